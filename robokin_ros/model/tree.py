@@ -1,0 +1,102 @@
+"""The link and joint tree of a robot, as immutable data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from typing import Literal
+
+from robokin_ros.arrays import FloatArray
+
+JointKind = Literal["revolute", "continuous", "prismatic", "fixed", "floating", "planar"]
+
+
+@dataclass(frozen=True)
+class Mimic:
+    """A joint's value is `multiplier * source + offset`; the source is never a mimic itself."""
+
+    source: str
+    multiplier: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """A joint. `origin` is its 4x4 frame in the parent link; `axis` is a unit vector in it."""
+
+    name: str
+    kind: JointKind
+    parent: str
+    child: str
+    origin: FloatArray
+    axis: FloatArray
+    lower: float = -inf
+    upper: float = inf
+    velocity: float = inf
+    effort: float = inf
+    mimic: Mimic | None = None
+
+    @property
+    def moves(self) -> bool:
+        """Whether the joint has exactly one degree of freedom."""
+        return self.kind in ("revolute", "continuous", "prismatic")
+
+    @property
+    def turns(self) -> bool:
+        """Whether the joint's value is an angle."""
+        return self.kind in ("revolute", "continuous")
+
+
+@dataclass(frozen=True, eq=False)
+class Visual:
+    """A shape. `size` is (x, y, z), (radius, length), (radius,) or a mesh's scale."""
+
+    shape: Literal["box", "cylinder", "sphere", "mesh"]
+    size: tuple[float, ...]
+    origin: FloatArray
+    rgba: tuple[float, ...] | None = None
+    filename: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Inertial:
+    """Mass [kg] and the 3x3 inertia [kg m²] about `origin`, in its axes."""
+
+    mass: float
+    origin: FloatArray
+    inertia: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A rigid body."""
+
+    name: str
+    visuals: tuple[Visual, ...] = ()
+    inertial: Inertial | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """Links and joints by name. The root link comes first, and parents before their children."""
+
+    name: str
+    links: Mapping[str, Link]
+    joints: Mapping[str, Joint]
+
+    @property
+    def root(self) -> str:
+        """The one link without a parent."""
+        return next(iter(self.links))
+
+    @cached_property
+    def _joint_above(self) -> Mapping[str, Joint]:
+        return {joint.child: joint for joint in self.joints.values()}
+
+    def joints_to(self, link: str) -> list[Joint]:
+        """Return the joints from the root down to a link."""
+        path = []
+        while link in self._joint_above:
+            path.append(self._joint_above[link])
+            link = path[-1].parent
+        return path[::-1]
