@@ -1,0 +1,118 @@
+"""The entry point: runs one verb, and turns every refusal into one line and an exit status."""
+
+import sys
+from collections.abc import Sequence
+from difflib import get_close_matches
+from importlib import import_module
+
+import typer
+
+from robokin_ros.errors import InputError, RobokinError
+
+# A verb is the module of that name in this package. Only the one asked for is imported.
+VERBS = {
+    "robots": "List the built-in robots.",
+    "check": "Describe a model and the solver it gets.",
+    "fk": "Find the tip's pose for given joint values.",
+    "ik": "Find every joint solution for a target, or why there is none.",
+    "jacobian": "Analyse the Jacobian: rank, subspaces, velocities and forces.",
+    "explain": "Derive the kinematics symbolically, as text or LaTeX.",
+    "workspace": "Measure the primary and secondary workspace.",
+    "plan": "Compute a trajectory as a table or plot.",
+    "rotation": "Check, compose and convert rotations.",
+    "drive": "Size motors, gears and encoders.",
+    "urdf": "Write a DH table or any other model as URDF.",
+    "up": "Start the ROS 2 nodes for a robot.",
+    "move": "Send a goal to the running robot.",
+}
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+# Newer Typer releases carry their own copy of Click, so the class has no one import path.
+_UsageError: type[Exception] = next(
+    base for base in typer.BadParameter.__mro__ if base.__name__ == "ClickException"
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status: 0 done, 1 no solution, 2 bad input."""
+    _tolerate_narrow_encodings()
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv))
+    except RobokinError as error:
+        return _refuse(str(error))
+    except _UsageError as error:
+        return _refuse(_describe_misuse(error))
+    except OSError as error:
+        return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+
+
+def _run(words: list[str]) -> int:
+    if not words or words[0] in ("-h", "--help", "help"):
+        if words[1:]:
+            return _run([words[1], "--help"])
+        print(_overview())
+        return 0
+    if words[0] == "--version":
+        from importlib.metadata import version
+
+        print(f"robokin {version('robokin_ros')}")
+        return 0
+    verb, *arguments = words
+    status = typer.main.get_command(_app_of(verb)).main(
+        arguments, f"robokin {verb}", standalone_mode=False, help_option_names=["-h", "--help"]
+    )
+    return status if isinstance(status, int) else 0
+
+
+def _app_of(verb: str) -> typer.Typer:
+    """Return the verb's `app` if it has sub-commands, or else one made from its `command`."""
+    if verb not in VERBS:
+        guess = "".join(f"; did you mean {close}?" for close in get_close_matches(verb, VERBS, 1))
+        raise InputError(f"{verb!r} is not one of the verbs {', '.join(VERBS)}{guess}")
+    module = import_module(f"robokin_ros.cli.{verb}")
+    if hasattr(module, "app"):
+        return module.app
+    app = typer.Typer(add_completion=False, rich_markup_mode=None)
+    app.command()(module.command)
+    return app
+
+
+def _overview() -> str:
+    return "\n".join(
+        [
+            "Usage: robokin VERB ROBOT [name:=value ...] [OPTIONS]",
+            "",
+            "  Kinematics, trajectories and encoder readings for any URDF.",
+            "  ROBOT is a built-in name, or the path of a URDF, xacro or DH file.",
+            "",
+            "Verbs:",
+            *(f"  {verb:<10} {summary}" for verb, summary in VERBS.items()),
+            "",
+            'Example: robokin ik planar_prr --target "0.3, 0.7, pi/3"',
+            "`robokin VERB --help` lists the options of a verb.",
+        ]
+    )
+
+
+def _describe_misuse(error: Exception) -> str:
+    message = str(error.format_message())  # type: ignore[attr-defined]
+    option = getattr(error, "option_name", "")
+    if option[1:2].isdigit() or option in ("-.", "-p"):
+        return 'a vector is one argument, so quote it: --joints "0.3, -0.5"'
+    context = getattr(error, "ctx", None)
+    return message + (f" (see `{context.command_path} --help`)" if context else "")
+
+
+def _refuse(message: str) -> int:
+    print("robokin:", " ".join(line.strip() for line in message.splitlines()), file=sys.stderr)
+    return BAD_INPUT
+
+
+def _tolerate_narrow_encodings() -> None:
+    """Let Greek letters and accented names pass through a terminal that cannot show them."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,0 +1,122 @@
+"""The arguments and options that verbs share.
+
+Typer 0.9, which Ubuntu 24.04 ships, cannot read `str | None`, so an option left out is "".
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from robokin_ros.cli import parsing
+
+if TYPE_CHECKING:
+    from robokin_ros.chain import Chain
+    from robokin_ros.robot import Robot
+
+
+def text_option(name: str, metavar: str, description: str) -> Any:
+    """Declare an option that takes one text; its default is left out of the help."""
+    return Option(name, metavar=metavar, help=description, show_default=False)
+
+
+RobotSource = Annotated[
+    str,
+    Argument(
+        metavar="ROBOT",
+        help="A built-in name, or the path of a URDF, xacro or DH file.",
+        show_default=False,
+    ),
+]
+Assignments = Annotated[
+    list[str],
+    Argument(
+        metavar="NAME:=VALUE", help="Arguments of the model, as in L:=0.4.", show_default=False
+    ),
+]
+ConfigFile = Annotated[str, text_option("--config", "FILE", "The robot's YAML config.")]
+Base = Annotated[str, text_option("--base", "LINK", "First link of the chain.")]
+Tip = Annotated[str, text_option("--tip", "LINK", "Last link of the chain.")]
+Group = Annotated[str, text_option("--group", "NAME", "A chain named in the config.")]
+TaskName = Annotated[
+    str, text_option("--task", "TASK", 'pose, position, pointing, or coordinates as in "x y yaw".')
+]
+Locks = Annotated[
+    list[str], text_option("--lock", "JOINT=VALUE", "Hold a joint still. May be repeated.")
+]
+Limits = Annotated[
+    list[str],
+    text_option("--limits", "JOINT=LOW:HIGH", "Replace a joint's limits. May be repeated."),
+]
+Joints = Annotated[
+    str,
+    text_option("--joints", "VECTOR", 'Joint values, as in "0.3, pi/4, -30deg". Default: home.'),
+]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object at full precision.")]
+PlotFile = Annotated[str, text_option("--plot", "FILE", "Draw into a PNG, SVG or PDF file.")]
+
+# Typer reads a repeatable parameter from `list[str]` alone, and leaves this default untouched.
+NOT_GIVEN: Any = None
+
+
+@dataclass(frozen=True)
+class RobotOptions:
+    """`ROBOT [name:=value ...] [--config F]`."""
+
+    source: RobotSource
+    assignments: Assignments = NOT_GIVEN
+    config: ConfigFile = ""
+
+    @cached_property
+    def robot(self) -> "Robot":
+        """The robot that was named."""
+        from robokin_ros import load
+
+        given = parsing.assignments(self.assignments)
+        args = {name.removeprefix("arg."): value for name, value in given.items()}
+        return load(self.source, config=self.config or None, args=args)
+
+
+@dataclass(frozen=True)
+class ChainOptions(RobotOptions):
+    """The robot's options, and `--base --tip --group --task --lock --limits`."""
+
+    base: Base = ""
+    tip: Tip = ""
+    group: Group = ""
+    task: TaskName = ""
+    lock: Locks = NOT_GIVEN
+    limits: Limits = NOT_GIVEN
+
+    @cached_property
+    def chain(self) -> "Chain":
+        """The chain that was named."""
+        return self.robot.chain(
+            base=self.base or None,
+            tip=self.tip or None,
+            group=self.group or None,
+            task=self.task or None,
+            lock=parsing.locks(self.lock) or None,
+            limits=parsing.limits(self.limits) or None,
+        )
+
+
+def with_shared_options(verb: Callable[..., Any]) -> Callable[..., Any]:
+    """Show Typer the fields of the verb's first parameter, a dataclass, as if they were its own."""
+    first, *own = inspect.signature(verb, eval_str=True).parameters.values()
+    bundle = first.annotation
+    assert is_dataclass(bundle) and isinstance(bundle, type)
+    shared = list(inspect.signature(bundle).parameters.values())
+
+    @wraps(verb)
+    def command(**values: Any) -> Any:
+        options = bundle(**{field.name: values.pop(field.name) for field in fields(bundle)})
+        return verb(options, **values)
+
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in own + shared]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {each.name: each.annotation for each in parameters}
+    return command

@@ -1,0 +1,75 @@
+"""What verbs print: aligned plain text for people, JSON for programs."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+NO_SOLUTION = 1
+DECIMALS = 6
+
+
+def format_number(value: float, decimals: int = DECIMALS) -> str:
+    """Write a number with fixed decimals, and never as a negative zero."""
+    if abs(value) >= 1e9:
+        return f"{value:.{decimals}g}"
+    return f"{round(float(value), decimals) + 0.0:.{decimals}f}"
+
+
+def format_vector(values: Iterable[float], decimals: int = DECIMALS) -> str:
+    """Write a vector so that it can be pasted back into an option."""
+    return ", ".join(format_number(value, decimals) for value in values)
+
+
+def print_table(
+    rows: Iterable[Iterable[Any]], header: Sequence[str] = (), decimals: int = DECIMALS
+) -> None:
+    """Print aligned columns: those with numbers to the right, the others to the left."""
+    body = [list(row) for row in rows]
+    numeric = {index for row in body for index, cell in enumerate(row) if not isinstance(cell, str)}
+    lines = [[_cell(cell, decimals) for cell in row] for row in ([header] if header else []) + body]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = (
+            cell.rjust(width) if index in numeric else cell.ljust(width)
+            for index, (cell, width) in enumerate(zip(line, widths, strict=True))
+        )
+        print("  ".join(cells).rstrip())
+
+
+def print_fields(values: Mapping[str, Any]) -> None:
+    """Print one aligned `name  value` line per entry."""
+    print_table((name, _cell(value, DECIMALS)) for name, value in values.items())
+
+
+def print_json(values: Mapping[str, Any]) -> None:
+    """Print strict JSON on one line; an infinite or undefined number becomes null."""
+    print(json.dumps(_plain(values), allow_nan=False))
+
+
+def _cell(value: Any, decimals: int) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, float | np.floating):
+        return format_number(float(value), decimals)
+    if isinstance(value, np.ndarray):
+        return format_vector(value, decimals)
+    # A name from a model file must not be able to steer the terminal.
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(value))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, Enum):
+        return value.value
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None
+    return value

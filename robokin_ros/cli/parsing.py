@@ -1,0 +1,113 @@
+"""Turns the words of a command line into numbers, vectors and mappings."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from math import inf
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.errors import InputError, RobokinError
+
+if TYPE_CHECKING:
+    from robokin_ros.chain import Chain
+
+_ASSIGNMENT = re.compile(r"([^\s=]+?):?=(.*)", re.DOTALL)
+_NEXT_NAME = re.compile(r"(?:^|[\s,;])([^\s,;=]+?)\s*:?=")
+_UNBOUNDED = {"inf": inf, "+inf": inf, "-inf": -inf}
+
+
+@contextmanager
+def _blaming(option: str) -> Iterator[None]:
+    try:
+        yield
+    except RobokinError as error:
+        raise InputError(f"{option}: {error}") from None
+
+
+def number(text: str, option: str) -> float:
+    """Read one number such as `pi/4` or `-30deg`; `option` names it in an error."""
+    from robokin_ros.model.numbers import parse_number
+
+    with _blaming(option):
+        return parse_number(text)
+
+
+def vector(text: str, option: str, labels: Sequence[str] | None = None) -> FloatArray:
+    """Read a vector such as `0.3, pi/4, -30deg`, with one value per label if labels are given."""
+    from robokin_ros.model.numbers import parse_vector
+
+    with _blaming(option):
+        values = np.array(parse_vector(text), dtype=float)
+    if labels is not None and len(values) != len(labels):
+        raise InputError(
+            f"{option} needs {len(labels)} values ({', '.join(labels)}) but has {len(values)}"
+        )
+    return values
+
+
+def joints(text: str, chain: "Chain", option: str = "--joints") -> FloatArray:
+    """Read one value per joint of the chain; no text means its home configuration."""
+    return vector(text, option, chain.joint_names) if text else np.array(chain.home)
+
+
+def target(text: str, chain: "Chain", option: str = "--target") -> FloatArray:
+    """Read a target: the task's coordinates, or the 16 entries of a 4x4 pose by rows."""
+    values = vector(text, option)
+    if len(values) == 16:
+        return values.reshape(4, 4)
+    return vector(text, option, chain.kinematics.task.labels)
+
+
+def assignments(words: Iterable[str] | None) -> dict[str, str]:
+    """Read `name:=value` or `name=value` words."""
+    given: dict[str, str] = {}
+    for word in words or ():
+        match = _ASSIGNMENT.fullmatch(word)
+        if not match:
+            raise InputError(
+                f"{word!r} is not of the form name:=value; "
+                'a vector is one argument, so quote it: --joints "0.3, -0.5"'
+            )
+        name, value = match.groups()
+        if given.setdefault(name, value) != value:
+            raise InputError(f"{name} is given twice, as {given[name]!r} and {value!r}")
+    return given
+
+
+def locks(texts: Iterable[str] | None) -> dict[str, float]:
+    """Read `--lock` values such as `joint3=30deg, joint1=0`."""
+    given = _by_joint(texts, "--lock", "joint3=30deg")
+    return {name: number(text, f"--lock {name}") for name, text in given.items()}
+
+
+def limits(texts: Iterable[str] | None) -> dict[str, tuple[float, float]]:
+    """Read `--limits` values such as `joint1=0:0.5` or `joint1=[-90deg, inf]`."""
+    given = _by_joint(texts, "--limits", "joint1=0:0.5")
+    return {name: _interval(text, f"--limits {name}") for name, text in given.items()}
+
+
+def _by_joint(texts: Iterable[str] | None, option: str, example: str) -> dict[str, str]:
+    given: dict[str, str] = {}
+    for text in texts or ():
+        before, *parts = _NEXT_NAME.split(text)
+        if before.strip() or not parts:
+            raise InputError(f"{option} {text!r} must name its joint, as in {option} {example}")
+        for name, value in zip(parts[::2], parts[1::2], strict=True):
+            if name in given:
+                raise InputError(f"{option} names {name} twice")
+            given[name] = value.strip(" ,;")
+    return given
+
+
+def _interval(text: str, option: str) -> tuple[float, float]:
+    inner = re.sub(r"^\[(.*)\]$|^\(([^()]*)\)$", r"\1\2", text)
+    ends = re.split(r"\.\.|[:,;]", inner)
+    if len(ends) == 1:
+        ends = inner.split()
+    if len(ends) != 2:
+        raise InputError(f"{option} needs a lower and an upper limit, as in 0:0.5, not {text!r}")
+    lower, upper = (_UNBOUNDED.get(end.strip().lower()) or number(end, option) for end in ends)
+    return lower, upper
