@@ -27,3 +27,10 @@ drives:
   right_elbow: *medium
   left_shoulder: *medium
   left_elbow: *medium
+# The shoulder angles are absolute: the right one from the base's +x axis, the left one from -x.
+textbook:
+  theta0: torso
+  theta_r1: torso + right_shoulder
+  theta_r2: right_elbow
+  theta_l1: torso + left_shoulder - pi
+  theta_l2: left_elbow

@@ -6,7 +6,10 @@ from functools import cached_property
 from math import inf
 from typing import Literal
 
+import numpy as np
+
 from robokin_ros.arrays import FloatArray
+from robokin_ros.geometry.transforms import axis_angle_to_matrix, rigid
 
 JointKind = Literal["revolute", "continuous", "prismatic", "fixed", "floating", "planar"]
 
@@ -35,6 +38,7 @@ class Joint:
     velocity: float = inf
     effort: float = inf
     mimic: Mimic | None = None
+    acceleration: float = inf
 
     @property
     def moves(self) -> bool:
@@ -45,6 +49,14 @@ class Joint:
     def turns(self) -> bool:
         """Whether the joint's value is an angle."""
         return self.kind in ("revolute", "continuous")
+
+    def transform(self, value: float) -> FloatArray:
+        """Return the child link's pose in the parent link at a joint value [rad or m]."""
+        if not self.moves:
+            return self.origin
+        if self.turns:
+            return self.origin @ rigid(axis_angle_to_matrix(self.axis, value), np.zeros(3))
+        return self.origin @ rigid(np.eye(3), self.axis * value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,3 +112,35 @@ class Tree:
             path.append(self._joint_above[link])
             link = path[-1].parent
         return path[::-1]
+
+    @cached_property
+    def independent_joints(self) -> tuple[Joint, ...]:
+        """The movable joints that mimic no other."""
+        return tuple(joint for joint in self.joints.values() if joint.moves and not joint.mimic)
+
+    def leaves(self, below: str) -> list[str]:
+        """Return the links without children that hang from a link."""
+        parents = {joint.parent for joint in self.joints.values()}
+        hanging = {below: None}
+        for joint in self.joints.values():
+            if joint.parent in hanging:
+                hanging[joint.child] = None
+        return [link for link in hanging if link not in parents and link != below]
+
+    def with_mimics(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Return the joint values, followed by those of the joints that mimic them."""
+        followers = {
+            joint.name: joint.mimic.multiplier * values[joint.mimic.source] + joint.mimic.offset
+            for joint in self.joints.values()
+            if joint.mimic and joint.mimic.source in values
+        }
+        return {**values, **followers}
+
+    def link_poses(self, values: Mapping[str, float]) -> dict[str, FloatArray]:
+        """Return every link's 4x4 pose in the root link. Joints without a value are at zero."""
+        at_zero = {joint.name: 0.0 for joint in self.independent_joints}
+        values = self.with_mimics({**at_zero, **values})
+        poses = {self.root: np.eye(4)}
+        for joint in self.joints.values():
+            poses[joint.child] = poses[joint.parent] @ joint.transform(values.get(joint.name, 0.0))
+        return poses

@@ -1,0 +1,1 @@
+"""Rotations, rigid transforms, DH rows and trigonometric equations."""

@@ -1,0 +1,105 @@
+"""Finds ROS packages and the files that `package://` names, with or without a ROS installation."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import unquote
+
+from robokin_ros.model.text import PathLike
+
+_OWN_PACKAGE = "robokin_ros"
+_LEVELS_UP = 6
+_NEARBY = ("", "src", "share", "*", "src/*")
+
+
+def share_folder() -> Path:
+    """Return the folder that holds this package's `urdf/` and `config/`."""
+    package = Path(__file__).absolute().parents[1]
+    wheel, checkout = package / "share", package.parent
+    colcon = [prefix / "share" / _OWN_PACKAGE for prefix in package.parents]
+    for folder in (wheel, checkout, *colcon):
+        if (folder / "urdf" / "inc").is_dir():
+            return folder
+    return _from_ament_index(_OWN_PACKAGE) or wheel
+
+
+def find_package(name: str, near: PathLike | None = None) -> Path | None:
+    """Return a package's folder from the ament index, or else from the folders around `near`."""
+    if name == _OWN_PACKAGE:
+        return share_folder()
+    if not re.fullmatch(r"\w[\w.-]*", name):
+        return None
+    return _from_ament_index(name) or next(_nearby_packages(name, near), None)
+
+
+def resolve_resource(uri: str, near: PathLike | None = None) -> Path | None:
+    """Return the existing file that a mesh's `filename` means, or None.
+
+    Args:
+        uri: A `package://`, `model://` or `file://` address, or a path.
+        near: The folder of the robot's file, against which relative paths are read.
+    """
+    try:
+        return next((path for path in _candidates(uri, near) if path.is_file()), None)
+    except (OSError, ValueError):  # Not a possible path on this system.
+        return None
+
+
+def _candidates(uri: str, near: PathLike | None) -> Iterator[Path]:
+    scheme, _, rest = uri.replace("\\", "/").rpartition("://")
+    if scheme in ("package", "model"):
+        name, _, rest = rest.partition("/")
+        if package := find_package(name, near):
+            yield package / rest
+    elif scheme not in ("", "file"):
+        return
+    for path in (Path(rest), Path(unquote(rest))):
+        if path.is_absolute():
+            yield path
+        else:  # Also covers a package whose folder was renamed, as in a downloaded archive.
+            yield from (folder / path for folder in _folders_above(near))
+
+
+def _from_ament_index(name: str) -> Path | None:
+    """Look up the index on disk, so that the ROS Python packages need not be importable."""
+    for prefix in filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)):
+        share = Path(prefix, "share")
+        if (share / "ament_index" / "resource_index" / "packages" / name).exists():
+            return share / name
+    return None
+
+
+def _folders_above(near: PathLike | None) -> list[Path]:
+    if not near:
+        return []
+    folder = Path(near).resolve()
+    return [folder, *folder.parents][:_LEVELS_UP]
+
+
+def _nearby_packages(name: str, near: PathLike | None) -> Iterator[Path]:
+    """Yield the package that holds the file first, then those beside it or in its workspace."""
+    folders = _folders_above(near)
+    yield from (folder for folder in folders if _manifest_name(folder) == name)
+    yield from (folder for folder in folders if folder.name == name)
+    for folder in folders:
+        if folder == folder.parent:
+            continue  # The root of the file system is no workspace.
+        for place in _NEARBY:
+            yield from _subfolders(folder, f"{place}/{name}".lstrip("/"))
+        yield from (other for other in _subfolders(folder, "*") if _manifest_name(other) == name)
+
+
+def _subfolders(folder: Path, pattern: str) -> list[Path]:
+    try:
+        return sorted(path for path in folder.glob(pattern) if path.is_dir())
+    except OSError:
+        return []
+
+
+def _manifest_name(folder: Path) -> str | None:
+    try:
+        name = re.search(rb"<name>\s*([\w.-]+)\s*</name>", (folder / "package.xml").read_bytes())
+    except OSError:
+        return None
+    return name[1].decode() if name else None
