@@ -1,0 +1,1 @@
+"""Tasks, forward kinematics, Jacobians and what follows from them."""
