@@ -3,11 +3,20 @@
 from importlib import import_module
 from typing import Any
 
-# Each public name and its module, which is imported on first use: SymPy and Shapely load slowly.
-_MODULE_OF = {
-    "JacobianAnalysis": "robokin_ros.analysis.differential",
-    "analyse_jacobian": "robokin_ros.analysis.differential",
+# A module is imported when one of its names is first used: SymPy and Shapely load slowly.
+_NAMES_IN = {
+    "derivation": ("Derivation", "derive"),
+    "dh": ("dh_table",),
+    "differential": ("JacobianAnalysis", "analyse_jacobian"),
+    "workspace": (
+        "PointQuery",
+        "Region",
+        "primary_workspace",
+        "query_point",
+        "secondary_workspace",
+    ),
 }
+_MODULE_OF = {name: module for module, names in _NAMES_IN.items() for name in names}
 
 __all__ = list(_MODULE_OF)
 
@@ -15,7 +24,7 @@ __all__ = list(_MODULE_OF)
 def __getattr__(name: str) -> Any:
     if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_MODULE_OF[name]), name)
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -7,6 +7,7 @@ from importlib import import_module
 
 import typer
 
+from robokin_ros.cli.output import print_note
 from robokin_ros.errors import InputError, RobokinError
 
 # A verb is the module of that name in this package. Only the one asked for is imported.
@@ -108,7 +109,7 @@ def _describe_misuse(error: Exception) -> str:
 
 
 def _refuse(message: str) -> int:
-    print("robokin:", " ".join(line.strip() for line in message.splitlines()), file=sys.stderr)
+    print_note(message)
     return BAD_INPUT
 
 

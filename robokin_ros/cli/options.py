@@ -55,6 +55,15 @@ Joints = Annotated[
     str,
     text_option("--joints", "VECTOR", 'Joint values, as in "0.3, pi/4, -30deg". Default: home.'),
 ]
+Target = Annotated[
+    str,
+    text_option(
+        "--target",
+        "VECTOR",
+        'Task coordinates, as in "0.3, 0.7, pi/3"; x y z and a quaternion; or a 4x4 pose.',
+    ),
+]
+InDegrees = Annotated[bool, Option("--degrees", help="Print angles in degrees. JSON stays in SI.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object at full precision.")]
 PlotFile = Annotated[str, text_option("--plot", "FILE", "Draw into a PNG, SVG or PDF file.")]
 
@@ -73,7 +82,7 @@ class RobotOptions:
     @cached_property
     def robot(self) -> "Robot":
         """The robot that was named."""
-        from robokin_ros import load
+        from robokin_ros.robot import load
 
         given = parsing.assignments(self.assignments)
         args = {name.removeprefix("arg."): value for name, value in given.items()}

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
 from typing import Any
@@ -45,9 +46,31 @@ def print_fields(values: Mapping[str, Any]) -> None:
     print_table((name, _cell(value, DECIMALS)) for name, value in values.items())
 
 
+def print_matrix(
+    title: str, matrix: Any, rows: Sequence[str] = (), columns: Sequence[str] = ()
+) -> None:
+    """Print a blank line, a title and a matrix, with names for its rows and columns if given."""
+    print(f"\n{title}" if len(matrix) else f"\n{title}: none")
+    if len(matrix):
+        names = rows or [""] * len(matrix)
+        body = ([name, *row] for name, row in zip(names, matrix, strict=True))
+        print_table(body, ["", *columns] if columns else ())
+
+
+def print_note(message: str) -> None:
+    """Print one line on standard error, where it stays out of piped results."""
+    line = " ".join(part.strip() for part in message.splitlines())
+    print("robokin:", printable(line), file=sys.stderr)
+
+
 def print_json(values: Mapping[str, Any]) -> None:
     """Print strict JSON on one line; an infinite or undefined number becomes null."""
     print(json.dumps(_plain(values), allow_nan=False))
+
+
+def printable(text: str) -> str:
+    """Escape control characters, so that a name from a model file cannot steer the terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def _cell(value: Any, decimals: int) -> str:
@@ -57,8 +80,7 @@ def _cell(value: Any, decimals: int) -> str:
         return format_number(float(value), decimals)
     if isinstance(value, np.ndarray):
         return format_vector(value, decimals)
-    # A name from a model file must not be able to steer the terminal.
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(value))
+    return printable(str(value))
 
 
 def _plain(value: Any) -> Any:

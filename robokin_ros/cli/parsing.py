@@ -1,63 +1,63 @@
 """Turns the words of a command line into numbers, vectors and mappings."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from math import inf
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.errors import InputError, RobokinError
+from robokin_ros.errors import InputError
+from robokin_ros.geometry.transforms import quaternion_to_matrix, rigid
+from robokin_ros.model.numbers import parse_matrix, parse_number, parse_vector
+from robokin_ros.model.text import list_names, unknown
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
 
 _ASSIGNMENT = re.compile(r"([^\s=]+?):?=(.*)", re.DOTALL)
 _NEXT_NAME = re.compile(r"(?:^|[\s,;])([^\s,;=]+?)\s*:?=")
+_ROW_BREAK = re.compile(r"\]\s*,?\s*\[|\S\s*\n\s*\S")
 _UNBOUNDED = {"inf": inf, "+inf": inf, "-inf": -inf}
-
-
-@contextmanager
-def _blaming(option: str) -> Iterator[None]:
-    try:
-        yield
-    except RobokinError as error:
-        raise InputError(f"{option}: {error}") from None
 
 
 def number(text: str, option: str) -> float:
     """Read one number such as `pi/4` or `-30deg`; `option` names it in an error."""
-    from robokin_ros.model.numbers import parse_number
-
-    with _blaming(option):
-        return parse_number(text)
+    return parse_number(text, option)
 
 
 def vector(text: str, option: str, labels: Sequence[str] | None = None) -> FloatArray:
     """Read a vector such as `0.3, pi/4, -30deg`, with one value per label if labels are given."""
-    from robokin_ros.model.numbers import parse_vector
-
-    with _blaming(option):
-        values = np.array(parse_vector(text), dtype=float)
+    values = parse_vector(text, option)
     if labels is not None and len(values) != len(labels):
         raise InputError(
-            f"{option} needs {len(labels)} values ({', '.join(labels)}) but has {len(values)}"
+            f"{option} needs {len(labels)} values ({list_names(list(labels))}) "
+            f"but has {len(values)}"
         )
     return values
 
 
 def joints(text: str, chain: "Chain", option: str = "--joints") -> FloatArray:
-    """Read one value per joint of the chain; no text means its home configuration."""
-    return vector(text, option, chain.joint_names) if text else np.array(chain.home)
+    """Read one value per joint, or some by name as in `joint2=pi/4`; the rest are at home."""
+    if text and "=" not in text:
+        return vector(text, option, chain.joint_names)
+    values = dict(zip(chain.joint_names, chain.home, strict=True))
+    for name, value in _by_joint([text] if text else [], option, "joint2=pi/4").items():
+        if name not in values:
+            raise InputError(f"{option}: {unknown('joint', name, chain.joint_names)}")
+        values[name] = number(value, f"{option} {name}")
+    return np.array(list(values.values()), dtype=float)
 
 
 def target(text: str, chain: "Chain", option: str = "--target") -> FloatArray:
-    """Read a target: the task's coordinates, or the 16 entries of a 4x4 pose by rows."""
-    values = vector(text, option)
+    """Read a target: the task's coordinates, a position and a quaternion, or a 4x4 pose."""
+    in_rows = _ROW_BREAK.search(text)
+    values = parse_matrix(text, option).ravel() if in_rows else vector(text, option)
     if len(values) == 16:
         return values.reshape(4, 4)
+    if len(values) == 7:
+        return rigid(quaternion_to_matrix(values[3:]), values[:3])
     return vector(text, option, chain.kinematics.task.labels)
 
 

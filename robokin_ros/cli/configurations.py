@@ -1,0 +1,54 @@
+"""How verbs present a chain and its joint values."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from robokin_ros.arrays import BoolArray, FloatArray
+from robokin_ros.cli.output import print_note
+
+if TYPE_CHECKING:
+    from robokin_ros.chain import Chain
+
+_LIMIT_SLACK = 1e-6  # lets a printed solution be pasted back
+
+
+def chain_keys(chain: "Chain") -> dict[str, Any]:
+    """Return the JSON keys that say which chain an answer is about."""
+    return {
+        "base": chain.base,
+        "tip": chain.tip,
+        "task": chain.task,
+        "joint_names": chain.joint_names,
+    }
+
+
+def beyond_limits(chain: "Chain", q: FloatArray) -> BoolArray:
+    """Return which of the values, in one row or several, lie outside their joint's limits."""
+    return (q < chain.lower - _LIMIT_SLACK) | (q > chain.upper + _LIMIT_SLACK)
+
+
+def note_limits(chain: "Chain", q: FloatArray) -> None:
+    """Point out joint values that the arm cannot take, or that look like bare degrees."""
+    outside = beyond_limits(chain, q)
+    like_degrees = chain.kinematics.angular & (np.abs(q) >= 10)
+    for i in np.flatnonzero(outside | like_degrees):
+        note = f"{chain.joint_names[i]} is {q[i]:g} {joint_units(chain)[i]}"
+        if outside[i]:
+            note += f", outside its limits [{chain.lower[i]:g}, {chain.upper[i]:g}]"
+        print_note(note + (f"; for degrees write {q[i]:g}deg" if like_degrees[i] else ""))
+
+
+def joint_units(chain: "Chain", degrees: bool = False) -> list[str]:
+    """Return the unit of each joint."""
+    return [angle_unit(degrees) if angular else "m" for angular in chain.kinematics.angular]
+
+
+def angle_unit(degrees: bool) -> str:
+    """Return the unit in which angles are shown."""
+    return "deg" if degrees else "rad"
+
+
+def shown_joints(chain: "Chain", q: FloatArray, degrees: bool) -> FloatArray:
+    """Return joint values in the units of `joint_units`."""
+    return np.where(chain.kinematics.angular & degrees, np.degrees(q), q)

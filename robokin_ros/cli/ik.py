@@ -1,0 +1,141 @@
+"""`robokin ik`: every joint solution for a target, or why there is none."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from robokin_ros.cli import parsing
+from robokin_ros.cli.configurations import beyond_limits, chain_keys, joint_units, shown_joints
+from robokin_ros.cli.options import (
+    AsJson,
+    ChainOptions,
+    InDegrees,
+    PlotFile,
+    Target,
+    text_option,
+    with_shared_options,
+)
+from robokin_ros.cli.output import NO_SOLUTION, print_json, print_table, printable
+from robokin_ros.errors import InputError
+
+if TYPE_CHECKING:
+    from robokin_ros.arrays import FloatArray
+    from robokin_ros.chain import Chain
+    from robokin_ros.ik import IKResult
+
+Seed = Annotated[
+    str, text_option("--seed", "VECTOR", "List solutions nearest to this first. Default: zeros.")
+]
+IgnoreLimits = Annotated[
+    bool, Option("--ignore-limits", help="Also list solutions beyond the joint limits.")
+]
+Nearest = Annotated[bool, Option("--nearest", help="Find only the solution nearest to the seed.")]
+Samples = Annotated[
+    int,
+    Option(
+        "--samples",
+        metavar="N",
+        min=0,
+        help="Also list N members of each continuous family of solutions.",
+        show_default=False,
+    ),
+]
+PositionTolerance = Annotated[
+    str, text_option("--position-tolerance", "LENGTH", "As in 2mm. Default: 1e-6 m.")
+]
+OrientationTolerance = Annotated[
+    str, text_option("--orientation-tolerance", "ANGLE", "As in 0.5deg. Default: 1e-6 rad.")
+]
+
+
+@with_shared_options
+def command(
+    options: ChainOptions,
+    target: Target,
+    seed: Seed = "",
+    ignore_limits: IgnoreLimits = False,
+    nearest: Nearest = False,
+    samples: Samples = 0,
+    position_tolerance: PositionTolerance = "",
+    orientation_tolerance: OrientationTolerance = "",
+    degrees: InDegrees = False,
+    plot: PlotFile = "",
+    as_json: AsJson = False,
+) -> int:
+    """Find every joint solution for a target. Without one, say why and exit with status 1."""
+    if nearest and samples:
+        raise InputError("give either --nearest or --samples, not both")
+    if plot:
+        from robokin_ros.view.plots import check_plot_file, plot_ik
+
+        check_plot_file(plot)
+    chain = options.chain
+    goal = parsing.target(target, chain)
+    search: dict[str, Any] = {
+        "seed": parsing.joints(seed, chain, "--seed") if seed else None,
+        "ignore_limits": ignore_limits,
+    }
+    tolerances = {
+        f"{kind}_tolerance": parsing.number(text, f"--{kind}-tolerance")
+        for kind, text in (("position", position_tolerance), ("orientation", orientation_tolerance))
+        if text
+    }
+    result = (chain.ik_nearest if nearest else chain.ik)(goal, **search, **tolerances)
+    families = chain.ik_family(goal, samples=samples, **search) if samples else []
+    if plot:
+        plot_ik(plot, chain, goal, result)
+    if as_json:
+        print_json(_as_json(chain, result) | ({"families": families} if samples else {}))
+    else:
+        _print_result(chain, result, degrees)
+        for number, family in enumerate(families, 1):
+            print(f"\nFamily {number}")
+            _print_rows(chain, family, degrees)
+    return 0 if len(result.q) else NO_SOLUTION
+
+
+def _as_json(chain: "Chain", result: "IKResult") -> dict[str, Any]:
+    return {
+        "status": result.status,
+        "solutions": result.q,
+        "singular": result.singular,
+        "freedom": result.freedom,
+        "within_limits": ~beyond_limits(chain, result.q).any(axis=1),
+        "complete": result.complete,
+        "message": result.message,
+        "closest": result.closest,
+        "distance": result.distance,
+        "angle": result.angle,
+        "method": chain.method.name,
+        **chain_keys(chain),
+    }
+
+
+def _print_result(chain: "Chain", result: "IKResult", degrees: bool) -> None:
+    print(printable(f"{result.status}: {result.message}"))
+    if len(result.q):
+        print()
+        remarks = [_remark(chain, result, index) for index in range(len(result.q))]
+        _print_rows(chain, result.q, degrees, remarks)
+    elif result.closest is not None:
+        print("\nClosest configuration within limits")
+        _print_rows(chain, result.closest[None], degrees)
+
+
+def _remark(chain: "Chain", result: "IKResult", index: int) -> str:
+    outside = beyond_limits(chain, result.q[index])
+    remarks = [f"{chain.joint_names[i]} beyond limits" for i in outside.nonzero()[0]]
+    if result.singular[index]:
+        remarks.append("singular")
+    if result.freedom[index]:
+        remarks.append(f"family of dimension {result.freedom[index]}")
+    return ", ".join(remarks)
+
+
+def _print_rows(
+    chain: "Chain", rows: "FloatArray", degrees: bool, remarks: list[str] | None = None
+) -> None:
+    units = joint_units(chain, degrees)
+    header = [f"{name} [{unit}]" for name, unit in zip(chain.joint_names, units, strict=True)]
+    pairs = zip(shown_joints(chain, rows, degrees), remarks or [""] * len(rows), strict=True)
+    print_table(([*row, remark] for row, remark in pairs), [*header, ""])
