@@ -1,0 +1,88 @@
+"""Starts robot_state_publisher, the nodes and RViz. Takes the same arguments as `robokin up`."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ament_index_python.packages import get_packages_with_prefixes
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, RegisterEventHandler
+from launch.event_handlers import OnShutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from robokin_ros.model.packages import share_folder
+from robokin_ros.nodes.bringup import OPTIONS, Bringup, plan_bringup
+from robokin_ros.view.rviz_layout import fitted_layout
+
+PACKAGE = "robokin_ros"
+TF_RATE_LIMIT = 1000.0  # Hz. At robot_state_publisher's default of 20, most readings get no TF.
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Return the description. Defaults are declared last, so `_start` sees only what was given."""
+    declarations = [
+        DeclareLaunchArgument(name, default_value=option.default, description=option.description)
+        for name, option in OPTIONS.items()
+    ]
+    return LaunchDescription([OpaqueFunction(function=_start), *declarations])
+
+
+def _start(context: LaunchContext) -> list[Action]:
+    # All launch files share one table, which also holds launch's own entries.
+    arguments = {
+        name: value
+        for name, value in context.launch_configurations.items()
+        if isinstance(value, str) and not name.startswith("launch-") and name != "ros_namespace"
+    }
+    bringup = plan_bringup(arguments, ignore_unknown=_is_included())
+    actions = [_node(bringup, PACKAGE, node.name, node.parameters) for node in bringup.nodes]
+    if bringup.robot:
+        parameters = {"robot_description": bringup.robot.urdf, "publish_frequency": TF_RATE_LIMIT}
+        actions.append(_node(bringup, "robot_state_publisher", "robot_state_publisher", parameters))
+    if any(node.name == "visualizer" for node in bringup.nodes):
+        actions += _rviz(bringup)
+    return actions
+
+
+def _is_included() -> bool:
+    """Return whether another file was launched, whose own arguments then reach us too."""
+    this_file = Path(__file__).resolve()
+    return not any(word == PACKAGE or Path(word).resolve() == this_file for word in sys.argv)
+
+
+def _node(
+    bringup: Bringup,
+    package: str,
+    executable: str,
+    parameters: Mapping[str, Any],
+    arguments: Sequence[str] = (),
+) -> Action:
+    values = {"use_sim_time": bringup.use_sim_time, **parameters}
+    return Node(
+        package=package,
+        executable=executable,
+        arguments=arguments,
+        namespace=bringup.namespace.lstrip("/") or None,  # Relative, so a parent's is kept.
+        # Unwrapped text is read as YAML, and a colon in a URDF comment would break it.
+        parameters=[{name: ParameterValue(value) for name, value in values.items()}],
+        remappings=bringup.remappings,
+        output="screen",
+    )
+
+
+def _rviz(bringup: Bringup) -> list[Action]:
+    if "rviz2" not in get_packages_with_prefixes():
+        return [LogInfo(msg="rviz2 is not installed; visualizer.browser:=true needs no RViz")]
+    if not bringup.robot:
+        layout = share_folder() / "config" / "robokin.rviz"
+        return [_node(bringup, "rviz2", "rviz2", {}, ["-d", str(layout)])]
+    folder = TemporaryDirectory(prefix="robokin_")
+    layout = Path(folder.name, "robokin.rviz")
+    layout.write_text(fitted_layout(bringup.robot), encoding="utf-8")
+    return [
+        _node(bringup, "rviz2", "rviz2", {}, ["-d", str(layout)]),
+        RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup())),
+    ]
