@@ -9,5 +9,37 @@ class ModelError(RobokinError):
     """A robot description, DH table or config cannot be used."""
 
 
+class MissingSymbolsError(ModelError):
+    """A DH table has symbols without a value. `missing` names them all."""
+
+    def __init__(self, message: str, missing: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.missing = missing
+
+
 class InputError(RobokinError, ValueError):
     """An argument has the wrong shape, an unknown name or an impossible value."""
+
+
+class SetupError(RobokinError):
+    """Something that the ROS nodes need is not installed, or cannot be built."""
+
+
+class NotReadyError(RobokinError):
+    """A node has not yet heard the robot description or the joint states that it needs."""
+
+
+class PlanningError(RobokinError):
+    """A motion is impossible.
+
+    Attributes:
+        status: "unreachable", "out_of_limits", "not_found" or "singular".
+        shortest_duration: The time [s] that would make it possible; 0 if none is known.
+    """
+
+    def __init__(
+        self, message: str, status: str = "not_found", shortest_duration: float = 0.0
+    ) -> None:
+        super().__init__(message)
+        self.status = status
+        self.shortest_duration = shortest_duration

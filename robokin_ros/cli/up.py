@@ -1,0 +1,79 @@
+"""`robokin up`: run the nodes without ros2 launch."""
+
+import os
+import signal
+import sys
+import textwrap
+from typing import Annotated
+
+from typer import Argument, Typer
+
+from robokin_ros.cli import parsing
+from robokin_ros.cli.main import INTERRUPTED
+from robokin_ros.cli.options import NOT_GIVEN, Base, ConfigFile, TaskName, Tip
+from robokin_ros.errors import InputError
+from robokin_ros.nodes.bringup import OPTIONS, Bringup, plan_bringup
+from robokin_ros.standalone.environment import prepare_ros
+
+Words = Annotated[
+    list[str],
+    Argument(
+        metavar="ROBOT NAME:=VALUE",
+        help="A built-in name, or the path of a URDF, xacro or DH file; then the arguments below.",
+        show_default=False,
+    ),
+]
+
+app = Typer(add_completion=False, rich_markup_mode=None)
+
+
+def _arguments_help() -> str:
+    rows = {f"{name}:={default}": text for name, (default, text) in OPTIONS.items()}
+    rows["NODE.NAME:="] = "Any parameter of a node, as in encoder_emulator.faults.noise:=0.001."
+    rows["NAME:=, arg.NAME:="] = "An argument of the model, as in L:=0.4."
+    lines = (
+        textwrap.fill(text, 76, initial_indent=f"{name:<21}", subsequent_indent=" " * 21)
+        for name, text in rows.items()
+    )
+    return "\b\n" + "\n".join(lines)  # \b keeps Click from wrapping the table.
+
+
+@app.command(epilog=_arguments_help())
+def command(
+    words: Words = NOT_GIVEN,
+    config: ConfigFile = "",
+    base: Base = "",
+    tip: Tip = "",
+    task: TaskName = "",
+) -> int:
+    """Start the ROS 2 nodes for a robot, until Ctrl-C."""
+    flags = {"base": base, "tip": tip, "task": task}
+    chain = {key: value for key, value in flags.items() if value}
+    bringup = plan_bringup(_arguments(words or [], config), browser=True, chain=chain)
+    if not bringup.robot and not bringup.nodes:
+        raise InputError("there is nothing to start: name a robot, or a node other than visualizer")
+    prepare_ros()
+    from robokin_ros.standalone.supervisor import preload, supervise
+
+    # A KeyboardInterrupt inside the compiler would print a traceback, and may be swallowed.
+    signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
+    preload(bringup)
+    if not bringup.robot:
+        print("Attaching to the robot on robot_description ...", file=sys.stderr, flush=True)
+    return supervise(bringup, on_ready=lambda: print(_welcome(bringup), flush=True))
+
+
+def _arguments(words: list[str], config: str) -> dict[str, str]:
+    if not words:
+        raise InputError("name a robot, as in `robokin up ROBOT`; `robokin robots` lists them")
+    first, *rest = words
+    names_robot = "=" not in first or os.path.exists(first)  # noqa: PTH110 (Path raises on odd names)
+    spelt_out = [f"robot:={first}" if names_robot else first, *rest]
+    return parsing.assignments(spelt_out + ([f"config:={config}"] if config else []))
+
+
+def _welcome(bringup: Bringup) -> str:
+    robot = bringup.robot.name if bringup.robot else "attached"
+    place = f" in {bringup.namespace}" if bringup.namespace else ""
+    nodes = ", ".join(plan.name for plan in bringup.nodes) or "robot_state_publisher"
+    return f"Ready: {robot}{place} ({nodes}). Ctrl-C stops it."

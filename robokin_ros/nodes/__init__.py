@@ -1,0 +1,1 @@
+"""The ROS nodes. They translate messages and hold no mathematics."""

@@ -1,0 +1,203 @@
+"""Which nodes run with which parameters: shared by the launch file and `robokin up`."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import yaml
+
+from robokin_ros.errors import InputError
+from robokin_ros.model.numbers import parse_number
+from robokin_ros.model.text import shorten, unknown
+from robokin_ros.robot import Robot, load
+
+NODE_CLASSES = {
+    "kinematics": "robokin_ros.nodes.kinematics:KinematicsNode",
+    "trajectory_server": "robokin_ros.nodes.trajectory_server:TrajectoryServer",
+    "encoder_emulator": "robokin_ros.nodes.encoder_emulator:EncoderEmulator",
+    "visualizer": "robokin_ros.nodes.visualizer:Visualizer",
+}
+
+
+class Option(NamedTuple):
+    """An argument of ours. Any other name goes to the model."""
+
+    default: str
+    description: str
+
+
+# These hide a model's argument of the same name. An option added later must yield to it instead.
+OPTIONS = {
+    "robot": Option(
+        "", "A built-in name, or a URDF, xacro or DH file. Empty: attach to a running robot."
+    ),
+    "config": Option("", "The robot's YAML config."),
+    "namespace": Option("", "Namespace of every node, topic and service, TF included."),
+    "nodes": Option(
+        "",
+        "The nodes to start, separated by commas. Empty: all, but for encoder_emulator where "
+        "another robot or controller supplies the joint states.",
+    ),
+    "view": Option("true", "Start the visualizer and its viewer."),
+    "host": Option("127.0.0.1", "Address that the browser view listens on."),
+    "port": Option("8080", "Port of the browser view; 0 takes any free one."),
+    "rate": Option("100", "Rate of the joint commands and the encoder feed [Hz]."),
+    "motor_model": Option("", "ideal or dc_motor for every joint. Empty: as in the config."),
+    "controller": Option("", "A FollowJointTrajectory controller that executes the moves."),
+    "use_sim_time": Option("false", "Follow /clock instead of the wall clock."),
+}
+
+_RATES = (0.1, 10_000.0)  # Hz
+_NAMESPACE = re.compile(r"(/[A-Za-z_]\w*)*", re.ASCII)
+_TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "0"), False
+)
+
+
+@dataclass(frozen=True)
+class NodePlan:
+    """A node to start."""
+
+    name: str
+    parameters: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Bringup:
+    """All that is to be started. `robot` is None when attaching to one that already runs."""
+
+    robot: Robot | None
+    namespace: str
+    view: bool
+    use_sim_time: bool
+    nodes: tuple[NodePlan, ...]
+
+    @property
+    def remappings(self) -> list[tuple[str, str]]:
+        """Brings TF into the namespace, so that two robots can use the same frame names."""
+        return [("/tf", "tf"), ("/tf_static", "tf_static")] if self.namespace else []
+
+
+def plan_bringup(
+    arguments: Mapping[str, str], *, browser: bool = False, chain: dict[str, str] | None = None
+) -> Bringup:
+    """Check `name:=value` arguments and say what they start.
+
+    Args:
+        arguments: Those of `OPTIONS`, `NODE.PARAMETER`, and the model's, bare or as `arg.NAME`.
+        browser: Whether the visualizer serves the browser view unless told otherwise.
+        chain: A default `base`, `tip` or `task` to replace the config's.
+    """
+    options = {name: arguments.get(name, default) for name, (default, _) in OPTIONS.items()}
+    others = {name: value for name, value in arguments.items() if name not in OPTIONS}
+    overrides = {n: v for n, v in others.items() if "." in n and n.split(".")[0] in NODE_CLASSES}
+    model_arguments = {name: value for name, value in others.items() if name not in overrides}
+    robot = _load_robot(options, model_arguments, chain or {})
+    view, use_sim_time = _truth(options, "view"), _truth(options, "use_sim_time")
+    shared = {
+        "config": robot.config.text if robot else options["config"],
+        "use_sim_time": use_sim_time,
+    }
+    own = _own_parameters(options, robot, browser)
+    parameters = {name: shared | own[name] for name in _node_names(options, view)}
+    for key, text in overrides.items():
+        node, _, name = key.partition(".")
+        if node not in parameters:
+            raise InputError(f"{key} is given, but the node {node} is not started")
+        parameters[node][name] = _typed(key, text)
+    nodes = tuple(NodePlan(name, values) for name, values in parameters.items())
+    return Bringup(robot, normal_namespace(options["namespace"]), view, use_sim_time, nodes)
+
+
+def normal_namespace(text: str) -> str:
+    """Return a namespace as `/a/b`, or "" for the root."""
+    namespace = f"/{text.strip().strip('/')}".rstrip("/")
+    if not _NAMESPACE.fullmatch(namespace) or "__" in namespace or len(namespace) > 150:
+        raise InputError(
+            f"namespace is {shorten(text)!r}, but must be up to 150 letters, digits and single "
+            "underscores, with no digit first, as in left_arm or cell/left_arm"
+        )
+    return namespace
+
+
+def _load_robot(
+    options: Mapping[str, str], given: Mapping[str, str], chain: dict[str, str]
+) -> Robot | None:
+    if not options["robot"]:
+        if given:
+            raise InputError(unknown("argument", next(iter(given)), OPTIONS))
+        if chain:
+            raise InputError(
+                f"when attaching, the default {', '.join(chain)} comes from the config"
+            )
+        return None
+    args = {name.removeprefix("arg."): value for name, value in given.items()}
+    if len(args) < len(given):
+        raise InputError("a model argument is given twice, as NAME and as arg.NAME")
+    try:
+        robot = load(options["robot"], config=options["config"] or None, args=args)
+    except InputError as error:
+        ours = f". Other arguments: {', '.join(OPTIONS)}" if args else ""
+        raise InputError(f"{error}{ours}") from None
+    if chain:
+        robot = load(options["robot"], config=yaml.safe_load(robot.config.text) | chain, args=args)
+        robot.chain()  # Refuses a mistyped task now, rather than in every later request.
+    return robot
+
+
+def _node_names(options: Mapping[str, str], view: bool) -> list[str]:
+    names = re.findall(r"[^\s,;\[\]'\"]+", options["nodes"])
+    for name in names:
+        if name not in NODE_CLASSES:
+            raise InputError(unknown("node", name, NODE_CLASSES))
+    if not names:
+        emulated = options["robot"] and not options["controller"]
+        names = [name for name in NODE_CLASSES if emulated or name != "encoder_emulator"]
+    return [name for name in NODE_CLASSES if name in names and (view or name != "visualizer")]
+
+
+def _own_parameters(
+    options: Mapping[str, str], robot: Robot | None, browser: bool
+) -> dict[str, dict[str, Any]]:
+    rate, port = _number(options, "rate", *_RATES), _number(options, "port", 0, 65535)
+    if not port.is_integer():
+        raise InputError(f"port is {port:g}, but must be a whole number")
+    return {
+        "kinematics": {},
+        "trajectory_server": {"rate": rate, "controller": options["controller"]},
+        "encoder_emulator": {"rate": rate, "motor_model": options["motor_model"]},
+        "visualizer": {
+            "browser": browser,
+            "host": options["host"],
+            "port": int(port),
+            "model_folder": str(robot.path.parent) if robot and robot.path else "",
+        },
+    }
+
+
+def _truth(options: Mapping[str, str], name: str) -> bool:
+    truth = _TRUTH.get(options[name].strip().lower())
+    if truth is None:
+        raise InputError(f"{name} is {shorten(options[name])!r}, but must be true or false")
+    return truth
+
+
+def _number(options: Mapping[str, str], name: str, low: float, high: float) -> float:
+    value = parse_number(options[name], name)
+    if not low <= value <= high:
+        raise InputError(f"{name} is {value:g}, but must be from {low:g} to {high:g}")
+    return value
+
+
+def _typed(name: str, text: str) -> Any:
+    """Read a parameter's value as `ros2 param set` would."""
+    try:
+        value = yaml.safe_load(text)
+    except yaml.YAMLError:
+        return text
+    if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+e[-+]?\d+", text, re.IGNORECASE):
+        return parse_number(text, name)  # YAML 1.1 takes 1e-3 for text.
+    if isinstance(value, list) and len({type(item) for item in value}) != 1:
+        raise InputError(f"{name} is {shorten(text)}, but a list needs items, all of one type")
+    return value if isinstance(value, bool | int | float | str | list) else text

@@ -1,0 +1,86 @@
+"""Runs one node as a process, until it is told to stop."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+from robokin_ros.errors import InputError, RobokinError
+
+if TYPE_CHECKING:
+    from robokin_ros.nodes.base import RobotNode
+
+_PATIENCE = 5.0  # s that a busy node gets to stop
+
+
+def run(name: str, argv: Sequence[str] | None = None) -> int:
+    """Run the node of this name with ROS arguments, and return the exit status."""
+    try:
+        spin(partial(make_node, name), argv)
+    except RobokinError as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+def make_node(name: str) -> "RobotNode":
+    """Import and construct the node of this name."""
+    from robokin_ros.model.text import unknown
+    from robokin_ros.nodes.bringup import NODE_CLASSES
+
+    if name not in NODE_CLASSES:
+        raise InputError(unknown("node", name, NODE_CLASSES))
+    return resolve_name(NODE_CLASSES[name])()
+
+
+def spin(make: Callable[[], "RobotNode"], argv: Sequence[str] | None = None) -> None:
+    """Make a node and spin it on one thread until SIGINT or SIGTERM."""
+    stop = _StopSignal()  # First, so that Ctrl-C during the slow imports is quiet too.
+    import rclpy
+    from rclpy.executors import SingleThreadedExecutor
+    from rclpy.signals import SignalHandlerOptions
+
+    # rclpy's own handlers end the context at once, after which no goal could be given its result.
+    rclpy.init(args=argv and list(argv), signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node, executor = make(), SingleThreadedExecutor()
+        executor.add_node(node)
+        stop.wake = executor.wake
+        while not stop.requested:
+            executor.spin_once()
+        node.on_stop()
+        for _ in range(20):  # Lets the results of aborted goals go out.
+            executor.spin_once(timeout_sec=0)
+        stop.wake = None
+        node.destroy_node()
+    finally:
+        rclpy.try_shutdown()
+
+
+class _StopSignal:
+    """Notes SIGINT and SIGTERM without interrupting a callback."""
+
+    def __init__(self) -> None:
+        self.requested = False
+        self.wake: Callable[[], None] | None = None
+        self._reader, writer = os.pipe()
+        os.set_blocking(writer, False)
+        # Python runs no handler while rclpy waits, but it does write to this pipe.
+        signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: None)
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _watch(self) -> None:
+        while os.read(self._reader, 1)[0] not in (signal.SIGINT, signal.SIGTERM):
+            pass
+        self.requested = True
+        if wake := self.wake:
+            wake()
+        time.sleep(_PATIENCE)
+        os._exit(0)  # It is compiling or solving, and holds nothing that needs saving.

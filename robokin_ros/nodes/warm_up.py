@@ -1,0 +1,25 @@
+"""Loads the kernels for the chains that clients are likely to ask about."""
+
+from contextlib import suppress
+
+from robokin_ros.chain import Chain, warm_up
+from robokin_ros.errors import RobokinError
+from robokin_ros.robot import Robot
+
+_MOST_CHAINS = 8
+
+
+def warm_up_robot(robot: Robot) -> None:
+    """Compile or load what the default chain and the groups need, or else the leaves' chains."""
+    named = _chains(robot, [{}, *({"group": name} for name in robot.config.groups)])
+    leaves = [{"tip": leaf} for leaf in robot.tree.leaves(robot.tree.root)]
+    for chain in named or _chains(robot, leaves):
+        warm_up(chain)
+
+
+def _chains(robot: Robot, choices: list[dict[str, str]]) -> list[Chain]:
+    chains = []
+    for choice in choices[:_MOST_CHAINS]:
+        with suppress(RobokinError):  # A client that asks for this chain is told why not.
+            chains.append(robot.chain(**choice))  # type: ignore[arg-type]
+    return chains

@@ -1,0 +1,1 @@
+"""Running without a ROS installation: interface build, process supervisor, TF publisher."""

@@ -1,0 +1,87 @@
+"""Compiles message, service and action definitions with the generators from PyPI."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterable
+from pathlib import Path
+
+from robokin_ros.errors import SetupError
+
+DEFINITIONS = Path(__file__).with_name("definitions")
+RECIPE = DEFINITIONS / "CMakeLists.txt"
+
+_MANIFEST = """<?xml version="1.0"?>
+<package format="3">
+  <name>{name}</name>
+  <version>0.0.0</version>
+  <description>Interfaces built for use without a ROS installation.</description>
+  <maintainer email="nobody@example.com">robokin_ros</maintainer>
+  <license>Apache-2.0</license>
+  <member_of_group>rosidl_interface_packages</member_of_group>
+</package>
+"""
+
+
+def definition_files(folder: Path) -> list[Path]:
+    """Return the interface definitions of the package in a folder."""
+    kinds = ("msg", "srv", "action")
+    return sorted(file for kind in kinds for file in folder.glob(f"{kind}/*.{kind}"))
+
+
+def check_toolchain() -> None:
+    """Raise a SetupError that says what to install, unless the build can run."""
+    needs = {
+        "a C compiler": shutil.which(_compiler("CC", "cc")),
+        "a C++ compiler": shutil.which(_compiler("CXX", "c++")),
+        "the Python headers": Path(sysconfig.get_path("include"), "Python.h").exists(),
+    }
+    if missing := [what for what, found in needs.items() if not found]:
+        raise SetupError(
+            f"building the ROS interfaces needs {' and '.join(missing)}. On Debian or Ubuntu run "
+            "'sudo apt install build-essential python3-dev'; on Fedora "
+            "'sudo dnf install gcc-c++ python3-devel'"
+        )
+
+
+def build_package(name: str, files: Iterable[Path], scratch: Path, prefix: Path, log: Path) -> None:
+    """Install a package's bindings as `prefix`/python/`name`. The prefix can be moved later."""
+    source, build = scratch / name, scratch / f"{name}-build"
+    for file in files:
+        (source / file.parent.name).mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, source / file.parent.name / file.name)
+    shutil.copyfile(RECIPE, source / RECIPE.name)
+    (source / "package.xml").write_text(_MANIFEST.format(name=name))
+    settings = {
+        "PACKAGE": name,
+        "BUILD_TESTING": "OFF",
+        "CMAKE_INSTALL_PREFIX": prefix,
+        "Python3_EXECUTABLE": sys.executable,
+    }
+    options = [f"-D{key}={value}" for key, value in settings.items()]
+    _cmake(["-GNinja", "-Wno-dev", "-S", str(source), "-B", str(build), *options], log)
+    _cmake(["--build", str(build), "--target", "install"], log)
+
+
+def _compiler(variable: str, default: str) -> str:
+    return (os.environ.get(variable, "").split() or [default])[0]
+
+
+def _cmake(arguments: list[str], log: Path) -> None:
+    environment = os.environ | {
+        "AMENT_PREFIX_PATH": sys.prefix,
+        "CMAKE_PREFIX_PATH": sys.prefix,
+        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")]),
+    }
+    with log.open("a") as output:
+        finished = subprocess.run(
+            [sys.executable, "-m", "cmake", *arguments],
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+    if finished.returncode:
+        raise SetupError(f"building the ROS interfaces failed; the compiler's output is in {log}")

@@ -1,0 +1,137 @@
+"""Makes our interfaces, tf2_msgs and control_msgs importable where ROS came from PyPI.
+
+They are built once, into one folder of the Python environment, and a .pth file shows that folder
+to every script there. A read-only environment gets a folder in the user's cache instead.
+"""
+
+import fcntl
+import hashlib
+import importlib
+import os
+import shutil
+import sys
+import sysconfig
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib.machinery import PathFinder
+from pathlib import Path
+
+import robokin_ros
+from robokin_ros.standalone.interface_build import (
+    DEFINITIONS,
+    RECIPE,
+    build_package,
+    check_toolchain,
+    definition_files,
+)
+
+_FOLDER = "robokin_ros_interfaces"
+_Packages = dict[str, list[Path]]
+
+
+def ensure_interfaces(report: Callable[[str], None] = lambda step: None) -> Path | None:
+    """Build what is missing or out of date, and show it to this process and its children.
+
+    Args:
+        report: Told about each step of a build.
+
+    Returns:
+        The folder that other programs need on PYTHONPATH, or None if they need nothing.
+    """
+    installed, cached = _environment_home(), _cache_home()
+    packages = _missing_packages(ours=[installed, cached])
+    if not packages:
+        return None
+    stamp = _fingerprint(packages)
+    usable = _is_current(installed, stamp) or os.access(installed.parent, os.W_OK)
+    home = installed if usable else cached
+    if not _is_current(home, stamp):
+        with _exclusive(home):
+            if not _is_current(home, stamp):
+                _build(packages, home, stamp, report)
+    _activate(_modules(home))
+    return None if usable else _modules(home)
+
+
+def _environment_home() -> Path:
+    return Path(sysconfig.get_path("platlib")) / _FOLDER
+
+
+def _cache_home() -> Path:
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    return cache / "robokin_ros" / hashlib.sha256(os.fsencode(sys.prefix)).hexdigest()[:16]
+
+
+def _modules(home: Path) -> Path:
+    return home / "current" / "python"
+
+
+def _missing_packages(ours: list[Path]) -> _Packages:
+    """Return the definitions of the packages that no real installation provides."""
+    built_here = {str(_modules(home)) for home in ours}
+    elsewhere = [entry for entry in sys.path if entry not in built_here]
+    packages = {}
+    if not any(Path(entry, "robokin_ros", "srv", "__init__.py").exists() for entry in elsewhere):
+        package = Path(robokin_ros.__file__).parent
+        share = package / "share"
+        packages["robokin_ros"] = definition_files(share if share.is_dir() else package.parent)
+    for name in ("tf2_msgs", "control_msgs"):
+        found = PathFinder.find_spec(name, elsewhere)
+        if found is None or found.origin is None:
+            packages[name] = definition_files(DEFINITIONS / name)
+    return packages
+
+
+def _fingerprint(packages: _Packages) -> str:
+    digest = hashlib.sha256(RECIPE.read_bytes())
+    for name, files in packages.items():
+        for file in files:
+            # Comments do not change a type, so they are no reason to build again.
+            fields = [line.partition(b"#")[0].split() for line in file.read_bytes().splitlines()]
+            digest.update(repr((name, file.name, [field for field in fields if field])).encode())
+    return digest.hexdigest()
+
+
+def _is_current(home: Path, stamp: str) -> bool:
+    return (home / "current" / stamp).exists()
+
+
+@contextmanager
+def _exclusive(home: Path) -> Iterator[None]:
+    """Wait for any other first start. The system frees the lock however its holder ends."""
+    home.mkdir(parents=True, exist_ok=True)
+    with (home / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+def _build(packages: _Packages, home: Path, stamp: str, report: Callable[[str], None]) -> None:
+    """Build aside and rename into place, so that an interrupted build leaves nothing half done."""
+    check_toolchain()
+    for abandoned in home.glob("unfinished-*"):
+        shutil.rmtree(abandoned, ignore_errors=True)
+    log = home / "build.log"
+    log.write_text("")
+    with tempfile.TemporaryDirectory(prefix="unfinished-", dir=home) as folder:
+        scratch, prefix = Path(folder), Path(folder, "prefix")
+        for number, (name, files) in enumerate(packages.items(), 1):
+            report(f"Building the ROS interfaces, once ({number}/{len(packages)}): {name}")
+            build_package(name, files, scratch, prefix, log)
+        # Without this file the generated folder extends our package instead of hiding it.
+        (prefix / "python" / "robokin_ros" / "__init__.py").unlink(missing_ok=True)
+        (prefix / stamp).touch()
+        if home.name == _FOLDER:
+            home.with_suffix(".pth").write_text(f"{_modules(Path(_FOLDER))}\n")
+        if (home / "current").exists():
+            (home / "current").rename(scratch / "previous")
+        prefix.rename(home / "current")
+
+
+def _activate(modules: Path) -> None:
+    sys.path.insert(0, str(modules))
+    robokin_ros.__path__.insert(1, str(modules / "robokin_ros"))
+    importlib.invalidate_caches()
+    if modules != _modules(_environment_home()):
+        inherited = os.environ.get("PYTHONPATH")
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(modules), inherited]))

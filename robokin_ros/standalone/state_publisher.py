@@ -1,0 +1,87 @@
+"""Stands in for robot_state_publisher, which PyPI lacks."""
+
+import math
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import TransformStamped
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Header, String
+from tf2_msgs.msg import TFMessage
+
+from robokin_ros.errors import InputError, ModelError
+from robokin_ros.model.tree import Joint
+from robokin_ros.nodes.base import LATCHED, RobotNode
+from robokin_ros.nodes.messages import seconds, to_transform
+from robokin_ros.robot import Robot
+
+
+class StatePublisher(RobotNode):
+    """Publishes `robot_description`, and turns `joint_states` into TF.
+
+    Like robot_state_publisher, it gives transforms only for the joints in a message, with that
+    message's stamp, and describes the robot anew when its parameter changes.
+    """
+
+    def __init__(self, urdf: str) -> None:
+        super().__init__("robot_state_publisher")
+        self._description = self.create_publisher(String, "robot_description", LATCHED)
+        self._moving = self.create_publisher(TFMessage, "/tf", 100)
+        self._fixed = self.create_publisher(TFMessage, "/tf_static", LATCHED)
+        self._sent: dict[str, float] = {}
+        self._period = 1 / self.parameter(
+            "publish_frequency",
+            50.0,
+            "The most transforms per second for each joint [Hz].",
+            limits=(0.1, 10_000),
+        )
+        self._describe(
+            self.parameter("robot_description", urdf, "URDF text.", on_change=self._describe)
+        )
+        self.follow_joint_states(self._on_joint_states)
+
+    def on_robot(self, robot: Robot) -> None:
+        """Publish the fixed joints."""
+        stamp = self.get_clock().now().to_msg()
+        fixed = [joint for joint in robot.tree.joints.values() if joint.kind in ("fixed", "planar")]
+        self._fixed.publish(TFMessage(transforms=[_stamped(joint, 0.0, stamp) for joint in fixed]))
+        self._sent.clear()
+
+    def _describe(self, urdf: str) -> None:
+        try:
+            Robot.from_urdf(urdf)
+        except ModelError as error:
+            raise InputError(f"robot_description cannot be used: {error}") from None
+        self._description.publish(String(data=urdf))
+
+    def _on_joint_states(self, message: JointState) -> None:
+        if not self.has_robot or len(message.name) != len(message.position):
+            return
+        tree, stamp = self.robot.tree, message.header.stamp
+        if not seconds(stamp):  # As typed into `ros2 topic pub`.
+            stamp = self.get_clock().now().to_msg()
+        given = {
+            name: position
+            for name, position in zip(message.name, message.position, strict=True)
+            if name in tree.joints and tree.joints[name].moves and math.isfinite(position)
+        }
+        if not self._is_due(given, seconds(stamp)):
+            return
+        values = tree.with_mimics(given) | given
+        transforms = [_stamped(tree.joints[name], value, stamp) for name, value in values.items()]
+        self._moving.publish(TFMessage(transforms=transforms))
+
+    def _is_due(self, joints: dict[str, float], time: float) -> bool:
+        """A stamp that went backwards is due too: a simulation was reset."""
+        ages = (time - self._sent.get(name, -math.inf) for name in joints)
+        if all(0 <= age < 0.9 * self._period for age in ages):  # 0.9 allows for jitter.
+            return False
+        self._sent.update(dict.fromkeys(joints, time))
+        return True
+
+
+def _stamped(joint: Joint, value: float, stamp: Time) -> TransformStamped:
+    return TransformStamped(
+        header=Header(stamp=stamp, frame_id=joint.parent),
+        child_frame_id=joint.child,
+        transform=to_transform(joint.transform(value)),
+    )
