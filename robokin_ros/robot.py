@@ -15,6 +15,7 @@ from robokin_ros.errors import InputError
 from robokin_ros.geometry.transforms import wrap
 from robokin_ros.model.config import Config, ConfigSource, read_config
 from robokin_ros.model.defaults import acceleration_limit, choose_chain, home_value
+from robokin_ros.model.dh_table import DHTable
 from robokin_ros.model.sources import Description, read_description
 from robokin_ros.model.text import PathLike, shorten, unknown
 from robokin_ros.model.tree import Joint, Tree
@@ -108,7 +109,7 @@ class Robot:
         return self._config
 
     @property
-    def dh_table(self) -> Any:
+    def dh_table(self) -> DHTable | None:
         """The DH table that the robot was loaded from, if any (internal)."""
         return self._description.dh_table
 

@@ -22,6 +22,7 @@ VERBS = {
     "plan": "Compute a trajectory as a table or plot.",
     "rotation": "Check, compose and convert rotations.",
     "drive": "Size motors, gears and encoders.",
+    "dh": "Derive the DH table of a chain.",
     "urdf": "Write a DH table or any other model as URDF.",
     "up": "Start the ROS 2 nodes for a robot.",
     "move": "Send a goal to the running robot.",

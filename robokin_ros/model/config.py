@@ -10,13 +10,12 @@ import yaml
 
 from robokin_ros.bounds import MAX_TABLE_BYTES
 from robokin_ros.errors import InputError, ModelError
-from robokin_ros.model.drive_config import DriveConfig, check_drive, parse_drives
+from robokin_ros.model.drive_config import DriveConfig, read_drives
 from robokin_ros.model.text import PathLike, match_name, read_text, shorten, unknown
 from robokin_ros.model.textbook import Textbook, read_textbook
 from robokin_ros.model.tree import Tree
-from robokin_ros.model.yaml_document import Section, parse_yaml
+from robokin_ros.model.yaml_document import VERSION, Section, parse_yaml
 
-VERSION = 1
 _CHAIN_KEYS = ("base", "tip", "task")
 _KEYS = ("version", *_CHAIN_KEYS, "groups", "home", "acceleration_limits", "drives", "textbook")
 
@@ -74,7 +73,7 @@ def read_config(tree: Tree, sources: Iterable[ConfigSource]) -> Config:
         ),
         MappingProxyType(_read_home(settings.section("home"), tree)),
         MappingProxyType(_read_accelerations(settings.section("acceleration_limits"))),
-        MappingProxyType(_read_drives(settings.section("drives"), tree)),
+        MappingProxyType(read_drives(settings.section("drives"), tree)),
         read_textbook(settings.section("textbook"), joints),
         yaml.safe_dump(_plain({"version": VERSION, **settings}), sort_keys=False) + "\n",
     )
@@ -83,11 +82,7 @@ def read_config(tree: Tree, sources: Iterable[ConfigSource]) -> Config:
 def _read_settings(source: ConfigSource, joints: tuple[str, ...]) -> Section:
     """Return one config's entries, with its keys and joint names checked."""
     settings = _parse(source).keyed("config key", _KEYS)
-    version = settings.pop("version", VERSION)
-    if version not in (VERSION, str(VERSION)):
-        settings.refuse(
-            "version", f"version is {shorten(repr(version))}, but this release reads {VERSION}"
-        )
+    settings.check_version()
     for key in ("home", "acceleration_limits", "drives"):
         if key in settings:
             settings[key] = settings.section(key).keyed(f"joint in {key}:", joints)
@@ -117,7 +112,7 @@ def _overlay(under: Section, over: Section, levels: int) -> Section:
     merged.places = under.places | over.places
     for key, value in over.items():
         nested = isinstance(value, Mapping) and isinstance(under.get(key), Mapping)
-        if nested and levels > 1 and key != "textbook":
+        if nested and (levels > 1 or key == "motor") and key != "textbook":
             value = _overlay(under.section(key), over.section(key), levels - 1)
         merged[key] = value
     return merged
@@ -158,17 +153,6 @@ def _read_accelerations(section: Section) -> dict[str, float]:
         if value <= 0:
             section.refuse(name, f"acceleration limit of {name} is {value:g}, but must be above 0")
     return limits
-
-
-def _read_drives(section: Section, tree: Tree) -> dict[str, DriveConfig]:
-    drives: dict[str, DriveConfig] = {}
-    for name, drive in section.items():
-        try:
-            drives |= parse_drives({name: drive})
-            check_drive(drives[name], tree.joints[name])
-        except (ModelError, InputError) as error:
-            section.refuse(name, str(error))
-    return drives
 
 
 def _plain(value: Any) -> Any:

@@ -5,7 +5,7 @@ import operator
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 from robokin_ros.bounds import MAX_EXPRESSION_LENGTH, MAX_NESTING
@@ -18,6 +18,8 @@ _DEGREE: _Node = ("/", ("pi",), ("number", "180"))
 ANGLE_UNITS: dict[str, _Node] = {
     **dict.fromkeys(("°", "deg", "degree", "degrees"), _DEGREE),
     **dict.fromkeys(("rad", "radian", "radians"), ("number", "1")),
+    "arcmin": ("/", _DEGREE, ("number", "60")),
+    "arcsec": ("/", _DEGREE, ("number", "3600")),
 }
 LENGTH_UNITS: dict[str, _Node] = {
     **dict.fromkeys(("m", "metres", "meters"), ("number", "1")),
@@ -81,6 +83,22 @@ class Expression:
         if not math.isclose(self.value(zero | probe), expected, abs_tol=1e-9):
             raise InputError(f"{self.text!r} must be linear in the joint values")
         return factors, offset
+
+    def substitute(self, formulas: Mapping[str, "Expression"]) -> "Expression":
+        """Return the formula with others in place of some symbols; its text stays as written."""
+
+        def visit(node: _Node) -> _Node:
+            if node[0] == "symbol" and node[1] in formulas:
+                return formulas[node[1]]._root
+            return tuple(visit(part) if isinstance(part, tuple) else part for part in node)
+
+        inner = (formulas[name].symbols if name in formulas else [name] for name in self.symbols)
+        symbols = tuple(dict.fromkeys(name for names in inner for name in names))
+        return replace(self, symbols=symbols, _root=visit(self._root))
+
+    def times(self, unit: str) -> "Expression":
+        """Return the formula multiplied by one of `UNITS`."""
+        return replace(self, _root=("*", self._root, UNITS[unit]))
 
     def evaluate(
         self, symbols: Mapping[str, Any], library: Any, number: Callable[[str], Any]

@@ -39,6 +39,11 @@ def parse_vector(text: str, name: str = "vector") -> FloatArray:
 
     Between semicolons a comma is a decimal comma, as in `0,3; 0,7`.
     """
+    return np.array([parse_number(item, name) for item in split_vector(text, name)], dtype=float)
+
+
+def split_vector(text: str, name: str) -> list[str]:
+    """Return the text of each value of a vector."""
     text = _unbracket(text)
     parts = text.split(";")
     if len(parts) > 1 and not any(re.search(r",\D|,.*,", part.strip()) for part in parts):
@@ -50,7 +55,7 @@ def parse_vector(text: str, name: str = "vector") -> FloatArray:
         )
     if len(groups) > 1 and not all(groups):
         raise InputError(f"{name}: {shorten(text)!r} has an empty value between two separators")
-    return np.array([parse_number(item, name) for group in groups for item in group], dtype=float)
+    return [item for group in groups for item in group]
 
 
 def parse_matrix(text: str, name: str = "matrix") -> FloatArray:

@@ -8,13 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from robokin_ros.errors import InputError, ModelError
+from robokin_ros.model.dh_reader import read_dh
+from robokin_ros.model.dh_table import DHTable
+from robokin_ros.model.dh_urdf import write_urdf
 from robokin_ros.model.packages import resolve_resource, share_folder
 from robokin_ros.model.text import PathLike, match_name, read_text, shorten, unknown
 from robokin_ros.model.tree import Tree
 from robokin_ros.model.urdf import read_urdf
+from robokin_ros.model.xml_document import Document
 
 _WRAPPER_SUFFIX = ".urdf.xacro"
-_DECLARES_XACRO = re.compile(r"xmlns:xacro\s*=", re.IGNORECASE)
+_XML_SUFFIXES = (".urdf", ".xacro", ".xml")
+_XACRO_DECLARATION = "xmlns:xacro"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,7 @@ class Description:
     path: Path | None = None
     arguments: Mapping[str, str] | None = None
     config_path: Path | None = None
-    dh_table: Any = None
+    dh_table: DHTable | None = None
 
 
 def builtin_names() -> list[str]:
@@ -50,7 +55,11 @@ def read_description(source: PathLike, args: Mapping[str, Any]) -> Description:
     text = read_text(path)
     if not text.strip():
         raise ModelError(f"{path}: the file is empty")
-    if _DECLARES_XACRO.search(text):
+    if not text.lstrip().startswith("<") and path.suffix.lower() not in _XML_SUFFIXES:
+        table, arguments = read_dh(text, path, args)
+        tree, urdf = read_urdf(write_urdf(table), f"the URDF made from {path}")
+        return Description(tree, urdf, path.absolute(), arguments, dh_table=table)
+    if _is_xacro(path, text):
         from robokin_ros.model.xacro_file import expand_xacro  # Plain URDF need not wait for it.
 
         expansion = expand_xacro(path, text, args, shipped=config_path is not None)
@@ -59,6 +68,17 @@ def read_description(source: PathLike, args: Mapping[str, Any]) -> Description:
     if args:
         raise InputError(f"{path.name}: {unknown('argument', next(iter(args)), [])} (plain URDF)")
     return Description(*read_urdf(text, str(path)), path.absolute())
+
+
+def _is_xacro(path: Path, text: str) -> bool:
+    """Only a real declaration counts, so that a name or a comment cannot start an expansion."""
+    if path.suffix.lower() == ".xacro":
+        return True
+    return _XACRO_DECLARATION in text.lower() and any(
+        key.lower() == _XACRO_DECLARATION
+        for element in Document(text, str(path)).root.iter()
+        for key in element.attrib
+    )
 
 
 def _locate(source: PathLike) -> tuple[Path, Path | None]:

@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import logging
 import os
 import re
 import unicodedata
@@ -12,6 +13,8 @@ from robokin_ros.bounds import MAX_FILE_BYTES
 from robokin_ros.errors import ModelError
 
 PathLike = str | os.PathLike[str]
+
+log = logging.getLogger("robokin_ros")
 
 _BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16.
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,6 +1,5 @@
 """Reads the links of a URDF. Kinematics needs only their names, so a bad shape is skipped."""
 
-import logging
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TypeVar
@@ -10,11 +9,11 @@ import numpy as np
 
 from robokin_ros.arrays import frozen
 from robokin_ros.errors import ModelError
+from robokin_ros.model.text import log
 from robokin_ros.model.tree import Inertial, Link, Visual
 from robokin_ros.model.urdf_values import Fields
 
 _Part = TypeVar("_Part")
-_log = logging.getLogger("robokin_ros")
 
 
 def named_materials(robot: Element) -> dict[str, Element]:
@@ -41,7 +40,7 @@ def _optional(read: Callable[[], _Part]) -> _Part | None:
     try:
         return read()
     except ModelError as error:
-        _log.warning("%s (ignored: kinematics does not need it)", error)
+        log.warning("%s (ignored: kinematics does not need it)", error)
         return None
 
 
@@ -58,7 +57,7 @@ def _read_visual(visual: Fields, materials: Mapping[str, Element]) -> Visual:
     if mesh := geometry.find("mesh"):
         scale = mesh.numbers("scale", 3, (1.0, 1.0, 1.0))
         return Visual("mesh", scale, origin, rgba, mesh.text("filename"))
-    geometry.refuse("<geometry> needs a box, cylinder, sphere or mesh")
+    return geometry.refuse("<geometry> needs a box, cylinder, sphere or mesh")
 
 
 def _read_colour(visual: Fields, materials: Mapping[str, Element]) -> tuple[float, ...] | None:

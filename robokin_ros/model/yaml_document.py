@@ -11,6 +11,8 @@ from robokin_ros.errors import InputError, ModelError
 from robokin_ros.model.numbers import parse_number
 from robokin_ros.model.text import match_name, shorten, unknown
 
+VERSION = 1
+
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=e))(e[+-]?[0-9]+)?", re.IGNORECASE)
@@ -29,6 +31,13 @@ class Section(dict[str, Any]):
     def refuse(self, key: str, problem: str) -> NoReturn:
         """Raise the error for a problem with one entry."""
         raise ModelError(f"{self.places.get(key, self.place)}: {problem}")
+
+    def check_version(self) -> None:
+        """Take out the optional `version`, and refuse one that this release does not read."""
+        version = self.pop("version", VERSION)
+        if version not in (VERSION, str(VERSION)):
+            shown = shorten(repr(version))
+            self.refuse("version", f"version is {shown}, but this release reads {VERSION}")
 
     def keyed(self, kind: str, known: Iterable[str]) -> "Section":
         """Return the entries that have a value, under known keys whatever case they were in."""
@@ -64,6 +73,12 @@ class Section(dict[str, Any]):
             return parse_number(self[key], name)
         except InputError as error:
             self.refuse(key, str(error))
+
+
+class Items(list[Any]):
+    """A list that knows its `place`, as `file:line`."""
+
+    place = ""
 
 
 def parse_yaml(text: str, label: str) -> Any:
@@ -110,7 +125,9 @@ class _Builder:
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, depth + 1)
         if isinstance(node, yaml.SequenceNode):
-            return [self.build(item, depth + 1) for item in node.value]
+            items = Items(self.build(item, depth + 1) for item in node.value)
+            items.place = self._place(node)
+            return items
         return self._scalar(node) if isinstance(node, yaml.ScalarNode) else None
 
     def _place(self, node: yaml.Node) -> str:

@@ -1,0 +1,136 @@
+"""Derives the DH table of any chain, making the free choices as a textbook would.
+
+Each step looks at the next joint axis from the current DH frame, whose z axis is the current
+joint's. What a row leaves over is a turn about and a shift along the next axis. That commutes
+with the next joint's motion, so it is carried into the following row.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray, frozen
+from robokin_ros.geometry.dh import DHParameters, dh_to_matrix
+from robokin_ros.geometry.transforms import frame_along, invert, rigid, wrap
+from robokin_ros.model.dh_table import DHRow, DHTable
+
+if TYPE_CHECKING:
+    from robokin_ros.chain import Chain
+
+# Axes at a small angle have a common normal about 1/angle away, which magnifies rounding as
+# much. At this angle [rad] that costs the same as calling them parallel.
+_PARALLEL = 1e-8
+_TOUCHING = 1e-9  # Lines that pass nearer than this [m] meet.
+_NOISE = 1e-13
+
+
+def dh_table(chain: Chain, modified: bool | None = None) -> DHTable:
+    """Return a chain's DH table, with the base and tool transforms that its rows leave over.
+
+    There is one row for each moving joint, mimics included; locked joints count as fixed. A robot
+    loaded from a DH table gives that table back for its whole chain.
+
+    Args:
+        chain: Any chain.
+        modified: Whether to use the modified convention. By default only a table that was
+            written in it does.
+    """
+    written = chain.robot.dh_table
+    whole = (chain.base, chain.tip) == ("base_link", "tool0") and not chain.locked
+    if written and whole and modified in (None, written.modified):
+        rows = tuple(_with_limits(row, chain) if row.joint else row for row in written.rows)
+        return replace(written, rows=rows)
+    table = _standard_table(chain)
+    return _as_modified(table) if modified else table
+
+
+def _standard_table(chain: Chain) -> DHTable:
+    serial = chain.kinematics
+    first, *others = serial.frames
+    base = _first_frame(first) if others else np.eye(4)
+    left_over, rows = invert(base) @ first, []
+    for index, frame in enumerate(others):
+        following = left_over @ frame
+        if index == len(others) - 1:
+            parameters = _row_to_tip(following)
+        else:
+            parameters = _row_to_axis(following, first=index == 0)
+        parameters = DHParameters(*(float(v) if abs(v) > _NOISE else 0.0 for v in parameters))
+        left_over = invert(dh_to_matrix(*parameters)) @ following
+        row = DHRow(
+            *parameters,
+            kind="revolute" if serial.revolute[index] else "prismatic",
+            joint=chain.joint_names[serial.source[index]],
+            factor=float(serial.multiplier[index]),
+        )
+        rows.append(_with_limits(row, chain))
+    names = tuple(chain.joint_names)
+    return DHTable(chain.robot.name, tuple(rows), names, False, _tidy(base), _tidy(left_over))
+
+
+def _first_frame(joint: FloatArray) -> FloatArray:
+    """Return frame 0: on the first axis, and as near to the base frame as that allows."""
+    axis, point = joint[:3, 2], joint[:3, 3]
+    return rigid(
+        frame_along(np.where(abs(axis) > _NOISE, axis, 0.0)), point - (point @ axis) * axis
+    )
+
+
+def _row_to_axis(frame: FloatArray, *, first: bool) -> DHParameters:
+    """Return the row that leads from the z axis to that of a frame, along their common normal."""
+    axis, point = frame[:3, 2], frame[:3, 3]
+    sine = math.hypot(*axis[:2])
+    if sine < _PARALLEL:
+        # Any normal is common. The first row takes the arm's height; later ones need none.
+        a = math.hypot(*point[:2])
+        theta = math.atan2(point[1], point[0]) if a > _TOUCHING else 0.0
+        alpha = 0.0 if axis[2] > 0 else math.pi
+        return _forwards(DHParameters(alpha, a, point[2] if first else 0.0, theta))
+    normal = np.array([-axis[1], axis[0]]) / sine
+    d = point[2] - axis[2] * (point[:2] @ axis[:2]) / sine**2
+    theta = math.atan2(normal[1], normal[0])
+    return _forwards(DHParameters(math.atan2(sine, axis[2]), point[:2] @ normal, d, theta))
+
+
+def _row_to_tip(tip: FloatArray) -> DHParameters:
+    """Return the row that reaches the tip's origin, and its axes too if they have DH form."""
+    x_axis, point = tip[:3, 0], tip[:3, 3]
+    a = math.hypot(*point[:2])
+    if abs(x_axis[2]) < _PARALLEL and abs(np.cross(x_axis, point)[2]) <= _TOUCHING:
+        alpha, theta = math.atan2(tip[2, 1], tip[2, 2]), math.atan2(x_axis[1], x_axis[0])
+        return DHParameters(wrap(alpha), point @ x_axis, point[2], wrap(theta))
+    theta = math.atan2(point[1], point[0]) if a > _TOUCHING else 0.0
+    return _forwards(DHParameters(0.0, a, point[2], theta))
+
+
+def _forwards(row: DHParameters) -> DHParameters:
+    """Choose the sense of the x axis: along the link, or else as near to the last x as it goes."""
+    backwards = row.a < 0 if abs(row.a) > _TOUCHING else math.cos(row.theta) < -_PARALLEL
+    if backwards:
+        row = DHParameters(-row.alpha, -row.a, row.d, row.theta + math.pi)
+    return row._replace(alpha=wrap(row.alpha), theta=wrap(row.theta))
+
+
+def _as_modified(table: DHTable) -> DHTable:
+    """Hand each row's alpha and a on to the next row, and those of the last to the tool."""
+    rows, alpha, a = [], 0.0, 0.0
+    for row in table.rows:
+        rows.append(replace(row, alpha=alpha, a=a))
+        alpha, a = row.alpha, row.a
+    tool = _tidy(dh_to_matrix(alpha, a, 0, 0) @ table.tool)
+    return replace(table, rows=tuple(rows), modified=True, tool=tool)
+
+
+def _with_limits(row: DHRow, chain: Chain) -> DHRow:
+    index, joint = chain.joint_names.index(row.joint), chain.robot.tree.joints[row.joint]
+    lower, upper = float(chain.lower[index]), float(chain.upper[index])
+    return replace(row, lower=lower, upper=upper, velocity=joint.velocity, effort=joint.effort)
+
+
+def _tidy(transform: FloatArray) -> FloatArray:
+    whole = np.round(transform)
+    return frozen(np.where(abs(transform - whole) < _NOISE, whole, transform) + 0.0)
