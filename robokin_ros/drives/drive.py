@@ -1,0 +1,59 @@
+"""A joint's drive: what the config declares, completed by defaults and seen from the joint."""
+
+import math
+from dataclasses import dataclass
+
+from robokin_ros.model.drive_config import DriveConfig, EncoderConfig, MotorConfig, Stage
+from robokin_ros.model.tree import Joint
+from robokin_ros.robot import Robot
+
+DEFAULT_GEARBOX = Stage(100.0)
+DEFAULT_SCREW = Stage(math.tau / 0.01, linear=True)
+
+
+@dataclass(frozen=True)
+class Drive:
+    """The motor, transmission and encoder behind one joint.
+
+    Attributes:
+        ratio: Motor angle per joint motion [rad/rad or rad/m]; negative if the drive reverses.
+        backlash: The play of all stages, at the joint [rad or m].
+    """
+
+    joint: Joint
+    ratio: float
+    backlash: float
+    encoder: EncoderConfig
+    motor: MotorConfig
+
+    @property
+    def counts_per_turn(self) -> int:
+        """Counts in one turn of the encoder's shaft."""
+        if self.encoder.type == "incremental":
+            return self.encoder.pulses * (4 if self.encoder.quadrature else 1)
+        return 1 << self.encoder.tracks
+
+    @property
+    def step(self) -> float:
+        """Joint motion per count [rad or m]; negative if the count falls as the joint advances."""
+        if self.encoder.mount == "motor":
+            travel = math.tau / self.ratio
+        else:
+            travel = math.tau if self.joint.turns else self.encoder.travel_per_turn
+        return self.encoder.direction * travel / self.counts_per_turn
+
+    @property
+    def uncertainty(self) -> float:
+        """How far the joint can move without changing the count [rad or m]."""
+        return abs(self.step) + (self.backlash if self.encoder.mount == "motor" else 0.0)
+
+
+def drive_of(robot: Robot, name: str) -> Drive:
+    """Return the drive of one of the robot's `joint_names`."""
+    joint = robot.tree.joints[name]
+    config = robot.config.drives.get(name, DriveConfig())
+    ratio, backlash = 1.0, 0.0
+    for stage in config.stages or [DEFAULT_GEARBOX if joint.turns else DEFAULT_SCREW]:
+        ratio *= stage.ratio
+        backlash = backlash / abs(stage.ratio) + stage.backlash
+    return Drive(joint, ratio, backlash, config.encoder, config.motor)

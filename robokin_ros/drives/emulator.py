@@ -1,0 +1,267 @@
+"""The drives of a whole robot: commands go in, the truth and the encoder readings come out."""
+
+import math
+from collections import deque
+from collections.abc import Mapping
+from numbers import Real
+from random import Random
+from typing import NamedTuple
+
+from robokin_ros.arrays import as_number
+from robokin_ros.bounds import MAX_MODEL_VALUE
+from robokin_ros.drives.drive import Drive, drive_of
+from robokin_ros.drives.encoder import Encoder
+from robokin_ros.drives.faults import Faults
+from robokin_ros.drives.inertia import link_inertia
+from robokin_ros.drives.servo import COMMAND_TIMEOUT, DcServo, IdealServo, MotorState
+from robokin_ros.errors import InputError
+from robokin_ros.model.drive_config import MOTOR_MODELS
+from robokin_ros.model.text import shorten, unknown
+from robokin_ros.robot import Robot
+
+VELOCITY_WINDOW = 0.05  # s
+
+
+class Truth(NamedTuple):
+    """Where the joints are, in the order of the robot's `joint_names`."""
+
+    positions: list[float]
+    velocities: list[float]
+
+
+class Reading(NamedTuple):
+    """What the encoders said at `time`, in the order of the robot's `joint_names`."""
+
+    time: float
+    positions: list[float]
+    velocities: list[float]
+    efforts: list[float]
+    counts: list[int]
+    index: list[bool]
+    homed: list[bool]
+
+
+class Tick(NamedTuple):
+    """One instant of the emulator.
+
+    Attributes:
+        readings: Those that arrive now: this instant's own, unless faults delay or drop it.
+        motors: The state of each `dc_motor`, by joint name.
+    """
+
+    truth: Truth
+    readings: list[Reading]
+    motors: dict[str, MotorState]
+
+
+class Emulator:
+    """Emulates every drive of a robot. It has no clock: each call says what time it is [s]."""
+
+    def __init__(
+        self,
+        robot: Robot,
+        *,
+        start: Mapping[str, float] | None = None,
+        motor_model: str | None = None,
+        velocity_window: float = VELOCITY_WINDOW,
+    ) -> None:
+        """Power the drives up.
+
+        Args:
+            robot: The robot, whose config declares the drives.
+            start: Joint values at power-up; joints left out are at `home`.
+            motor_model: `ideal` or `dc_motor` for all joints, instead of the config's choices.
+            velocity_window: Velocities are estimated from the counts of this many seconds.
+        """
+        if motor_model and motor_model not in MOTOR_MODELS:
+            raise InputError(unknown("motor model", motor_model, MOTOR_MODELS))
+        if as_number(velocity_window, "velocity_window") < 0:
+            raise InputError(f"velocity_window is {velocity_window:g}, but cannot be negative")
+        self.robot = robot
+        positions = dict(zip(robot.joint_names, robot.home.tolist(), strict=True))
+        usable, problems = sort_commands(robot, {} if start is None else start)
+        if problems:
+            raise InputError(f"start: {problems[0]}")
+        self._axes = {
+            name: _Axis(robot, drive_of(robot, name), position, motor_model, velocity_window)
+            for name, position in (positions | usable).items()
+        }
+        self._time: float | None = None
+        self._elapsed = 0.0
+        self._in_transit: deque[Reading] = deque()
+        self.faults = Faults()
+
+    @property
+    def positions(self) -> dict[str, float]:
+        """The true joint values by name."""
+        return {name: axis.position for name, axis in self._axes.items()}
+
+    @property
+    def steps(self) -> list[float]:
+        """Joint motion per count [rad or m], in the order of the robot's `joint_names`."""
+        return [axis.encoder.step for axis in self._axes.values()]
+
+    @property
+    def faults(self) -> Faults:
+        """The faults in force. Setting them restarts their random sequence from the seed."""
+        return self._faults
+
+    @faults.setter
+    def faults(self, faults: Faults) -> None:
+        for name in faults.joints:
+            if name not in self.robot.joint_names:
+                raise InputError(unknown("faulty joint", name, self._axes))
+        self._faults = faults
+        self._faulty = frozenset(faults.joints or self._axes)
+        # One stream each, so that the drops are the same with and without noise.
+        self._noise, self._drops = Random(f"noise {faults.seed}"), Random(f"drop {faults.seed}")
+
+    def command(
+        self,
+        time: float,
+        positions: Mapping[str, float],
+        velocities: Mapping[str, float] | None = None,
+        stamp: float | None = None,
+    ) -> list[str]:
+        """Command some joints; the others hold. Return why any entries were ignored.
+
+        Args:
+            time: The present.
+            positions: Values by joint name. Mimic and fixed joints are passed over.
+            velocities: Become the true velocities of ideal motors.
+            stamp: When the command was issued, if known; it evens out irregular delivery.
+        """
+        self._advance(time)
+        age = time - stamp if stamp and 0 <= time - stamp <= COMMAND_TIMEOUT else 0.0
+        usable, problems = sort_commands(self.robot, positions)
+        for name, position in usable.items():
+            velocity = velocities.get(name) if velocities else None
+            if velocity is not None and not _is_usable(velocity):
+                problems.append(_unusable("velocity", name, velocity))
+                velocity = None
+            self._axes[name].command(position, velocity, age)
+        return problems
+
+    def tick(self, time: float) -> Tick:
+        """Advance to a time and read the encoders."""
+        self._advance(time)
+        axes = self._axes
+        motors = {n: a.servo.state for n, a in axes.items() if isinstance(a.servo, DcServo)}
+        for name, axis in axes.items():
+            axis.encoder.sample(self._elapsed, self._sensed(name, axis))
+        if self._drops.random() >= self._faults.drop:
+            self._in_transit.append(self._reading(time, motors))
+        arrived = []
+        while self._in_transit and time - self._in_transit[0].time >= self._faults.latency:
+            arrived.append(self._in_transit.popleft())
+        truth = Truth([a.position for a in axes.values()], [a.velocity for a in axes.values()])
+        return Tick(truth, arrived, motors)
+
+    def home(self) -> list[str]:
+        """Reference the incremental encoders. Return the joints that await an index pulse."""
+        for axis in self._axes.values():
+            axis.encoder.home()
+        return [name for name, axis in self._axes.items() if not axis.encoder.homed]
+
+    def _advance(self, time: float) -> None:
+        """Run the motors up to a time. A clock that is set back carries on from where it lands."""
+        if not (isinstance(time, Real) and math.isfinite(time)):
+            raise InputError(f"time is {shorten(repr(time))}, but must be a finite number")
+        if self._time is not None:
+            self._elapsed += max(0.0, time - self._time)
+            if time < self._time:
+                self._in_transit.clear()
+        self._time = time
+        for axis in self._axes.values():
+            axis.advance(self._elapsed)
+
+    def _sensed(self, name: str, axis: "_Axis") -> float:
+        faults = self._faults
+        if name not in self._faulty:
+            return axis.encoder_shaft
+        if faults.stuck:
+            return axis.encoder.sensed
+        noise = self._noise.gauss(0.0, faults.noise) if faults.noise else 0.0
+        return axis.encoder_shaft + faults.offset + noise
+
+    def _reading(self, time: float, motors: Mapping[str, MotorState]) -> Reading:
+        encoders = [axis.encoder for axis in self._axes.values()]
+        return Reading(
+            time,
+            [encoder.position for encoder in encoders],
+            [encoder.velocity for encoder in encoders],
+            [motors[n].effort if n in motors else 0.0 for n in self._axes] if motors else [],
+            [encoder.count for encoder in encoders],
+            [encoder.index for encoder in encoders],
+            [encoder.homed for encoder in encoders],
+        )
+
+
+class _Axis:
+    """One joint with its servo, its encoder and the backlash between the two."""
+
+    def __init__(
+        self, robot: Robot, drive: Drive, position: float, model: str | None, velocity_window: float
+    ) -> None:
+        self.servo: IdealServo | DcServo = IdealServo(position)
+        if (model or drive.motor.model) == "dc_motor":
+            load = drive.motor.link_inertia
+            load = link_inertia(robot, drive.joint.name) if load is None else load
+            self.servo = DcServo(drive, load, position)
+        self.encoder = Encoder(drive, position, velocity_window)
+        self.position = position
+        self.velocity = 0.0
+        self._on_motor = drive.encoder.mount == "motor"
+        self._slack = drive.backlash / 2
+
+    @property
+    def encoder_shaft(self) -> float:
+        """What a perfect encoder would read, as a joint value."""
+        return self.servo.position if self._on_motor else self.position
+
+    def command(self, position: float, velocity: float | None, age: float) -> None:
+        self.servo.command(position, velocity, age)
+        self._follow_motor()
+
+    def advance(self, time: float) -> None:
+        self.servo.advance(time)
+        self._follow_motor()
+
+    def _follow_motor(self) -> None:
+        """The joint stays where it is until the motor has taken up the slack."""
+        motor, velocity = self.servo.position, self.servo.velocity
+        behind, ahead = motor - self._slack, motor + self._slack
+        self.position = min(max(self.position, behind), ahead)
+        pushed = self.position == (behind if velocity > 0 else ahead)
+        self.velocity = velocity if pushed else 0.0
+
+
+def sort_commands(
+    robot: Robot, positions: Mapping[str, float]
+) -> tuple[dict[str, float], list[str]]:
+    """Return the positions that drives can follow, and what is wrong with the others."""
+    if not isinstance(positions, Mapping):
+        raise InputError(
+            f"positions must map joint names to values, not be {shorten(repr(positions))}"
+        )
+    usable, problems = {}, []
+    joints = robot.tree.joints
+    for name, position in positions.items():
+        if name not in joints:
+            problems.append(f"robot {robot.name!r} has no joint {shorten(str(name))!r}")
+        elif not _is_usable(position):
+            problems.append(_unusable("position", name, position))
+        elif joints[name].moves and not joints[name].mimic:
+            usable[name] = float(position)
+    return usable, problems
+
+
+def _is_usable(value: object) -> bool:
+    return isinstance(value, float | Real) and abs(value) <= MAX_MODEL_VALUE  # type: ignore[operator]
+
+
+def _unusable(quantity: str, joint: str, value: object) -> str:
+    return (
+        f"{quantity} of {joint} is {shorten(str(value))}, "
+        f"but must be a number within ±{MAX_MODEL_VALUE:g}"
+    )

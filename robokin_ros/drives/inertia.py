@@ -1,0 +1,44 @@
+"""The inertia that one joint has to accelerate."""
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.model.tree import Inertial, Joint
+from robokin_ros.robot import Robot
+
+
+def link_inertia(robot: Robot, name: str) -> float:
+    """Return what a joint carries at `home`, with all others held [kg m², or kg for a slider].
+
+    This is the joint's diagonal entry of the mass matrix: twice the kinetic energy at unit speed.
+    """
+    tree = robot.tree
+    poses = tree.link_poses(dict(zip(robot.joint_names, robot.home, strict=True)))
+    twists = {tree.root: np.zeros(6)}
+    total = 0.0
+    for joint in tree.joints.values():
+        source, speed = (
+            (joint.mimic.source, joint.mimic.multiplier) if joint.mimic else (joint.name, 1.0)
+        )
+        twist, pose = twists[joint.parent], poses[joint.child]
+        if source == name:
+            twist = twist + speed * _unit_twist(joint, pose)
+        twists[joint.child] = twist
+        if twist.any() and (inertial := tree.links[joint.child].inertial):
+            total += _twice_kinetic_energy(inertial, pose, twist)
+    return max(total, 0.0)
+
+
+def _unit_twist(joint: Joint, child_pose: FloatArray) -> FloatArray:
+    """Return the velocity at the root's origin, then the angular velocity, in root axes."""
+    axis = child_pose[:3, :3] @ joint.axis
+    if joint.turns:
+        return np.concatenate([np.cross(child_pose[:3, 3], axis), axis])
+    return np.concatenate([axis, np.zeros(3)])
+
+
+def _twice_kinetic_energy(inertial: Inertial, link_pose: FloatArray, twist: FloatArray) -> float:
+    centre = link_pose @ inertial.origin
+    velocity = twist[:3] + np.cross(twist[3:], centre[:3, 3])
+    spin = centre[:3, :3].T @ twist[3:]
+    return float(inertial.mass * velocity @ velocity + spin @ inertial.inertia @ spin)

@@ -1,0 +1,63 @@
+"""What a robot's drives mean for its tip, and what a motion asks of its motors."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robokin_ros.arrays import FloatArray, as_vector
+from robokin_ros.drives.drive import Drive, drive_of
+
+if TYPE_CHECKING:
+    from robokin_ros.chain import Chain
+    from robokin_ros.trajectory import Trajectory
+
+_MOST_JOINTS_TRIED = 16
+
+
+class TipError(NamedTuple):
+    """The largest difference between two tip poses with the same encoder counts.
+
+    Attributes:
+        distance: Between the positions [m].
+        angle: Between the orientations [rad].
+        by_joint: The distance that each joint alone allows [m].
+    """
+
+    distance: float
+    angle: float
+    by_joint: FloatArray
+
+
+def tip_error(chain: Chain, q: ArrayLike) -> TipError:
+    """Return the tip error that the encoders allow at a configuration, to first order.
+
+    Each joint may be off by one count, plus its backlash where the encoder is on the motor.
+    """
+    jacobian = chain.jacobian(as_vector(q, "q", len(chain.joint_names)))
+    shifts = jacobian * [drive.uncertainty for drive in drives_of(chain)]
+    return TipError(
+        _longest_sum(shifts[:3]), _longest_sum(shifts[3:]), np.linalg.norm(shifts[:3], axis=0)
+    )
+
+
+def peak_motor_speeds(trajectory: Trajectory) -> FloatArray:
+    """Return the highest speed [rad/s] of each joint's motor along a trajectory."""
+    ratios = [abs(drive.ratio) for drive in drives_of(trajectory.chain)]
+    return trajectory.peak_velocities * ratios
+
+
+def drives_of(chain: Chain) -> list[Drive]:
+    """Return the drive of each of the chain's joints."""
+    return [drive_of(chain.robot, name) for name in chain.joint_names]
+
+
+def _longest_sum(columns: FloatArray) -> float:
+    """Return the greatest length of ±c1 ± c2 …, or a bound on it if the signs are too many."""
+    count = columns.shape[1]
+    if count > _MOST_JOINTS_TRIED:
+        return float(np.linalg.norm(columns, axis=0).sum())
+    signs = 1 - 2 * ((np.arange(2**count) >> np.arange(count)[:, None]) & 1)
+    return float(np.linalg.norm(columns @ signs, axis=0).max())
