@@ -20,3 +20,6 @@ MAX_TRAJECTORY_SAMPLES = 500_000  # that `robokin plan` prints or `move` returns
 RATE_RANGE = (0.1, 10_000.0)  # Hz, of the joint commands and the encoder feed
 MAX_MESH_BYTES = 128 * 2**20  # one mesh file in the browser view; a larger one gets a skeleton
 MAX_WORKSPACE_JOINTS = 50  # of a chain whose workspace is measured
+MAX_DERIVATION_ROWS = 24  # of a DH table that is derived symbolically
+MAX_DERIVATION_SECONDS = 10  # of processor time, for each part of a derivation
+MAX_SYMBOLIC_DIMENSIONS = 16  # xacro arguments that are kept as symbols

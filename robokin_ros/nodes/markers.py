@@ -1,0 +1,160 @@
+"""Publishes the scene's layers as RViz markers: one namespace for each layer."""
+
+import time
+import unicodedata
+from collections.abc import Iterator
+
+import numpy as np
+from geometry_msgs.msg import Point, Vector3
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from scipy.spatial.transform import Rotation
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.model.tree import Visual
+from robokin_ros.view import palette
+from robokin_ros.view.drawing import Body, Colour, Item, Label, Layer, Lines, Surface, extents
+from robokin_ros.view.scene import Scene
+
+_Part = Visual | Lines | Surface | Label  # What one marker can show.
+
+_QOS = QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_REFRESH_AFTER = 3.0  # [s] without a change of the target; refills an RViz that was reset.
+_PAINTED = (".dae", ".glb", ".gltf", ".obj")  # Formats that carry materials.
+_SHAPE_TYPES = {
+    "box": Marker.CUBE,
+    "cylinder": Marker.CYLINDER,
+    "sphere": Marker.SPHERE,
+    "mesh": Marker.MESH_RESOURCE,
+}
+
+
+class MarkerPublisher:
+    """Sends the layers that changed, and all of them to a new subscriber."""
+
+    def __init__(self, node: Node) -> None:
+        self._publisher = node.create_publisher(MarkerArray, "markers", _QOS)
+        self._layers: dict[str, _LayerMarkers] = {}
+        self._subscribers = 0
+        self._refresh_at = 0.0
+
+    def clear(self) -> None:
+        """Forget the scene; the next message deletes its markers."""
+        self._layers = {}
+
+    def publish(self, scene: Scene) -> None:
+        """Bring the subscribers, if there are any, up to date."""
+        subscribers, now = self._publisher.get_subscription_count(), time.monotonic()
+        resend = subscribers != self._subscribers or now > self._refresh_at
+        self._subscribers = subscribers
+        if not subscribers:
+            return
+        markers = [] if self._layers else [Marker(action=Marker.DELETEALL)]
+        for name, layer in scene.layers().items():
+            drawn = self._layers.setdefault(name, _LayerMarkers(name, scene.chain.robot.tree.root))
+            changed = layer is not drawn.layer
+            if resend or (changed and name == "target"):
+                self._refresh_at = now + _REFRESH_AFTER
+            if changed:
+                markers += drawn.update(layer)
+            if changed or resend:
+                markers += drawn.markers
+        if markers:
+            self._publisher.publish(MarkerArray(markers=markers))
+
+
+class _LayerMarkers:
+    """The markers of one layer. Making one is slow, so each is kept and moved while it can be."""
+
+    def __init__(self, namespace: str, frame: str) -> None:
+        self.layer: Layer = ()
+        self.markers: list[Marker] = []
+        self._namespace, self._frame = namespace, frame
+        self._kept: dict[tuple[_Part, Colour | None, int], Marker] = {}
+        self._free_ids: list[int] = []
+
+    def update(self, layer: Layer) -> list[Marker]:
+        """Take up a new layer, and return the markers that delete what it no longer has."""
+        parts = {
+            (part, item.colour, number): (item, pose)
+            for item in layer
+            for part, poses in _parts(item)
+            for number, pose in enumerate(poses)
+        }
+        freed = [self._kept.pop(key).id for key in self._kept.keys() - parts.keys()]
+        self._free_ids += freed
+        for key, (item, _) in parts.items():
+            if key not in self._kept:
+                self._kept[key] = self._identified(to_marker(key[0], item.colour))
+            if item.stretch and isinstance(key[0], Visual):
+                self._kept[key].scale = _scale(key[0], item.stretch)
+        self.layer, self.markers = layer, [self._kept[key] for key in parts]
+        if parts:
+            _set_poses(self.markers, np.array([pose for _, pose in parts.values()]))
+        unused = set(freed) & set(self._free_ids)
+        return [Marker(ns=self._namespace, id=number, action=Marker.DELETE) for number in unused]
+
+    def _identified(self, marker: Marker) -> Marker:
+        marker.header.frame_id, marker.ns = self._frame, self._namespace
+        marker.id = self._free_ids.pop() if self._free_ids else len(self._kept)
+        return marker
+
+
+def to_marker(part: _Part, colour: Colour | None) -> Marker:
+    """Return a marker at the origin, without a frame or an id."""
+    if isinstance(part, Visual):
+        marker = Marker(type=_SHAPE_TYPES[part.shape], scale=_scale(part))
+        if part.shape == "mesh":
+            marker.mesh_resource = part.filename
+            # RViz keeps a file's own materials only under a colour of all zeros.
+            if not colour and part.filename.lower().endswith(_PAINTED):
+                marker.mesh_use_embedded_materials = True
+                return marker
+        colour = colour or part.rgba
+    elif isinstance(part, Lines):
+        marker = Marker(type=Marker.LINE_LIST, points=_points(part.segments))
+        marker.scale.x = part.width
+    elif isinstance(part, Surface):
+        vertices = _points(part.vertices)
+        marker = Marker(type=Marker.TRIANGLE_LIST, scale=Vector3(x=1.0, y=1.0, z=1.0))
+        marker.points = [vertices[index] for index in part.faces.ravel().tolist()]
+    else:
+        marker = Marker(type=Marker.TEXT_VIEW_FACING, text=_ascii(part.text))
+        marker.scale.z = part.height
+    red, green, blue, opacity = map(float, colour or palette.UNPAINTED)
+    marker.color = ColorRGBA(r=red, g=green, b=blue, a=opacity)
+    return marker
+
+
+def _parts(item: Item) -> Iterator[tuple[_Part, FloatArray]]:
+    """Yield each part with the poses of its copies."""
+    if not isinstance(item.figure, Body):
+        yield item.figure, item.poses
+    elif len(item.poses):
+        yield from ((shape, item.poses @ shape.origin) for shape in item.figure.shapes)
+
+
+def _set_poses(markers: list[Marker], poses: FloatArray) -> None:
+    places = poses[:, :3, 3].tolist()
+    turns = Rotation.from_matrix(poses[:, :3, :3]).as_quat().tolist()
+    for marker, place, turn in zip(markers, places, turns, strict=True):
+        position, orientation = marker.pose.position, marker.pose.orientation
+        position.x, position.y, position.z = place
+        orientation.x, orientation.y, orientation.z, orientation.w = turn
+
+
+def _scale(shape: Visual, stretch: tuple[float, ...] = (1.0, 1.0, 1.0)) -> Vector3:
+    x, y, z = np.multiply(extents(shape), stretch).tolist()
+    return Vector3(x=x, y=y, z=z)
+
+
+def _points(points: FloatArray) -> list[Point]:
+    return [Point(x=x, y=y, z=z) for x, y, z in points.reshape(-1, 3).tolist()]
+
+
+def _ascii(text: str) -> str:
+    """RViz's font has no other letters."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(c if c == "\n" or " " <= c <= "~" else "?" for c in letters)

@@ -1,0 +1,1 @@
+"""The scene and its controls in a web page, served by viser."""

@@ -1,0 +1,129 @@
+"""Keeps viser's 3D view equal to the scene's layers, sending only what changed."""
+
+import itertools
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import viser
+from scipy.spatial.transform import Rotation
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.view import palette
+from robokin_ros.view.browser.meshes import meshes_by_colour
+from robokin_ros.view.drawing import Body, Colour, Item, Label, Layers, Lines
+
+
+@dataclass
+class _Drawn:
+    item: Item
+    handles: list[Any]
+
+
+class Canvas:
+    """The viser nodes of each item of each layer."""
+
+    def __init__(self, api: viser.SceneApi) -> None:
+        self._api = api
+        self._drawn: dict[tuple[str, int], _Drawn] = {}
+        self._names = (f"/scene/{number}" for number in itertools.count())
+
+    def draw(self, layers: Layers, hidden: Collection[str]) -> None:
+        """Show the layers that are not hidden."""
+        items = {
+            (name, index): item
+            for name, layer in layers.items()
+            for index, item in enumerate(layer)
+            if name not in hidden
+        }
+        for key, drawn in list(self._drawn.items()):
+            if key not in items or not _can_become(drawn.item, items[key]):
+                for handle in self._drawn.pop(key).handles:
+                    handle.remove()
+        for key, item in items.items():
+            if key in self._drawn:
+                _update(self._drawn[key], item)
+            elif len(item.poses):
+                self._drawn[key] = _Drawn(item, self._create(item))
+
+    def _create(self, item: Item) -> list[Any]:
+        api, figure = self._api, item.figure
+        if isinstance(figure, Body):
+            meshes = meshes_by_colour(figure, item.colour).items()
+            return [self._add_copies(item, mesh, colour) for colour, mesh in meshes]
+        name, colour, place = next(self._names), item.colour or palette.TEXT, _place(item)
+        if isinstance(figure, Label):
+            return [api.add_label(name, figure.text, anchor="center-center", **place)]
+        if isinstance(figure, Lines):
+            width = figure.width
+            return [
+                api.add_line_segments(name, figure.segments, rgb(colour), thickness=width, **place)
+            ]
+        return [api.add_mesh_simple(name, figure.vertices, figure.faces, **_tint(colour), **place)]
+
+    def _add_copies(self, item: Item, mesh: Any, colour: Colour) -> viser.BatchedMeshHandle:
+        opaque = colour[3] >= 1
+        return self._api.add_batched_meshes_simple(
+            next(self._names),
+            mesh.vertices,
+            mesh.faces,
+            **_copies(item),
+            batched_colors=rgb(colour),
+            opacity=None if opaque else colour[3],
+            cast_shadow=False,
+            receive_shadow=False,
+            lod="off",
+        )
+
+
+def rgb(colour: Colour) -> tuple[int, int, int]:
+    """Return a colour as viser wants it."""
+    red, green, blue = (round(255 * min(max(part, 0.0), 1.0)) for part in colour[:3])
+    return red, green, blue
+
+
+def wxyz(poses: FloatArray) -> FloatArray:
+    """Return the quaternions of one or more 4x4 poses in viser's order."""
+    return Rotation.from_matrix(poses[..., :3, :3].copy()).as_quat()[..., [3, 0, 1, 2]]
+
+
+def _can_become(old: Item, new: Item) -> bool:
+    """Whether changing the properties of a node is enough."""
+    reshapable = isinstance(new.figure, Label | Lines) and type(old.figure) is type(new.figure)
+    return old.colour == new.colour and (old.figure is new.figure or reshapable)
+
+
+def _update(drawn: _Drawn, item: Item) -> None:
+    if item is drawn.item:
+        return
+    figure = item.figure
+    properties: dict[str, Any] = {"visible": len(item.poses) > 0}
+    if len(item.poses):
+        properties |= _copies(item) if isinstance(figure, Body) else _place(item)
+    if isinstance(figure, Label):
+        properties["text"] = figure.text
+    elif isinstance(figure, Lines):
+        properties["points"] = figure.segments
+    for handle, (name, value) in itertools.product(drawn.handles, properties.items()):
+        setattr(handle, name, value)
+    drawn.item = item
+
+
+def _place(item: Item) -> dict[str, Any]:
+    return {"position": item.poses[0, :3, 3], "wxyz": wxyz(item.poses[0])}
+
+
+def _copies(item: Item) -> dict[str, Any]:
+    copies = {"batched_positions": item.poses[:, :3, 3], "batched_wxyzs": wxyz(item.poses)}
+    return copies | {"batched_scales": np.array([item.stretch])} if item.stretch else copies
+
+
+def _tint(colour: Colour) -> dict[str, Any]:
+    return {
+        "color": rgb(colour),
+        "opacity": colour[3],
+        "side": "double",
+        "cast_shadow": False,
+        "receive_shadow": False,
+    }

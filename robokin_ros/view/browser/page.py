@@ -1,0 +1,122 @@
+"""The web page: one scene's canvas, gizmo, controls and plots."""
+
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from robokin_ros.chain import Chain
+from robokin_ros.view.browser.actions import Actions
+from robokin_ros.view.browser.canvas import Canvas
+from robokin_ros.view.browser.controls import Controls, Mover
+from robokin_ros.view.browser.encoder_plot import EncoderPlot
+from robokin_ros.view.browser.gizmo import Gizmo
+from robokin_ros.view.browser.server import Server
+from robokin_ros.view.framing import FIELD_OF_VIEW
+from robokin_ros.view.scene import Scene
+
+# Each check box and its layers.
+_SWITCHES = {
+    "Other solutions": ("solutions",),
+    "Beyond the limits": ("beyond_limits",),
+    "Workspace": ("workspace", "secondary_workspace"),
+    "Path and trace": ("planned_path", "trace"),
+    "Velocity ellipsoid": ("ellipsoid",),
+    "DH frames": ("dh_frames",),
+}
+_OFF_AT_FIRST = ("DH frames",)
+_TASKS = ("position", "pointing", "pose")
+_PLOT_PERIOD = 0.1  # [s]
+
+
+class Page:
+    """Fills a server's page with a scene, replacing what was there.
+
+    Args:
+        server: Where to show it.
+        scene: What to show.
+        mover: What the Move and Stop buttons call.
+        select: Called with the chain that the user asks for instead.
+    """
+
+    def __init__(
+        self, server: Server, scene: Scene, mover: Mover, select: Callable[[Chain], None]
+    ) -> None:
+        self._server, self._scene, self._select = server, scene, select
+        self._actions = Actions()
+        self._plotted_at = 0.0
+        gui, chain = server.gui, scene.chain
+        self._reset()
+        self._canvas = Canvas(server.scene)
+        self._gizmo = Gizmo(server.scene, scene, self._actions)
+        self._controls = Controls(gui, scene, mover, self._actions)
+
+        side = gui.add_panel()
+        with side.add_tab("View"):
+            self._add_chain_choice()
+            with gui.add_folder("Show"):
+                self._switches = {
+                    label: gui.add_checkbox(label, label not in _OFF_AT_FIRST)
+                    for label in _SWITCHES
+                }
+            with gui.add_folder("Encoders"):
+                joints = chain.robot.tree.joints
+                units = {name: "rad" if joints[name].turns else "m" for name in chain.joint_names}
+                self._plot = EncoderPlot(gui, units, self._actions)
+        side.dock_left()
+        side.set_width(340)
+        self.recording = self._plot.recording
+
+    def handle_input(self) -> None:
+        """Apply what the user did since the last call."""
+        self._actions.run()
+
+    def redraw(self, steps: Mapping[str, float]) -> None:
+        """Bring the page up to date, given the encoders' steps [rad or m] by joint."""
+        off = [_SWITCHES[label] for label, box in self._switches.items() if not box.value]
+        layers = self._scene.layers()
+        with self._server.atomic():
+            self._canvas.draw(layers, hidden=sum(off, ()))
+            self._gizmo.follow()
+            self._controls.follow()
+        if time.monotonic() - self._plotted_at > _PLOT_PERIOD:
+            self._plotted_at = time.monotonic()
+            self._plot.redraw(steps)
+
+    def _reset(self) -> None:
+        server, framing = self._server, self._scene.framing
+        server.gui.reset()
+        server.scene.reset()
+        server.gui.configure_theme(show_logo=False, show_share_button=False)
+        server.gui.set_panel_label(self._scene.chain.robot.name)
+        server.gui.main_panel.dock_right()
+        server.scene.configure_default_lights(cast_shadow=False)
+        side = framing.cell * framing.cell_count
+        server.scene.add_grid(
+            "/floor",
+            side,
+            side,
+            cell_size=framing.cell,
+            cell_color=(225, 227, 232),
+            section_size=5 * framing.cell,
+            section_color=(205, 208, 215),
+            position=(0.0, 0.0, framing.floor),
+        )
+        camera = server.initial_camera
+        camera.position, camera.look_at, camera.fov = framing.eye, framing.centre, FIELD_OF_VIEW
+        camera.near, camera.far = framing.radius / 50, framing.radius * 500
+
+    def _add_chain_choice(self) -> None:
+        chain, gui = self._scene.chain, self._server.gui
+        tree = chain.robot.tree
+        tips = [chain.tip, *(link for link in tree.leaves(tree.root) if link != chain.base)]
+        groups = (chain.robot.config, *chain.robot.config.groups.values())
+        tasks = [chain.task, *(group.task for group in groups if group.task), *_TASKS]
+        for key, options in (("tip", tips), ("task", tasks)):
+            choice = gui.add_dropdown(key.capitalize(), tuple(dict.fromkeys(options)))
+            choice.on_update(self._actions.on_input(partial(self._choose, key)))
+
+    def _choose(self, key: str, value: str) -> None:
+        chain = self._scene.chain
+        wanted: dict[str, Any] = {"base": chain.base, "tip": chain.tip, "task": chain.task}
+        self._select(chain.robot.chain(**wanted | {key: value}))

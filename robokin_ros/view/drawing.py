@@ -1,0 +1,72 @@
+"""What a display is asked to draw. RViz and the browser need to know nothing else.
+
+All values are immutable, so a display finds out what changed by comparing identities.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from robokin_ros.arrays import FloatArray, IntArray
+from robokin_ros.model.tree import Visual
+
+Colour = tuple[float, ...]  # Red, green, blue and opacity, each from 0 to 1.
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """Shapes that move together, and a skeleton for a display that cannot read their meshes."""
+
+    shapes: tuple[Visual, ...]
+    skeleton: tuple[Visual, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """(k, 2, 3) line segments of one width [m]."""
+
+    segments: FloatArray
+    width: float
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """(v, 3) vertices and (f, 3) triangles, which run anticlockwise seen from outside."""
+
+    vertices: FloatArray
+    faces: IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """Plain text that faces the camera, with letters of a height [m]."""
+
+    text: str
+    height: float
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """A figure and where it stands.
+
+    Attributes:
+        poses: (k, 4, 4), in the root link. A body is drawn at each, any other figure at the one.
+        colour: Replaces the colours of a body's shapes; None keeps them.
+        stretch: Scales a body of one shape along its own axes.
+    """
+
+    figure: Body | Lines | Surface | Label
+    poses: FloatArray
+    colour: Colour | None = None
+    stretch: tuple[float, ...] | None = None
+
+
+Layer = tuple[Item, ...]
+Layers = Mapping[str, Layer]
+
+
+def extents(shape: Visual) -> tuple[float, ...]:
+    """Return the x, y and z scale that makes a shape of one that is 1 m across, or of its mesh."""
+    if shape.shape == "cylinder":
+        radius, length = shape.size
+        return 2 * radius, 2 * radius, length
+    return (2 * shape.size[0],) * 3 if shape.shape == "sphere" else shape.size

@@ -1,0 +1,94 @@
+"""Where to put the camera and the floor so that a robot and its reach fill the picture."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.model.tree import Tree
+from robokin_ros.robot import Robot
+
+FIELD_OF_VIEW = math.pi / 4  # Vertical [rad]. RViz has no other.
+
+_SAMPLES = 150
+_SMALLEST_RADIUS = 0.02  # [m]
+_ENDLESS_STROKE = 1.0  # [m] each way, shown for a slider without limits.
+
+
+@dataclass(frozen=True, eq=False)
+class Framing:
+    """A sphere around a robot's reach [m], in the root link, and the side to see it from [rad]."""
+
+    centre: FloatArray
+    radius: float
+    floor: float
+    yaw: float
+    pitch: float
+
+    @property
+    def distance(self) -> float:
+        """From the camera to the centre [m]."""
+        return 1.1 * self.radius / math.tan(FIELD_OF_VIEW / 2)
+
+    @property
+    def eye(self) -> FloatArray:
+        """The camera's position."""
+        level = math.cos(self.pitch)
+        direction = [level * math.cos(self.yaw), level * math.sin(self.yaw), math.sin(self.pitch)]
+        return self.centre + self.distance * np.array(direction)
+
+    @property
+    def cell(self) -> float:
+        """The power of ten [m] that suits the floor's grid."""
+        return 10.0 ** round(math.log10(self.radius / 6))
+
+    @property
+    def cell_count(self) -> int:
+        """The cells along each side of a grid around the root link that covers the reach."""
+        return 2 * math.ceil((np.abs(self.centre[:2]).max() + self.radius) / self.cell)
+
+
+def frame_robot(robot: Robot) -> Framing:
+    """Return the framing of all the places where the robot's links can be."""
+    lower, upper = finite_limits(robot.tree, robot.joint_names, robot.lower, robot.upper)
+    rows = np.random.default_rng(0).uniform(lower, upper, (_SAMPLES, len(lower)))
+    places = np.array([_link_origins(robot, row) for row in (robot.home, *rows)])
+    points = places.reshape(-1, 3)
+    low, high = points.min(axis=0), points.max(axis=0)
+    centre = (low + high) / 2
+    radius = max(float(np.linalg.norm(points - centre, axis=1).max()), _SMALLEST_RADIUS)
+    travel = np.ptp(places, axis=0).max(axis=0)
+    return Framing(centre, radius, _floor(robot), *_viewpoint(travel))
+
+
+def finite_limits(
+    tree: Tree, joints: tuple[str, ...], lower: FloatArray, upper: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the limits, with one turn or a nominal stroke where a joint has none."""
+    half = np.array([math.pi if tree.joints[name].turns else _ENDLESS_STROKE for name in joints])
+    lower = np.where(np.isfinite(lower), lower, np.minimum(-half, upper - 2 * half))
+    return lower, np.where(np.isfinite(upper), upper, lower + 2 * half)
+
+
+def _link_origins(robot: Robot, joints: FloatArray) -> list[FloatArray]:
+    poses = robot.tree.link_poses(dict(zip(robot.joint_names, joints, strict=True)))
+    return [pose[:3, 3] for pose in poses.values()]
+
+
+def _floor(robot: Robot) -> float:
+    """Return the height of the root link, or of its lowest shape if that is lower."""
+    visuals = robot.tree.links[robot.tree.root].visuals
+    return min([0.0, *(float(visual.origin[2, 3]) for visual in visuals)])
+
+
+def _viewpoint(travel: FloatArray) -> tuple[float, float]:
+    """Return a yaw and pitch that nearly face the plane of motion, if the robot has one."""
+    flat_x, flat_y, flat_z = travel < 1e-3 * travel.max()
+    if flat_z:
+        return math.radians(-90), math.radians(58)
+    if flat_y:
+        return math.radians(-78), math.radians(14)
+    if flat_x:
+        return math.radians(12), math.radians(14)
+    return math.radians(-55), math.radians(24)

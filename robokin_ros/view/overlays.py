@@ -1,0 +1,97 @@
+"""The layers that explain a chain: its ellipsoid, frames, paths and workspace, and the target.
+
+`size` is the robot's size [m], which sets the thickness of lines and the height of letters.
+"""
+
+import textwrap
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.chain import Chain
+from robokin_ros.geometry.transforms import rigid
+from robokin_ros.kinematics.serial import RANK_THRESHOLD
+from robokin_ros.view import palette
+from robokin_ros.view.bodies import ball, rod
+from robokin_ros.view.drawing import Body, Colour, Item, Label, Layer, Lines, Surface
+
+if TYPE_CHECKING:
+    from robokin_ros.analysis.workspace import Region
+
+_ORIGIN = np.eye(4)[None]
+_UNIT_SPHERE = Body((ball(1.0),))
+_ELLIPSOID_SECONDS = 0.25  # It shows how far the tip gets in this time.
+_THINNEST = 0.004  # Of the robot's size: a flat ellipsoid stays visible.
+_REASON_COLUMNS = 36
+
+
+def velocity_ellipsoid(chain: Chain, joints: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the axes (columns) and radii [m/s] of the tip's velocities at unit joint speed.
+
+    The task's angles are held still meanwhile, so that a singular wrist flattens it too. A
+    slider's unit of speed is the arm's size per second.
+    """
+    task = chain.kinematics.task
+    jacobian = chain.task_jacobian(joints) * chain.kinematics.joint_scale
+    rows = dict(zip(task.row_labels, jacobian, strict=True))
+    linear = np.array([rows.pop(label, np.zeros(len(joints))) for label in ("vx", "vy", "vz")])
+    angular = np.reshape(list(rows.values()), (-1, len(joints)))
+    velocities = linear - linear @ np.linalg.pinv(angular, RANK_THRESHOLD) @ angular
+    squares, axes = np.linalg.eigh(velocities @ velocities.T)
+    return axes * np.sign(np.linalg.det(axes)), np.sqrt(np.maximum(squares, 0.0))
+
+
+def ellipsoid(chain: Chain, joints: FloatArray, base: FloatArray, size: float) -> Layer:
+    """Return the velocity ellipsoid at the tip, for the pose of the base in the root link."""
+    axes, radii = velocity_ellipsoid(chain, joints)
+    pose = base @ rigid(axes, chain.fk(joints)[:3, 3])
+    stretch = np.maximum(_ELLIPSOID_SECONDS * radii, _THINNEST * size)
+    return (Item(_UNIT_SPHERE, pose[None], palette.ELLIPSOID, tuple(stretch.tolist())),)
+
+
+class NumberedFrames:
+    """Red, green and blue axes at each of several poses, numbered from 0."""
+
+    def __init__(self, count: int, size: float) -> None:
+        self._length = 0.16 * size
+        tips = zip(self._length * np.eye(3), palette.AXES, strict=True)
+        self._axes = Body(tuple(rod(np.zeros(3), tip, 0.005 * size, rgba) for tip, rgba in tips))
+        self._labels = [Label(f"z{number}", 0.04 * size) for number in range(count)]
+
+    def at(self, poses: FloatArray) -> Layer:
+        """Return the layer for poses in the root link."""
+        ends = poses @ rigid(position=(0.0, 0.0, 1.15 * self._length))
+        for number in range(len(ends)):  # Stack the labels of frames that share their z axis.
+            while (np.abs(ends[:number, :3, 3] - ends[number, :3, 3]).max(axis=1) < 1e-3).any():
+                ends[number, 2, 3] += 1.2 * self._labels[number].height
+        pairs = zip(self._labels, ends, strict=True)
+        return (Item(self._axes, poses), *(Item(a, end[None], palette.TEXT) for a, end in pairs))
+
+
+def curves(polylines: Iterable[FloatArray], colour: Colour, width: float) -> Layer:
+    """Return lines through each (k, 3) array of points."""
+    segments = [np.stack([line[:-1], line[1:]], axis=1) for line in polylines if len(line) > 1]
+    return (Item(Lines(np.concatenate(segments), width), _ORIGIN, colour),) if segments else ()
+
+
+def region(workspace: "Region", colour: Colour, size: float) -> Layer:
+    """Return a workspace, tinted inside and outlined."""
+    solid = (*colour[:3], 1.0)
+    items = list(curves(workspace.lines, solid, 0.004 * size))
+    if len(workspace.faces):
+        items.append(Item(Surface(workspace.vertices, workspace.faces), _ORIGIN, colour))
+    if len(workspace.points):
+        places = np.array([rigid(position=point) for point in workspace.points])
+        items.append(Item(Body((ball(0.01 * size),)), places, solid))
+    return tuple(items)
+
+
+def reason(text: str, target: FloatArray, size: float) -> Layer:
+    """Return a few lines of text above the target's pose in the root link."""
+    if not text:
+        return ()
+    lines, height = textwrap.wrap(text, _REASON_COLUMNS), 0.045 * size
+    above = rigid(position=target[:3, 3] + (0.0, 0.0, 0.26 * size + height * len(lines) / 2))
+    return (Item(Label("\n".join(lines), height), above[None], palette.REFUSAL),)

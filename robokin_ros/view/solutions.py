@@ -1,0 +1,77 @@
+"""The inverse-kinematics answers for one target, sorted into what the scene tells apart."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from robokin_ros.arrays import BoolArray, FloatArray
+from robokin_ros.chain import Chain
+
+MAX_GHOSTS = 16  # Of each kind. No chain has more isolated solutions.
+
+_SAME_JOINT = 1e-6  # [rad or m]
+
+
+@dataclass(frozen=True, eq=False)
+class Solutions:
+    """Rows of joint values.
+
+    Attributes:
+        within: Solutions inside the limits, the nearest to the arm first.
+        beyond: Solutions that only the limits forbid.
+        closest: One row that comes nearest, if there is neither kind of solution.
+        summary: How many solutions there are, or why there is none.
+    """
+
+    within: FloatArray
+    beyond: FloatArray
+    closest: FloatArray
+    summary: str
+
+    @classmethod
+    def find(
+        cls, chain: Chain, target: FloatArray, seed: FloatArray, known: FloatArray | None = None
+    ) -> Solutions:
+        """Solve for a task vector. A `known` solution is kept if a family's samples miss it."""
+        result = chain.ik(target, seed=seed)
+        within = result.q[:MAX_GHOSTS]
+        if known is not None and not (distances(chain, within, known) < _SAME_JOINT).any():
+            within = np.vstack([known, within])[:MAX_GHOSTS]
+        beyond = _beyond_limits(chain, target, seed)
+        if len(within):
+            return cls(within, beyond, within[:0], _count(within, beyond, any(result.freedom)))
+        stranded = not len(beyond) and result.closest is not None
+        closest = np.array([result.closest]) if stranded else within
+        return cls(within, beyond, closest, result.message)
+
+
+def distances(chain: Chain, rows: FloatArray, joints: FloatArray) -> FloatArray:
+    """Return how far each row is from a configuration, not counting full turns."""
+    steps = rows - joints
+    turned = np.remainder(steps + math.pi, math.tau) - math.pi
+    return np.linalg.norm(np.where(chain.kinematics.periodic, turned, steps), axis=1)
+
+
+def _beyond_limits(chain: Chain, target: FloatArray, seed: FloatArray) -> FloatArray:
+    if not np.isfinite([chain.lower, chain.upper]).any():
+        return np.empty((0, len(seed)))
+    rows = chain.ik(target, seed=seed, ignore_limits=True).q
+    return rows[~_fit_limits(chain, rows)][:MAX_GHOSTS]
+
+
+def _fit_limits(chain: Chain, rows: FloatArray) -> BoolArray:
+    """Return for each row whether some number of full turns brings it inside the limits."""
+    lower, upper = chain.lower - _SAME_JOINT, chain.upper + _SAME_JOINT
+    inside = (lower <= rows) & (rows <= upper)
+    past_lower = np.remainder(rows - np.nan_to_num(lower, neginf=0.0), math.tau)
+    return np.all(inside | (chain.kinematics.periodic & (past_lower <= upper - lower)), axis=1)
+
+
+def _count(within: FloatArray, beyond: FloatArray, endless: bool) -> str:
+    if endless:
+        return f"Infinitely many solutions; {len(within)} shown"
+    count = "1 solution" if len(within) == 1 else f"{len(within)} solutions"
+    return f"{count}, and {len(beyond)} beyond the limits" if len(beyond) else count

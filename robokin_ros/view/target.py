@@ -1,0 +1,63 @@
+"""The target that the user drags. It moves only in the coordinates of the chain's task."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.chain import Chain
+from robokin_ros.geometry.transforms import invert
+from robokin_ros.kinematics.tasks import Task
+
+_TURN_AXES = {
+    "none": (),
+    "roll": (0,),
+    "pitch": (1,),
+    "yaw": (2,),
+    "pointing": (0, 1),
+    "full": (0, 1, 2),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A handle in the chain's base frame.
+
+    Attributes:
+        pose: 4x4. It has the tip's orientation where the task has two or three angles, and is
+            otherwise turned only by the task's one angle. Either way a display turns it about
+            its own `turn_axes`, and slides it along the base's `task.axes`.
+    """
+
+    task: Task
+    pose: FloatArray
+
+    @classmethod
+    def at_tip(cls, chain: Chain, joints: FloatArray) -> Target:
+        """Return the target that a configuration reaches."""
+        target = cls(chain.kinematics.task, chain.fk(joints))
+        return target.with_coordinates(chain.coordinates(joints))
+
+    @property
+    def turn_axes(self) -> tuple[int, ...]:
+        """The handle's axes about which the target turns; 0 is x."""
+        return _TURN_AXES[self.task.orientation]
+
+    @property
+    def coordinates(self) -> FloatArray:
+        """The target as a task vector."""
+        return self.task.coordinates(self.pose @ self.task.level)
+
+    def with_coordinates(self, coordinates: FloatArray) -> Target:
+        """Return the target at a task vector."""
+        pose = self.task.to_pose(coordinates) @ invert(self.task.level)
+        left_out = [axis for axis in range(3) if axis not in self.task.axes]
+        pose[left_out, 3] = self.pose[left_out, 3]
+        return Target(self.task, pose)
+
+    def dragged_to(self, pose: FloatArray) -> Target:
+        """Return the target at a 4x4 pose of the handle, ignoring what the task leaves out."""
+        dragged = Target(self.task, pose)
+        target = self.with_coordinates(dragged.coordinates)
+        # The spin about a pointing direction means nothing, but the rings must not jump.
+        return dragged if self.task.orientation == "pointing" else target

@@ -1,0 +1,76 @@
+"""The browser view in headless Chromium."""
+
+import re
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+from support.processes import PATIENCE
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+_FLAGS = [
+    "--enable-unsafe-swiftshader",  # WebGL without a graphics card.
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # No internet.
+]
+
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+def address_of(process):
+    """Return the address that a visualizer printed."""
+    process.wait_for("Browser view: ")
+    return re.search(r"Browser view: (\S+)", process.output)[1]
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_FLAGS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+class View:
+    """An open page, worked by its labels as a user would."""
+
+    def __init__(self, browser, address, width=1280, height=800, scale=1):
+        size = {"width": width, "height": height}
+        self.page = browser.new_page(viewport=size, device_scale_factor=scale)
+        self.page.set_default_timeout(1000 * PATIENCE)
+        self.requests, self.errors = [], []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.goto(address)
+        self.see(re.compile("solution"))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.page.close()
+
+    def see(self, text):
+        expect(self.page.get_by_text(text).first).to_be_visible()
+
+    def field(self, label):
+        """Return the input in the row that has this label."""
+        row = self.page.get_by_text(label, exact=True).locator("xpath=ancestor::div[.//input][1]")
+        return row.locator("input:visible").last
+
+    def type(self, values):
+        for label, value in values.items():
+            self.field(label).fill(str(value))
+            self.field(label).blur()
+
+    def choose(self, label, option):
+        self.field(label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+
+    def press(self, button):
+        self.page.get_by_role("button", name=button, exact=True).click()
