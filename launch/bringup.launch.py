@@ -1,5 +1,6 @@
 """Starts robot_state_publisher, the nodes and RViz. Takes the same arguments as `robokin up`."""
 
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -74,8 +75,10 @@ def _node(
 
 
 def _rviz(bringup: Bringup) -> list[Action]:
-    if "rviz2" not in get_packages_with_prefixes():
-        return [LogInfo(msg="rviz2 is not installed; visualizer.browser:=true needs no RViz")]
+    has_screen = sys.platform != "linux" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")
+    if not has_screen or "rviz2" not in get_packages_with_prefixes():
+        why = "rviz2 is not installed" if has_screen else "DISPLAY is not set"
+        return [LogInfo(msg=f"No RViz, as {why}; for a browser view add visualizer.browser:=true")]
     if not bringup.robot:
         layout = share_folder() / "config" / "robokin.rviz"
         return [_node(bringup, "rviz2", "rviz2", {}, ["-d", str(layout)])]

@@ -1,0 +1,166 @@
+"""`ros2 launch` from the command line, with people's own files and mistakes."""
+
+import os
+import signal
+from pathlib import Path
+
+from support.ros import Client
+
+import numpy as np
+import pytest
+from robokin_ros.srv import SolveFK
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from support.installed import require_packages, require_programs
+from support.processes import Process, wait_until
+from support.transforms import latest_reading_with_tf, pose_in_root, pose_matrix
+from tf2_msgs.msg import TFMessage
+
+import robokin_ros as rk
+from robokin_ros.nodes.bringup import OPTIONS
+
+require_packages("robokin_ros", "ros2launch", "robot_state_publisher")
+
+BRINGUP = ("robokin_ros", "bringup.launch.py")
+# A colon in a comment, accents, axes that are not unit vectors, and a chain of mimics.
+AWKWARD_ARM = """<robot name="bras" xmlns:xacro="http://www.ros.org/wiki/xacro">
+  <!-- note: 1, épaule -->
+  <xacro:arg name="reach" default="0.4"/>
+  <xacro:macro name="hinge" params="name parent child axis **more">
+    <link name="${child}"/>
+    <joint name="${name}" type="revolute">
+      <parent link="${parent}"/><child link="${child}"/>
+      <origin xyz="$(arg reach) 0 0.1" rpy="0.1 0.2 0.3"/><axis xyz="${axis}"/>
+      <limit lower="-3" upper="3" effort="10" velocity="2"/>
+      <xacro:insert_block name="more"/>
+    </joint>
+  </xacro:macro>
+  <link name="base"/>
+  <xacro:hinge name="c" parent="base" child="upper" axis="0.638404 0 -0.769701"><m/></xacro:hinge>
+  <xacro:hinge name="b" parent="upper" child="fore" axis="0 1.5 0">
+    <m><mimic joint="c" multiplier="2" offset="0.1"/></m>
+  </xacro:hinge>
+  <xacro:hinge name="a" parent="fore" child="hand" axis="0 0 1">
+    <m><mimic joint="b" multiplier="-1"/></m>
+  </xacro:hinge>
+  <link name="tool0"/>
+  <joint name="flange" type="fixed">
+    <parent link="hand"/><child link="tool0"/><origin xyz="0.1 0 0"/>
+  </joint>
+</robot>
+"""
+CELL = """<launch>
+  <arg name="operator" default="nobody"/>
+  <group>
+    <push_ros_namespace namespace="cell"/>
+    <include file="$(find-pkg-share robokin_ros)/launch/bringup.launch.py">
+      <arg name="robot" value="planar_2r"/><arg name="l1" value="0.75"/>
+      <arg name="namespace" value="left"/><arg name="nodes" value="kinematics,encoder_emulator"/>
+    </include>
+  </group>
+</launch>
+"""
+
+
+def launch(client, *words, env=None):
+    client.processes.append(Process("ros2", "launch", *words, env=env))
+    return client.processes[-1]
+
+
+def assert_tf_agrees_with_fk(client):
+    states, moving = client.listen(JointState, "joint_states"), client.listen(TFMessage, "tf")
+    fixed = client.listen(TFMessage, "tf_static", latched=True)
+    state, transforms = client.until(lambda: latest_reading_with_tf(states, moving, fixed), "TF")
+    positions = dict(zip(state.name, state.position, strict=True))
+    names = client.until(lambda: client.call(SolveFK, "solve_fk").joint_names)
+    fk = client.call(SolveFK, "solve_fk", joints=[positions[name] for name in names])
+    np.testing.assert_allclose(
+        pose_in_root(transforms, "tool0"), pose_matrix(fk.pose.pose), atol=1e-9
+    )
+    return positions
+
+
+def test_a_users_xacro_and_config_run_in_a_namespace(tmp_path):
+    (tmp_path / "my arm.xacro").write_text(AWKWARD_ARM, encoding="utf-8")
+    (tmp_path / "arm.yaml").write_text("version: 1\nhome: {c: 0.3}\n")
+    with Client() as client:
+        process = launch(
+            client,
+            *BRINGUP,
+            f"robot:={tmp_path / 'my arm.xacro'}",
+            f"config:={tmp_path / 'arm.yaml'}",
+            f"namespace:={client.namespace}",
+            "reach:=0.625",
+            "view:=false",
+        )
+        descriptions = client.listen(String, "robot_description", latched=True)
+        assert "0.625" in client.until(lambda: descriptions)[0].data
+        assert assert_tf_agrees_with_fk(client) == pytest.approx(
+            {"c": 0.3, "b": 0.7, "a": -0.7}, abs=5e-3
+        )
+        assert not client.node.count_publishers("/tf")
+        assert process.stop() == 0
+        assert "Traceback" not in process.output and "died" not in process.output
+        assert not process.members()
+
+
+def test_another_launch_file_may_include_it(tmp_path):
+    require_packages("launch_xml")
+    (tmp_path / "cell.launch.xml").write_text(CELL)
+    with Client(namespace="/cell/left") as client:
+        launch(client, tmp_path / "cell.launch.xml", "operator:=somebody")
+        assert_tf_agrees_with_fk(client)
+        expected = rk.load("planar_2r", l1=0.75).chain().coordinates([0.0, 0.0])
+        reply = client.call(SolveFK, "solve_fk", joints=[0.0, 0.0])
+        assert list(reply.coordinates) == pytest.approx(list(expected))
+
+
+def test_attaching_starts_only_the_chosen_nodes():
+    with Client() as client:
+        process = launch(client, *BRINGUP, "nodes:=kinematics", f"namespace:={client.namespace}")
+        client.describe(rk.load("scara").urdf)
+        client.until(lambda: client.call(SolveFK, "solve_fk", joints=[0.0] * 4).joint_names)
+        assert process.output.count("process started") == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        (["robot:=scarra"], "did you mean 'scara'"),
+        (["robot:=scara", "lenght:=2"], "unknown argument 'lenght'"),
+        (["robot:=scara", "rate:=0"], "rate is 0"),
+        (["nodes:=kinematic"], "did you mean 'kinematics'"),
+    ],
+)
+def test_a_mistake_is_named_and_starts_nothing(words, complaint):
+    with Process("ros2", "launch", *BRINGUP, *words) as process:
+        assert process.wait() != 0
+    assert complaint in process.output
+    assert "Traceback" not in process.output and "process started" not in process.output
+
+
+def test_show_args_lists_every_option():
+    with Process("ros2", "launch", *BRINGUP, "--show-args") as process:
+        assert process.wait() == 0
+    assert all(f"'{name}'" in process.output for name in OPTIONS)
+
+
+def test_rviz_opens_in_the_namespace_and_leaves_no_file(tmp_path):
+    require_packages("rviz2")
+    require_programs("Xvfb")
+    with Client() as client, Process("Xvfb", "-displayfd", "1", "-nolisten", "tcp") as screen:
+        number = wait_until(lambda: screen.output.split()[-1:] and screen.output.split()[-1])
+        env = os.environ | {"DISPLAY": f":{number}", "TMPDIR": str(tmp_path)}
+        process = launch(
+            client, *BRINGUP, "robot:=scara", f"namespace:={client.namespace}", env=env
+        )
+
+        def rviz_follows(topic):
+            listeners = client.node.get_subscriptions_info_by_topic(f"{client.namespace}/{topic}")
+            return any(listener.node_name.startswith("rviz") for listener in listeners)
+
+        client.until(lambda: rviz_follows("markers") and rviz_follows("robot_description"), "RViz")
+        assert not client.node.count_subscribers("/tf")
+        assert list(Path(tmp_path).glob("robokin_*"))
+        assert process.stop(signal.SIGINT) == 0
+        assert not list(Path(tmp_path).glob("robokin_*"))

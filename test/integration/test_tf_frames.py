@@ -1,0 +1,98 @@
+"""Poses in frames that are no links of the robot, looked up by upstream tf2_ros."""
+
+from support.ros import Client, Stack
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+pytest.importorskip("tf2_ros", reason="needs tf2_ros from a ROS 2 installation")
+
+from geometry_msgs.msg import PoseStamped, TransformStamped
+from robokin_ros.action import Move
+from robokin_ros.msg import Status, Waypoint
+from robokin_ros.srv import SolveIK
+from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+
+import robokin_ros as rk
+from robokin_ros.geometry.transforms import rigid
+from robokin_ros.nodes.messages import to_pose, to_transform
+
+JOINTS = [0.3, -0.4, 0.5, 0.6, 0.7, -0.8]
+CAMERA = rigid(Rotation.from_rotvec([0.3, -1.1, 0.4]).as_matrix(), [0.9, -0.2, 1.4])
+PART = rigid(Rotation.from_rotvec([-0.7, 0.2, 2.0]).as_matrix(), [0.1, 0.3, 0.6])
+
+
+def transform(client, parent, child, pose):
+    header = Header(stamp=client.node.get_clock().now().to_msg(), frame_id=parent)
+    stamped = TransformStamped(header=header, child_frame_id=child, transform=to_transform(pose))
+    return TFMessage(transforms=[stamped])
+
+
+def goal_seen_from(frame, frame_in_base):
+    goal = np.linalg.inv(frame_in_base) @ rk.load("elbow_6r").chain().fk(JOINTS)
+    return PoseStamped(header=Header(frame_id=frame), pose=to_pose(goal))
+
+
+def nearest_solution(client, pose):
+    """Ask until TF has been heard, which on a busy machine can outlast the node's own wait."""
+    reply = client.until(
+        lambda: (r := client.call(SolveIK, "solve_ik", pose=pose, seed=JOINTS)).solutions and r
+    )
+    return reply.solutions[0].joints
+
+
+@pytest.fixture(scope="module")
+def cell():
+    with Stack("elbow_6r") as stack:
+        static = stack.publisher(TFMessage, "tf_static", latched=True)
+        static.publish(transform(stack, "base_link", "camera", CAMERA))
+        yield stack
+
+
+def test_a_pose_from_a_fixed_camera(cell):
+    solution = nearest_solution(cell, goal_seen_from("camera", CAMERA))
+    np.testing.assert_allclose(solution, JOINTS, atol=1e-8)
+
+
+def test_a_frame_that_appears_later_is_followed(cell):
+    pose = goal_seen_from("part", CAMERA @ PART)
+    assert "does not exist" in cell.call(SolveIK, "solve_ik", pose=pose).status.message
+    moving = cell.publisher(TFMessage, "tf")
+    timer = cell.node.create_timer(
+        0.05, lambda: moving.publish(transform(cell, "camera", "part", PART))
+    )
+    np.testing.assert_allclose(nearest_solution(cell, pose), JOINTS, atol=1e-8)
+    cell.node.destroy_timer(timer)
+
+
+def test_a_waypoint_may_be_in_such_a_frame(cell):
+    waypoints = [Waypoint(pose=goal_seen_from("camera", CAMERA))]
+
+    def planned():
+        handle = cell.send_goal(Move, "move", waypoints=waypoints, start=JOINTS, plan_only=True)
+        return cell.result(handle).result.trajectory.points
+
+    np.testing.assert_allclose(cell.until(planned)[-1].positions, JOINTS, atol=1e-8)
+
+
+@pytest.mark.parametrize("frame", ["nowhere", "//camera", "/", "a b\n", "é" * 5000])
+def test_a_bad_frame_is_invalid_and_the_next_request_is_served(cell, frame):
+    status = cell.call(SolveIK, "solve_ik", pose=goal_seen_from(frame, CAMERA)).status
+    assert status.code == Status.INVALID and "unknown frame" in status.message
+    assert len(status.message) < 1000
+    assert nearest_solution(cell, goal_seen_from("camera", CAMERA))
+
+
+def test_tf_is_used_across_a_floating_joint():
+    carrier = """<link name="world"/><joint name="free" type="floating">
+        <parent link="world"/><child link="base_link"/></joint></robot>"""
+    with Client() as client:
+        client.describe(rk.load("elbow_6r").urdf.replace("</robot>", carrier))
+        static = client.publisher(TFMessage, "/tf_static", latched=True)
+        static.publish(transform(client, "world", "base_link", CAMERA))
+        process = client.start("kinematics")
+        solution = nearest_solution(client, goal_seen_from("world", np.linalg.inv(CAMERA)))
+        np.testing.assert_allclose(solution, JOINTS, atol=1e-8)
+        assert process.stop() == 0 and "Traceback" not in process.output
