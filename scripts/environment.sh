@@ -43,6 +43,7 @@ install_extra() {
   echo "Installing the dependencies ($1); this takes a few minutes, once ..."
   "$venv/bin/python" -m pip install --disable-pip-version-check --editable "$root[$1]" ||
     fail "pip could not install the dependencies. See its message above, then run this again"
+  "$venv/bin/python" -m compileall -qq "$root/robokin_ros" || true # For a quick start.
   echo "$wanted" >"$venv/installed-$1"
 }
 

@@ -52,11 +52,13 @@ def command(
     bringup = plan_bringup(_arguments(words or [], config), browser=True, chain=chain)
     if not bringup.robot and not bringup.nodes:
         raise InputError("there is nothing to start: name a robot, or a node other than visualizer")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a build is cleaned up.
     prepare_ros()
     from robokin_ros.standalone.supervisor import preload, supervise
 
     # A KeyboardInterrupt inside the compiler would print a traceback, and may be swallowed.
-    signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: os._exit(INTERRUPTED))
     preload(bringup)
     if not bringup.robot:
         print("Attaching to the robot on robot_description ...", file=sys.stderr, flush=True)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from robokin_ros.errors import InputError
+from robokin_ros.bounds import RATE_RANGE
+from robokin_ros.errors import InputError, UnknownArgumentError
 from robokin_ros.model.numbers import parse_number
 from robokin_ros.model.text import shorten, unknown
 from robokin_ros.robot import Robot, load
@@ -48,7 +49,6 @@ OPTIONS = {
     "use_sim_time": Option("false", "Follow /clock instead of the wall clock."),
 }
 
-_RATES = (0.1, 10_000.0)  # Hz
 _NAMESPACE = re.compile(r"(/[A-Za-z_]\w*)*", re.ASCII)
 _TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "0"), False
@@ -80,7 +80,11 @@ class Bringup:
 
 
 def plan_bringup(
-    arguments: Mapping[str, str], *, browser: bool = False, chain: dict[str, str] | None = None
+    arguments: Mapping[str, str],
+    *,
+    browser: bool = False,
+    chain: dict[str, str] | None = None,
+    ignore_unknown: bool = False,
 ) -> Bringup:
     """Check `name:=value` arguments and say what they start.
 
@@ -88,15 +92,16 @@ def plan_bringup(
         arguments: Those of `OPTIONS`, `NODE.PARAMETER`, and the model's, bare or as `arg.NAME`.
         browser: Whether the visualizer serves the browser view unless told otherwise.
         chain: A default `base`, `tip` or `task` to replace the config's.
+        ignore_unknown: Drop bare names that nobody takes, such as those of a parent launch file.
     """
     options = {name: arguments.get(name, default) for name, (default, _) in OPTIONS.items()}
     others = {name: value for name, value in arguments.items() if name not in OPTIONS}
     overrides = {n: v for n, v in others.items() if "." in n and n.split(".")[0] in NODE_CLASSES}
     model_arguments = {name: value for name, value in others.items() if name not in overrides}
-    robot = _load_robot(options, model_arguments, chain or {})
+    robot = _load_robot(options, model_arguments, ignore_unknown)
     view, use_sim_time = _truth(options, "view"), _truth(options, "use_sim_time")
     shared = {
-        "config": robot.config.text if robot else options["config"],
+        "config": _config_of(robot, options["config"], chain or {}),
         "use_sim_time": use_sim_time,
     }
     own = _own_parameters(options, robot, browser)
@@ -122,28 +127,39 @@ def normal_namespace(text: str) -> str:
 
 
 def _load_robot(
-    options: Mapping[str, str], given: Mapping[str, str], chain: dict[str, str]
+    options: Mapping[str, str], given: Mapping[str, str], ignore_unknown: bool
 ) -> Robot | None:
+    try:
+        return _load_exactly(options, given)
+    except UnknownArgumentError as error:
+        kept = {n: v for n, v in given.items() if n in error.known or n.startswith("arg.")}
+        if ignore_unknown and kept != given:
+            return _load_exactly(options, kept)
+        ours = f". The options are: {', '.join(OPTIONS)}" if options["robot"] else ""
+        raise InputError(f"{error}{ours}") from None
+
+
+def _load_exactly(options: Mapping[str, str], given: Mapping[str, str]) -> Robot | None:
     if not options["robot"]:
         if given:
-            raise InputError(unknown("argument", next(iter(given)), OPTIONS))
-        if chain:
-            raise InputError(
-                f"when attaching, the default {', '.join(chain)} comes from the config"
-            )
+            raise UnknownArgumentError(unknown("argument", next(iter(given)), OPTIONS))
         return None
     args = {name.removeprefix("arg."): value for name, value in given.items()}
     if len(args) < len(given):
         raise InputError("a model argument is given twice, as NAME and as arg.NAME")
-    try:
-        robot = load(options["robot"], config=options["config"] or None, args=args)
-    except InputError as error:
-        ours = f". Other arguments: {', '.join(OPTIONS)}" if args else ""
-        raise InputError(f"{error}{ours}") from None
+    return load(options["robot"], config=options["config"] or None, args=args)
+
+
+def _config_of(robot: Robot | None, path: str, chain: dict[str, str]) -> str:
+    """Return the nodes' `config`. It is text where possible, so that a node needs no file."""
+    if robot is None:
+        if chain:
+            raise InputError(f"when attaching, the {', '.join(chain)} must come from the config")
+        return path
     if chain:
-        robot = load(options["robot"], config=yaml.safe_load(robot.config.text) | chain, args=args)
+        robot = Robot.from_urdf(robot.urdf, yaml.safe_load(robot.config.text) | chain)
         robot.chain()  # Refuses a mistyped task now, rather than in every later request.
-    return robot
+    return robot.config.text
 
 
 def _node_names(options: Mapping[str, str], view: bool) -> list[str]:
@@ -160,7 +176,7 @@ def _node_names(options: Mapping[str, str], view: bool) -> list[str]:
 def _own_parameters(
     options: Mapping[str, str], robot: Robot | None, browser: bool
 ) -> dict[str, dict[str, Any]]:
-    rate, port = _number(options, "rate", *_RATES), _number(options, "port", 0, 65535)
+    rate, port = _number(options, "rate", *RATE_RANGE), _number(options, "port", 0, 65535)
     if not port.is_integer():
         raise InputError(f"port is {port:g}, but must be a whole number")
     return {

@@ -33,6 +33,12 @@ def definition_files(folder: Path) -> list[Path]:
 
 def check_toolchain() -> None:
     """Raise a SetupError that says what to install, unless the build can run."""
+    if not Path(sys.prefix, "share", "rosidl_default_generators").is_dir():
+        raise SetupError(
+            "this package's ROS interfaces are not built. With a ROS installation, run colcon "
+            "build and source the workspace; without one, run pip install '.[ros]' in a virtual "
+            "environment"
+        )
     needs = {
         "a C compiler": shutil.which(_compiler("CC", "cc")),
         "a C++ compiler": shutil.which(_compiler("CXX", "c++")),
@@ -61,27 +67,33 @@ def build_package(name: str, files: Iterable[Path], scratch: Path, prefix: Path,
         "Python3_EXECUTABLE": sys.executable,
     }
     options = [f"-D{key}={value}" for key, value in settings.items()]
-    _cmake(["-GNinja", "-Wno-dev", "-S", str(source), "-B", str(build), *options], log)
-    _cmake(["--build", str(build), "--target", "install"], log)
+    _run("cmake", ["-GNinja", "-S", str(source), "-B", str(build), *options], log)
+    _run("ninja", ["-C", str(build), "install"], log)
 
 
 def _compiler(variable: str, default: str) -> str:
     return (os.environ.get(variable, "").split() or [default])[0]
 
 
-def _cmake(arguments: list[str], log: Path) -> None:
+def _run(tool: str, arguments: list[str], log: Path) -> None:
+    scripts = sysconfig.get_path("scripts")
     environment = os.environ | {
         "AMENT_PREFIX_PATH": sys.prefix,
         "CMAKE_PREFIX_PATH": sys.prefix,
-        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")]),
+        "PATH": os.pathsep.join([scripts, os.environ.get("PATH", "")]),
     }
     with log.open("a") as output:
-        finished = subprocess.run(
-            [sys.executable, "-m", "cmake", *arguments],
+        process = subprocess.Popen(
+            [tool, *arguments],
             env=environment,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.STDOUT,
         )
-    if finished.returncode:
+        try:
+            status = process.wait()
+        finally:
+            process.terminate()  # Not kill: Ninja must get the chance to end its compilers.
+            process.wait()
+    if status:
         raise SetupError(f"building the ROS interfaces failed; the compiler's output is in {log}")

@@ -8,6 +8,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header, String
 from tf2_msgs.msg import TFMessage
 
+from robokin_ros.bounds import RATE_RANGE
 from robokin_ros.errors import InputError, ModelError
 from robokin_ros.model.tree import Joint
 from robokin_ros.nodes.base import LATCHED, RobotNode
@@ -32,7 +33,7 @@ class StatePublisher(RobotNode):
             "publish_frequency",
             50.0,
             "The most transforms per second for each joint [Hz].",
-            limits=(0.1, 10_000),
+            limits=RATE_RANGE,
         )
         self._describe(
             self.parameter("robot_description", urdf, "URDF text.", on_change=self._describe)

@@ -21,6 +21,10 @@ set(PYTHON_INSTALL_DIR python)
 file(GLOB files RELATIVE ${CMAKE_SOURCE_DIR} msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PACKAGE} ${files} DEPENDENCIES ${dependencies})
 
+# Compiled as one file, this library reads the large Fast CDR headers only once.
+set_target_properties(${PACKAGE}__rosidl_typesupport_fastrtps_c PROPERTIES
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
 # ROS opens these two by bare name. Once they are linked in, that needs no LD_LIBRARY_PATH.
 target_link_libraries(${PACKAGE}__rosidl_typesupport_c PRIVATE
   -Wl,--no-as-needed
