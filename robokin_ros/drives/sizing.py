@@ -67,12 +67,17 @@ def turn_bits(joint_range: float, ratio: float) -> int:
     return _bits(_reduction(ratio) * _positive(joint_range, "joint_range") / math.tau)
 
 
-def counter_bits(pulses: int, *, quadrature: bool = False) -> int:
+def counter_bits(pulses: float, *, quadrature: bool = False) -> int:
     """Return the bits that count one turn of an incremental encoder."""
     number = _positive(pulses, "pulses")
     if not number.is_integer():
         raise InputError(f"pulses is {number:g}, but must be a whole number")
     return (int(number) * (4 if quadrature else 1) - 1).bit_length()
+
+
+def link_step(counts_per_turn: float, ratio: float) -> float:
+    """Return the link's motion [rad] for one count of an encoder on the motor."""
+    return math.tau / (_reduction(ratio) * counts_per_turn)
 
 
 def _bits(states: float) -> int:

@@ -3,14 +3,15 @@ from math import pi, tau
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.drives import bench, move_to
 
 from robokin_ros.drives import Emulator
 from robokin_ros.drives.drive import drive_of
 from robokin_ros.errors import ModelError
 from robokin_ros.robot import load
-from support.drives import bench, move_to
 
 GEARS = {"type": "gears", "input_teeth": 20, "output_teeth": 60}
+HARMONIC = {"type": "harmonic", "flexspline_teeth": 200}
 SCREW = {"type": "screw", "lead": "5 mm"}
 
 
@@ -24,7 +25,7 @@ SCREW = {"type": "screw", "lead": "5 mm"}
         ("revolute", GEARS, -3),
         ("revolute", GEARS | {"direction": 1}, 3),
         ("revolute", {"type": "belt", "input_radius": "2 cm", "output_radius": 0.1}, 5),
-        ("revolute", {"type": "harmonic", "flexspline_teeth": 200}, -100),
+        ("revolute", HARMONIC, -100),
         ("revolute", {"type": "Harmonic", "flexspline teeth": 9, "circular_spline_teeth": 12}, -3),
         ("revolute", [GEARS, GEARS, 2], 18),
         ("prismatic", [GEARS, SCREW], -3 * tau / 0.005),
@@ -86,8 +87,8 @@ def test_steps(kind, drive, step):
         ({"transmission": [SCREW, 2]}, "no stage after it"),
         ({"kind": "prismatic", "transmission": 5}, "ends in a screw or a rack"),
         (
-            {"transmission": dict(type="harmonic", flexspline_teeth=9, circular_spline_teeth=9)},
-            "more than the flexspline's 9",
+            {"transmission": HARMONIC | {"circular_spline_teeth": 200}},
+            "more than the flexspline's 200",
         ),
     ],
 )

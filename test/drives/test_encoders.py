@@ -3,11 +3,11 @@ from math import tau
 
 import numpy as np
 import pytest
+from support.drives import bench, move_to, read_at
 
 from robokin_ros.drives import Emulator
 from robokin_ros.errors import InputError
 from robokin_ros.robot import load
-from support.drives import bench, move_to, read_at
 
 
 def counts_at(positions_in_steps, **drive):

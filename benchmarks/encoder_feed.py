@@ -1,0 +1,149 @@
+"""Measures the encoder feed of six joints at 1000 Hz while the arm moves.
+
+Run `python benchmarks/encoder_feed.py` where the tests run. The peer is a bare rclpy node that
+hears the same commands and publishes the same three messages, with nothing computed. Rate and
+jitter are those of the arrivals in another process, beside all the other nodes of `robokin up`.
+It exits with 1 if the mean rate is off by more than 1%, or if memory grew.
+"""
+
+import argparse
+import os
+import sys
+import time
+from array import array
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in ("", "test")]
+
+from support.ros import Client, Stack
+
+import numpy as np
+import rclpy
+from rclpy.executors import ExternalShutdownException
+from robokin_ros.action import Move
+from robokin_ros.msg import EncoderCounts, Status, Waypoint
+from sensor_msgs.msg import JointState
+
+import robokin_ros as rk
+
+ROBOT = rk.load("elbow_6r")
+RATE = 1000.0  # Hz
+MOVE_SECONDS = 5.0
+MEMORY_SLACK = 2.0  # MB
+PEER = "bare rclpy"
+
+
+class Figures(NamedTuple):
+    """What one feed achieved."""
+
+    rate: float  # Hz
+    jitter: float  # ms; the 99th percentile of how far an interval is from the period
+    cpu: float  # % of one core
+    memory: float  # MB
+    growth: float  # MB, since the end of the first move
+
+
+def run_peer(namespace: str) -> None:
+    """Echo the last command on the emulator's three topics."""
+    rclpy.init(args=[])
+    node = rclpy.create_node("peer", namespace=namespace)
+    names, zeros = list(ROBOT.joint_names), [0] * len(ROBOT.joint_names)
+    state = JointState(name=names, position=ROBOT.home.tolist(), velocity=ROBOT.home.tolist())
+    flags = [True] * len(names)
+    counts = EncoderCounts(name=names, count=zeros, step=state.position, index=flags, homed=flags)
+    topics = {"joint_states": state, "encoders": counts, "true_joint_states": state}
+    outputs = [(node.create_publisher(type(m), topic, 10), m) for topic, m in topics.items()]
+
+    def follow(command: JointState) -> None:
+        state.position, state.velocity = command.position, command.velocity
+
+    def publish() -> None:
+        state.header.stamp = counts.header.stamp = node.get_clock().now().to_msg()
+        for publisher, message in outputs:
+            publisher.publish(message)
+
+    node.create_subscription(JointState, "joint_commands", follow, 10)
+    node.create_timer(1 / RATE, publish)
+    with suppress(KeyboardInterrupt, ExternalShutdownException):
+        rclpy.spin(node)
+
+
+def usage(pid: int) -> tuple[float, float]:
+    """Return a process's CPU time [s] and resident memory [MB]."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    cpu = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+    return cpu, int(fields[21]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def keep_moving(stack: Stack, seconds: float) -> None:
+    """Move all six joints to and fro for about this long."""
+    for _ in range(max(1, round(seconds / MOVE_SECONDS))):
+        there_and_back = [Waypoint(joints=ROBOT.home + offset) for offset in (1.0, 0.0)]
+        goal = stack.send_goal(Move, "move", waypoints=there_and_back, duration=MOVE_SECONDS)
+        status = stack.result(goal).result.status
+        if status.code != Status.OK:
+            sys.exit(f"a move failed: {status.message}")
+
+
+def measure(feed: str, seconds: float) -> Figures:
+    """Run one feed beside the other nodes, and listen to it."""
+    with Client() as client:
+        if feed == PEER:
+            process = client.run(__file__, "--peer", client.namespace)
+        else:
+            settings = {"rate": RATE, "motor_model": feed, "config": ROBOT.config.text}
+            process = client.start("encoder_emulator", **settings)
+        others = {"rate": RATE, "nodes": "kinematics,trajectory_server"}
+        with Stack(ROBOT.name, namespace=client.namespace, **others) as stack:
+            arrivals = array("d")
+
+            def note(_: bytes) -> None:
+                arrivals.append(time.perf_counter())
+
+            stack.node.create_subscription(JointState, "joint_states", note, 1000, raw=True)
+            stack.until(lambda: len(arrivals) > RATE)
+            keep_moving(stack, MOVE_SECONDS)
+            first, (cpu_before, memory_before) = len(arrivals), usage(process.pid)
+            keep_moving(stack, seconds)
+            cpu, memory = usage(process.pid)
+    intervals = np.diff(arrivals[first:])
+    return Figures(
+        1 / intervals.mean(),
+        1e3 * np.percentile(np.abs(intervals - 1 / RATE), 99),
+        100 * (cpu - cpu_before) / intervals.sum(),
+        memory,
+        memory - memory_before,
+    )
+
+
+def main() -> int:
+    """Print the table, and return the exit status."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=30, help="for the peer and ideal motors")
+    parser.add_argument("--soak", type=float, default=600, help="seconds for the DC motors")
+    parser.add_argument("--peer", metavar="NAMESPACE", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.peer:
+        run_peer(arguments.peer)
+        return 0
+
+    print("| Feed | Seconds | Mean rate | p99 jitter | CPU | CPU / peer | Memory | Growth |")
+    print("| --- " * 8 + "|")
+    runs = {PEER: arguments.seconds, "ideal": arguments.seconds, "dc_motor": arguments.soak}
+    results = {}
+    for feed, seconds in runs.items():
+        rate, jitter, cpu, memory, growth = results[feed] = measure(feed, seconds)
+        print(
+            f"| {feed} | {seconds:g} | {rate:.1f} Hz | {jitter:.2f} ms | {cpu:.0f}% "
+            f"| {cpu / results[PEER].cpu:.2f}× | {memory:.0f} MB | {growth:.1f} MB |",
+            flush=True,
+        )
+    del results[PEER]
+    held = all(abs(r.rate / RATE - 1) <= 0.01 and r.growth < MEMORY_SLACK for r in results.values())
+    return 0 if held else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,125 @@
+"""`robokin drive ROBOT`: a chain's drives, the tip error they allow, and their peak speeds."""
+
+import math
+from typing import TYPE_CHECKING, Annotated, Any
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.cli import parsing
+from robokin_ros.cli.configurations import chain_keys, note_limits
+from robokin_ros.cli.options import (
+    NOT_GIVEN,
+    AsJson,
+    ChainOptions,
+    Joints,
+    text_option,
+    with_shared_options,
+)
+from robokin_ros.cli.output import print_fields, print_json, print_table
+from robokin_ros.drives.drive import Drive
+from robokin_ros.drives.robot_sizing import drives_of, peak_motor_speeds, tip_error
+from robokin_ros.errors import InputError
+
+if TYPE_CHECKING:
+    from robokin_ros.chain import Chain
+
+Goals = Annotated[
+    list[str],
+    text_option("--to", "VECTOR", "Joint values to move to from --joints. May be repeated."),
+]
+Targets = Annotated[list[str], text_option("--target", "VECTOR", "As --to, in task coordinates.")]
+Profile = Annotated[str, text_option("--profile", "NAME", "cubic or quintic (the default).")]
+PathKind = Annotated[str, text_option("--path", "NAME", "joint (the default) or line.")]
+Duration = Annotated[str, text_option("--duration", "SECONDS", "Default: the shortest.")]
+
+_RPM = 60 / math.tau
+
+
+@with_shared_options
+def command(
+    options: ChainOptions,
+    joints: Joints = "",
+    to: Goals = NOT_GIVEN,
+    target: Targets = NOT_GIVEN,
+    profile: Profile = "quintic",
+    path: PathKind = "joint",
+    duration: Duration = "0",
+    as_json: AsJson = False,
+) -> None:
+    """List a robot's drives, the tip error that they allow, and motor speeds along a move."""
+    chain = options.chain
+    q = parsing.joints(joints, chain)
+    drives, error = drives_of(chain), tip_error(chain, q)
+    report = {
+        "ratios": [drive.ratio for drive in drives],
+        "steps": [drive.step for drive in drives],
+        "backlash": [drive.backlash for drive in drives],
+        "tip_error": error.distance,
+        "tip_angle_error": error.angle,
+        "tip_error_by_joint": error.by_joint,
+    }
+    if to or target:
+        seconds = parsing.number(duration, "--duration")
+        report |= _speeds(chain, q, to, target, profile=profile, path=path, duration=seconds)
+    note_limits(chain, q)
+    if as_json:
+        print_json({**report, "joints": q, **chain_keys(chain)})
+        return
+    _print_drives(drives, report)
+    if "duration" in report:
+        _print_speeds(chain, report)
+
+
+def figure(value: Any) -> Any:
+    """Write numbers to six significant digits: a drive's span too many decades for decimals."""
+    if isinstance(value, list):
+        return ", ".join(map(figure, value))
+    return f"{value + 0.0:.6g}" if isinstance(value, float) else value
+
+
+def _speeds(
+    chain: "Chain", start: FloatArray, goals: list[str], targets: list[str], **motion: Any
+) -> dict[str, Any]:
+    from robokin_ros.trajectory import Waypoint, plan
+
+    if goals and targets:
+        raise InputError("give either --to or --target, not both")
+    waypoints = [Waypoint(joints=parsing.joints(text, chain, "--to")) for text in goals or ()]
+    waypoints += [Waypoint(target=parsing.target(text, chain)) for text in targets or ()]
+    trajectory = plan(chain, waypoints, start=start, **motion)
+    motors = [drive.motor for drive in drives_of(chain)]
+    return {
+        "duration": trajectory.duration,
+        "peak_motor_speeds": peak_motor_speeds(trajectory),
+        "no_load_speeds": [motor.voltage_limit / motor.torque_constant for motor in motors],
+    }
+
+
+def _print_drives(drives: list[Drive], report: dict[str, Any]) -> None:
+    rows = []
+    for drive, error in zip(drives, report["tip_error_by_joint"], strict=True):
+        unit = "rad" if drive.joint.turns else "m"
+        rows.append(
+            [
+                drive.joint.name,
+                figure(drive.ratio) + ("" if drive.joint.turns else " rad/m"),
+                f"{drive.encoder.type} on {drive.encoder.mount}",
+                drive.counts_per_turn,
+                f"{drive.step:.4g} {unit}",
+                f"{drive.backlash:.4g} {unit}",
+                f"{error:.4g} m",
+            ]
+        )
+    print_table(rows, ["joint", "ratio", "encoder", "counts/turn", "step", "backlash", "tip error"])
+    print()
+    worst = f"{report['tip_error']:.4g} m, {report['tip_angle_error']:.4g} rad"
+    print_fields({"tip error, all joints": worst})
+
+
+def _print_speeds(chain: "Chain", report: dict[str, Any]) -> None:
+    print(f"\nMotor speeds in a move of {report['duration']:.3f} s")
+    peaks, no_load = report["peak_motor_speeds"], report["no_load_speeds"]
+    print_table(
+        zip(chain.joint_names, peaks, peaks * _RPM, no_load, strict=True),
+        ["joint", "peak [rad/s]", "peak [rpm]", "no load [rad/s]"],
+        decimals=1,
+    )
