@@ -21,6 +21,15 @@ class InputError(RobokinError, ValueError):
     """An argument has the wrong shape, an unknown name or an impossible value."""
 
 
+class UnknownArgumentError(InputError):
+    """The model takes no argument called `name`; `known` are those that it takes."""
+
+    def __init__(self, message: str, name: str = "", known: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.name = name
+        self.known = known
+
+
 class SetupError(RobokinError):
     """Something that the ROS nodes need is not installed, or cannot be built."""
 

@@ -48,7 +48,9 @@ def load(
         ModelError: A file is missing or cannot be used.
         InputError: The model has no such argument.
     """
-    if args is not None and not isinstance(args, Mapping):
+    if args is not None and not (
+        isinstance(args, Mapping) and all(isinstance(name, str) for name in args)
+    ):
         raise InputError(f"args must map names to values, not be {shorten(repr(args))}")
     return Robot(read_description(source, {**model_args, **(args or {})}), config)
 
@@ -96,7 +98,7 @@ class Robot:
     @property
     def arguments(self) -> dict[str, str]:
         """The arguments that the model takes, with the values in use."""
-        return dict(self._description.arguments or {})
+        return dict(self._description.arguments)
 
     @property
     def tree(self) -> Tree:

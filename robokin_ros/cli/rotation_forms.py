@@ -23,6 +23,8 @@ FORMS = (
 
 def read_rotation(text: str) -> FloatArray:
     """Return the 3x3 matrix of `form: values`; a typed matrix is not yet checked."""
+    if re.match("--[a-z]", text):  # Typer passes these on, as a value may start with a minus.
+        raise InputError(f"no such option: {shorten(text)} (see `robokin rotation --help`)")
     form, _, values = text.rpartition(":")
     name = fold(form)
     if name in ("", "matrix"):

@@ -48,8 +48,7 @@ class CellReader:
     ) -> None:
         """Take the file's symbols, the caller's, and the units named elsewhere in the table."""
         self._parameters = parameters
-        self._args = {match_name(name, parameters) or name: value for name, value in args.items()}
-        self._given = [*{**parameters, **self._args}]
+        self._args = args
         self._hints = hints
         self.symbols: dict[str, float] = {}
         self.missing: list[str] = []
@@ -99,13 +98,15 @@ class CellReader:
         """Look up a symbol's value; return the spelling under which it is kept, if it has one."""
         if re.fullmatch(r"[qQ]_?\d*", symbol):  # A sheet may list joint values beside the table.
             return None
-        name = symbol if symbol in self.symbols else match_name(symbol, self._given)
-        if name is None or name in self.symbols:
+        name = symbol if symbol in self._args else match_name(symbol, self._parameters) or symbol
+        if name in self.symbols:
             return name
         if name in self._args:  # As everywhere, a caller's bare numbers are in SI units.
             given, units = self._args[name], Units("rad", "m")
-        else:
+        elif name in self._parameters:
             given = self._parameters[name]
+        else:
+            return None
         try:
             formula = parse_expression(str(given))
             unit = "" if formula.units else self._unit_of(formula, units, angle)

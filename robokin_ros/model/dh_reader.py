@@ -17,7 +17,7 @@ from robokin_ros.model.dh_sheet import ROWS_KEYS, Sheet, read_yaml_sheet
 from robokin_ros.model.dh_table import DHTable
 from robokin_ros.model.expression import UNITS
 from robokin_ros.model.numbers import split_vector
-from robokin_ros.model.text import fold, list_names, log, match_name, shorten, unknown
+from robokin_ros.model.text import fold, list_names, log, shorten, unknown
 from robokin_ros.model.yaml_document import Section
 
 _CONVENTIONS = {
@@ -57,11 +57,6 @@ def read_dh(text: str, path: Path, args: Mapping[str, Any]) -> tuple[DHTable, di
         _require_values(reader.missing, path)
 
     arguments = {name: repr(value) for name, value in reader.symbols.items()}
-    for name in args:
-        if name != "convention" and not match_name(name, arguments):
-            raise InputError(
-                f"{path.name}: {unknown('argument', name, [*arguments, 'convention'])}"
-            )
     if "convention" in args:
         arguments["convention"] = "modified" if modified else "standard"
     longest = max(abs(length) for row in rows for length in (row.a, row.d))

@@ -42,6 +42,7 @@ _TYPOGRAPHY = str.maketrans(
     {"−": "-", "\u2013": "-", "×": "*", "·": "*", "º": "°", "˚": "°", "π": " pi ", "√": " sqrt "}
     | {"²": "^2", "³": "^3", "\u2044": "/", "\u200b": "", "\ufeff": ""}
 )
+_FRACTION = re.compile("([0-9]{0,9})([¼-¾⅐-⅞])")
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d]\w*|\S")
 
 
@@ -126,7 +127,7 @@ class Expression:
 
 def plain_typography(text: str) -> str:
     """Replace the signs that word processors and textbooks use by their keyboard forms."""
-    fractions = re.sub("[¼-¾⅐-⅞]", r"(\g<0>)", text.translate(_TYPOGRAPHY))
+    fractions = _FRACTION.sub(r"(0\1+\2)", text.translate(_TYPOGRAPHY))
     return unicodedata.normalize("NFKC", fractions).translate(_TYPOGRAPHY).replace("**", "^")
 
 

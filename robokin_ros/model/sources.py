@@ -3,11 +3,11 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from robokin_ros.errors import InputError, ModelError
+from robokin_ros.errors import InputError, ModelError, UnknownArgumentError
 from robokin_ros.model.dh_reader import read_dh
 from robokin_ros.model.dh_table import DHTable
 from robokin_ros.model.dh_urdf import write_urdf
@@ -38,7 +38,7 @@ class Description:
     tree: Tree
     urdf: str
     path: Path | None = None
-    arguments: Mapping[str, str] | None = None
+    arguments: Mapping[str, str] = field(default_factory=dict)
     config_path: Path | None = None
     dh_table: DHTable | None = None
 
@@ -52,6 +52,16 @@ def builtin_names() -> list[str]:
 def read_description(source: PathLike, args: Mapping[str, Any]) -> Description:
     """Read a built-in robot or a file, whose content decides its format."""
     path, config_path = _locate(source)
+    description = _read_file(path, config_path, args)
+    known = tuple(description.arguments)
+    for name in args:
+        if name not in known:
+            message = f"{path.name}: {unknown('argument', name, known)}"
+            raise UnknownArgumentError(message, name, known)
+    return description
+
+
+def _read_file(path: Path, config_path: Path | None, args: Mapping[str, Any]) -> Description:
     text = read_text(path)
     if not text.strip():
         raise ModelError(f"{path}: the file is empty")
@@ -65,8 +75,6 @@ def read_description(source: PathLike, args: Mapping[str, Any]) -> Description:
         expansion = expand_xacro(path, text, args, shipped=config_path is not None)
         tree, urdf = read_urdf(expansion.text, str(path), expansion.places)
         return Description(tree, urdf, path.absolute(), expansion.arguments, config_path)
-    if args:
-        raise InputError(f"{path.name}: {unknown('argument', next(iter(args)), [])} (plain URDF)")
     return Description(*read_urdf(text, str(path)), path.absolute())
 
 

@@ -12,7 +12,6 @@ from typing import Any
 from robokin_ros.bounds import MAX_XACRO_MEMORY_BYTES, MAX_XACRO_SECONDS
 from robokin_ros.errors import InputError, ModelError
 from robokin_ros.model.numbers import parse_number
-from robokin_ros.model.text import unknown
 from robokin_ros.model.xacro_engine import Expansion, expand
 from robokin_ros.model.xml_document import Document
 
@@ -25,6 +24,8 @@ sys.modules["robokin_ros"].__path__ = [sys.argv[1]]
 from robokin_ros.model.xacro_engine import serve
 serve()
 """
+_WHOLE = re.compile(r"[+-]?(0|[1-9][0-9]{0,8})")
+_FRACTIONAL = re.compile(r"[+-]?(\d+\.\d*|\.\d+)(e[+-]?\d+)?|\$\{.*\bpi\b.*\}")
 _WAIT_SECONDS = 6 * MAX_XACRO_SECONDS  # On a busy machine the child gets only part of a core.
 
 
@@ -34,33 +35,32 @@ def expand_xacro(path: Path, text: str, args: Mapping[str, Any], *, shipped: boo
     Args:
         path: The file.
         text: Its content.
-        args: Values of xacro arguments. One that the model does not take is refused.
+        args: Values of xacro arguments.
         shipped: The file is one of this package's, which need no child process.
     """
     declared = Document(text, str(path)).root.iter("xacro:arg")
     defaults = {arg.get("name", ""): arg.get("default", "") for arg in declared}
-    given = {name: _as_text(name, value, defaults.get(name, "")) for name, value in args.items()}
-    expansion = (expand if shipped else _expand_in_child)(str(path), given)
-    for name in given:
-        if name not in expansion.arguments:
-            raise InputError(f"{path.name}: {unknown('argument', name, expansion.arguments)}")
-    return expansion
+    given = {
+        name: _as_text(name, value, defaults.get(name, ""), shipped) for name, value in args.items()
+    }
+    return (expand if shipped else _expand_in_child)(str(path), given)
 
 
-def _as_text(name: str, value: Any, default: str) -> str:
-    """Spell a value for xacro. Where the default is a decimal, `pi/2` and `250mm` work too."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if re.fullmatch(r"\s*([+-]?\d*\.\d*(e[+-]?\d+)?|\$\{.*\bpi\b.*\})\s*", default):
-        return repr(parse_number(value, f"argument {name}"))
-    if re.fullmatch(r"\s*[+-]?\d+\s*", default) and not re.fullmatch(
-        r"[+-]?\d+|true|false", str(value), re.IGNORECASE
-    ):
-        try:
-            return repr(parse_number(value))
-        except InputError:  # A whole number may also be the default of a name or a port.
-            return str(value)
-    return " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+def _as_text(name: str, value: Any, default: str, shipped: bool) -> str:
+    """Spell a value for xacro. Where the default is a number, `pi/2` and `250mm` work too."""
+    if isinstance(value, list | tuple):
+        text = " ".join(map(str, value))
+    else:
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+    whole = _WHOLE.fullmatch(default.strip())
+    if _WHOLE.fullmatch(text) or not (whole or _FRACTIONAL.fullmatch(default.strip())):
+        return text
+    try:
+        return repr(parse_number(text, f"argument {name}"))
+    except InputError:
+        if whole and not shipped:  # A whole number may also be the default of a name or a flag.
+            return text
+        raise
 
 
 def _expand_in_child(path: str, given: dict[str, str]) -> Expansion:
