@@ -23,3 +23,4 @@ MAX_WORKSPACE_JOINTS = 50  # of a chain whose workspace is measured
 MAX_DERIVATION_ROWS = 24  # of a DH table that is derived symbolically
 MAX_DERIVATION_SECONDS = 10  # of processor time, for each part of a derivation
 MAX_SYMBOLIC_DIMENSIONS = 16  # xacro arguments that are kept as symbols
+MAX_FORMULA_SIZE = 20_000  # symbols and operations in one matrix or determinant

@@ -21,4 +21,4 @@ def analyse_jacobian(
         InputError: The joints do not fit the chain, or the tip has no axes that span the task.
     """
     q = as_vector(joints, f"joints ({', '.join(chain.joint_names)})", len(chain.joint_names))
-    return JacobianAnalysis(chain.kinematics, q, chain.jacobian(q), bool(tip_axes))
+    return JacobianAnalysis(chain.kinematics, q, bool(tip_axes))

@@ -9,6 +9,7 @@ from robokin_ros.cli.output import print_note
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
+    from robokin_ros.ik import IKResult
 
 _LIMIT_SLACK = 1e-6  # lets a printed solution be pasted back
 
@@ -20,6 +21,24 @@ def chain_keys(chain: "Chain") -> dict[str, Any]:
         "tip": chain.tip,
         "task": chain.task,
         "joint_names": chain.joint_names,
+    }
+
+
+def result_keys(chain: "Chain", result: "IKResult") -> dict[str, Any]:
+    """Return the JSON keys of an IK result."""
+    return {
+        "status": result.status,
+        "solutions": result.q,
+        "singular": result.singular,
+        "freedom": result.freedom,
+        "within_limits": ~beyond_limits(chain, result.q).any(axis=1),
+        "complete": result.complete,
+        "message": result.message,
+        "closest": result.closest,
+        "distance": result.distance,
+        "angle": result.angle,
+        "method": chain.method.name,
+        **chain_keys(chain),
     }
 
 

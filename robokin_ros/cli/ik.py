@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from robokin_ros.cli import parsing
-from robokin_ros.cli.configurations import beyond_limits, chain_keys, joint_units, shown_joints
+from robokin_ros.cli.configurations import beyond_limits, joint_units, result_keys, shown_joints
 from robokin_ros.cli.options import (
     AsJson,
     ChainOptions,
@@ -83,32 +83,15 @@ def command(
     result = (chain.ik_nearest if nearest else chain.ik)(goal, **search, **tolerances)
     families = chain.ik_family(goal, samples=samples, **search) if samples else []
     if plot:
-        plot_ik(plot, chain, goal, result)
+        plot_ik(chain, goal, result, plot)
     if as_json:
-        print_json(_as_json(chain, result) | ({"families": families} if samples else {}))
+        print_json(result_keys(chain, result) | ({"families": families} if samples else {}))
     else:
         _print_result(chain, result, degrees)
         for number, family in enumerate(families, 1):
             print(f"\nFamily {number}")
             _print_rows(chain, family, degrees)
     return 0 if len(result.q) else NO_SOLUTION
-
-
-def _as_json(chain: "Chain", result: "IKResult") -> dict[str, Any]:
-    return {
-        "status": result.status,
-        "solutions": result.q,
-        "singular": result.singular,
-        "freedom": result.freedom,
-        "within_limits": ~beyond_limits(chain, result.q).any(axis=1),
-        "complete": result.complete,
-        "message": result.message,
-        "closest": result.closest,
-        "distance": result.distance,
-        "angle": result.angle,
-        "method": chain.method.name,
-        **chain_keys(chain),
-    }
 
 
 def _print_result(chain: "Chain", result: "IKResult", degrees: bool) -> None:

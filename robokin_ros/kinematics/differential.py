@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from robokin_ros.arrays import FloatArray, as_vector, frozen
 from robokin_ros.errors import InputError
 from robokin_ros.kinematics.serial import SerialChain
+from robokin_ros.kinematics.tasks import NEARLY_PARALLEL
 
 ROW_NAMES = ("vx", "vy", "vz", "wx", "wy", "wz")
 _FEASIBLE_ERROR = 1e-6  # of the velocity asked for, with lengths scaled by the arm's size
@@ -38,12 +39,10 @@ class JacobianAnalysis:
         singular_values: Those of `jacobian` as it stands, in SI units, the largest first.
     """
 
-    def __init__(
-        self, serial: SerialChain, q: FloatArray, geometric: FloatArray, tip_axes: bool
-    ) -> None:
+    def __init__(self, serial: SerialChain, q: FloatArray, tip_axes: bool) -> None:
         self._serial, self._q, self._tip_axes = serial, q, tip_axes
-        self._in_base = geometric
-        pose = serial.joint_frames(q)[-1]
+        self._in_base = geometric = serial.jacobians(q)
+        pose = serial.poses(q)
         self._to_tip = np.kron(np.eye(2), pose[:3, :3].T)
         self._task_rows = serial.task.rows(np.eye(6), pose)
         self.row_names = tuple(serial.task.row_labels)
@@ -126,13 +125,15 @@ class JacobianAnalysis:
     def _task_rows_in_tip_axes(self) -> list[int]:
         """Return which of the six rows in tip axes span the same directions as the task's."""
         share = np.linalg.norm(self._to_tip @ self._task_rows.T, axis=1)
-        kept = np.flatnonzero(share > 1 - 1e-9).tolist()
+        kept = np.flatnonzero(share > math.cos(NEARLY_PARALLEL)).tolist()
         if len(kept) != len(self._task_rows):
             raise InputError(
                 f"task {self._serial.task.name!r} has no Jacobian in tip axes here, as no axes of "
                 "the tip span its directions; use the task pose, position or pointing"
             )
-        return kept
+        # Linear and angular rows keep the places that they have in the task.
+        linear, angular = iter(i for i in kept if i < 3), iter(i for i in kept if i >= 3)
+        return [next(linear if name[0] == "v" else angular) for name in self.row_names]
 
     @cached_property
     def _unit_free_svd(self) -> tuple[FloatArray, FloatArray, FloatArray]:

@@ -1,0 +1,141 @@
+"""Writes one formula as a textbook would, in plain text or in LaTeX, or for SymPy to read back."""
+
+import builtins
+import keyword
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from robokin_ros.analysis.symbolic.table import JOINT_VARIABLE
+
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega"
+)
+_GREEK_LETTER = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθικλμνξπρστυφχψω", strict=True))
+_GREEK_COMMAND = {letter: f"\\{name}" for name, letter in _GREEK_LETTER.items()}
+_LETTER_AND_INDEX = re.compile(
+    rf"({'|'.join(_GREEK_LETTER)}|[A-Za-z{''.join(_GREEK_COMMAND)}])"
+    r"(?:_?([A-Za-z]?[0-9]+)|_([A-Za-z]+))?"
+)
+_LATEX_SIGNS = {
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+    **{letter: f"${command}$" for letter, command in _GREEK_COMMAND.items()},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+def as_text(formula: Expr, abbreviated: Sequence[Symbol] = ()) -> str:
+    """Return `L·cos q2`, or `L·c2` where the variable is among those to abbreviate."""
+    text = _Text({"order": "none"}).doprint(_arranged(formula, abbreviated))
+    powers = re.sub(r"\*\*(\d+)(?![\d.])", lambda power: power[1].translate(_SUPERSCRIPTS), text)
+    return powers.replace("**", "^").replace("*", "·")
+
+
+def as_latex(formula: Expr, abbreviated: Sequence[Symbol] = ()) -> str:
+    """Return the formula for LaTeX's mathematics mode."""
+    return _Latex({"order": "none"}).doprint(_arranged(formula, abbreviated))
+
+
+def as_source(formula: Expr) -> str:
+    """Return text from which `sympy.sympify` makes the same formula."""
+    return _Source({"full_prec": False}).doprint(formula)
+
+
+def escape_latex(text: str) -> str:
+    """Return LaTeX that prints the text, whatever is in it."""
+    return "".join(_LATEX_SIGNS.get(sign, sign) if sign.isprintable() else " " for sign in text)
+
+
+def _letter_and_index(name: str) -> tuple[str, str]:
+    """Split `theta_r1` into `θ` and `r1`. A name of another form has no letter."""
+    match = _LETTER_AND_INDEX.fullmatch(name)
+    return (
+        (_GREEK_LETTER.get(match[1], match[1]), match[2] or match[3] or "") if match else ("", "")
+    )
+
+
+def _arranged(formula: Expr, abbreviated: Sequence[Symbol]) -> Expr:
+    """Order terms and factors from the base to the tip, and write `cos(q1 + q2)` as `c12`."""
+    if formula.func in (sympy.sin, sympy.cos):
+        terms = sympy.Add.make_args(formula.args[0])
+        if all(term in abbreviated for term in terms):
+            indices = sorted(str(abbreviated.index(term) + 1) for term in terms)
+            return Symbol(formula.func.__name__[0] + "".join(indices))
+    if not formula.args:
+        return formula
+    parts = list(formula.args)
+    if formula.is_Mul:
+        parts.sort(key=_factor_order)
+    elif formula.is_Add:
+        parts.sort(key=lambda term: (term.is_number, _joints_in(term)))
+        if [term.as_coeff_Mul()[0] < 0 for term in parts] == [True, False]:
+            parts.reverse()
+    return formula.func(*(_arranged(part, abbreviated) for part in parts), evaluate=False)
+
+
+def _factor_order(factor: Expr) -> tuple[Any, ...]:
+    """Numbers, then lengths, then sines and cosines, then sums in brackets."""
+    base = factor.as_base_exp()[0]
+    kind = [base.is_Number, base.is_number, base.is_Symbol, base.is_Function, True].index(True)
+    return kind, _joints_in(base)
+
+
+def _joints_in(formula: Expr) -> list[int]:
+    """Return the numbers of the joint variables in a formula, the last one first."""
+    names = (symbol.name for symbol in formula.free_symbols)
+    return sorted((int(name[1:]) for name in names if JOINT_VARIABLE.fullmatch(name)), reverse=True)
+
+
+class _Text(StrPrinter):
+    def _print_Float(self, number: sympy.Float) -> str:
+        return f"{float(number):.6g}"
+
+    def _print_Symbol(self, symbol: Symbol) -> str:
+        letter, index = _letter_and_index(symbol.name)
+        return letter + index if letter in _GREEK_COMMAND else symbol.name
+
+    def _print_Pi(self, _pi: Expr) -> str:
+        return "π"
+
+    def _print_Function(self, call: sympy.Function) -> str:
+        if call.func in (sympy.sin, sympy.cos) and JOINT_VARIABLE.fullmatch(str(call.args[0])):
+            return f"{call.func.__name__} {self._print(call.args[0])}"
+        return super()._print_Function(call)
+
+    def _print_Pow(self, power: sympy.Pow, rational: bool = False) -> str:
+        if power.base.func in (sympy.sin, sympy.cos) and power.exp.is_Integer and power.exp > 0:
+            name = power.base.func.__name__
+            return self._print(power.base).replace(name, f"{name}**{power.exp}", 1)
+        if power.base.is_Integer and power.exp == sympy.S.Half:
+            return f"√{power.base}"
+        return super()._print_Pow(power, rational)
+
+
+class _Latex(LatexPrinter):
+    def _print_Float(self, number: sympy.Float) -> str:
+        return re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", f"{float(number):.6g}")
+
+    def _print_Symbol(self, symbol: Symbol, style: str = "plain") -> str:
+        letter, index = _letter_and_index(symbol.name)
+        if not letter:
+            return rf"\text{{{escape_latex(symbol.name)}}}"
+        return _GREEK_COMMAND.get(letter, letter) + (f"_{{{index}}}" if index else "")
+
+
+class _Source(StrPrinter):
+    def _print_Symbol(self, symbol: Symbol) -> str:
+        name = symbol.name
+        taken = name in sympy.__all__ or hasattr(builtins, name) or keyword.iskeyword(name)
+        return name if name.isidentifier() and not taken else f"Symbol({name!r})"

@@ -1,0 +1,158 @@
+"""A page of headings, sentences, equations and tables, in plain text or in LaTeX."""
+
+import textwrap
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from sympy import Expr, MatrixBase, Symbol
+
+from robokin_ros.analysis.symbolic.notation import as_latex, as_text, escape_latex
+
+_WIDTH = 96  # characters
+
+Cell = Expr | str
+
+
+class Page(ABC):
+    """Collects blocks. A string in them is always shown as text, and never read as markup."""
+
+    def __init__(self) -> None:
+        self._blocks: list[str] = []
+        self.abbreviated: Sequence[Symbol] = ()
+
+    def __str__(self) -> str:
+        return "\n\n".join(self._blocks)
+
+    @abstractmethod
+    def heading(self, title: str) -> None:
+        """Start a section."""
+
+    @abstractmethod
+    def say(self, text: str) -> None:
+        """Add a paragraph."""
+
+    @abstractmethod
+    def table(self, header: Sequence[Cell], rows: Sequence[Sequence[Cell]]) -> None:
+        """Add a table."""
+
+    @abstractmethod
+    def equations(self, pairs: Sequence[tuple[Expr, Expr]]) -> None:
+        """Add one line `left = right` for each pair."""
+
+    @abstractmethod
+    def determinant(self, shape: tuple[int, int], formula: Expr) -> None:
+        """Add the determinant that belongs to a Jacobian of this shape."""
+
+    @abstractmethod
+    def cases(self, cases: Sequence[Sequence[Expr]]) -> None:
+        """Add alternatives, in each of which some formulas are all zero."""
+
+    @abstractmethod
+    def matrix(self, name: Symbol, matrix: MatrixBase) -> None:
+        """Add `name = matrix`."""
+
+    def fits(self, matrix: MatrixBase) -> bool:
+        """Say whether a matrix is narrow enough for the page."""
+        return len(self._aligned(matrix.tolist())[0]) + len("  T = [  ]") <= _WIDTH
+
+    def _text(self, cell: Cell) -> str:
+        text = cell if isinstance(cell, str) else as_text(cell, self.abbreviated)
+        return "".join(sign if sign.isprintable() else " " for sign in text)
+
+    def _aligned(self, rows: Sequence[Sequence[Cell]]) -> list[str]:
+        cells = [[self._text(cell) for cell in row] for row in rows]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        return ["   ".join(map(str.rjust, row, widths)) for row in cells]
+
+
+def _by_shape(shape: tuple[int, int], square: str, wide: str, tall: str) -> str:
+    return square if shape[0] == shape[1] else wide if shape[0] < shape[1] else tall
+
+
+class TextPage(Page):
+    """A page for a terminal."""
+
+    def heading(self, title: str) -> None:
+        """Start a section."""
+        self._blocks.append(f"{self._text(title)}\n{'-' * len(title)}")
+
+    def say(self, text: str) -> None:
+        """Add a paragraph."""
+        self._blocks.append(textwrap.fill(self._text(text), _WIDTH))
+
+    def table(self, header: Sequence[Cell], rows: Sequence[Sequence[Cell]]) -> None:
+        """Add a table."""
+        self._add(self._aligned([header, *rows]))
+
+    def equations(self, pairs: Sequence[tuple[Expr, Expr]]) -> None:
+        """Add one line `left = right` for each pair."""
+        self._add([f"{self._text(left)} = {self._text(right)}" for left, right in pairs])
+
+    def determinant(self, shape: tuple[int, int], formula: Expr) -> None:
+        """Add the determinant that belongs to a Jacobian of this shape."""
+        name = _by_shape(shape, "det J", "det(J Jᵀ)", "det(Jᵀ J)")
+        self._add([f"{name} = {self._text(formula)}"])
+
+    def cases(self, cases: Sequence[Sequence[Expr]]) -> None:
+        """Add alternatives, in each of which some formulas are all zero."""
+        lines = [" and ".join(f"{self._text(formula)} = 0" for formula in case) for case in cases]
+        self._add([f"{line}, or" for line in lines[:-1]] + lines[-1:])
+
+    def matrix(self, name: Symbol, matrix: MatrixBase) -> None:
+        """Add `name = matrix`."""
+        lead = f"{name} = "
+        rows = self._aligned(matrix.tolist())
+        self._add([f"{' ' * len(lead) if i else lead}[ {row} ]" for i, row in enumerate(rows)])
+
+    def _add(self, lines: Sequence[str]) -> None:
+        self._blocks.append("\n".join(f"  {line}".rstrip() for line in lines))
+
+
+class LatexPage(Page):
+    """The body of a LaTeX document that uses the amsmath package."""
+
+    def heading(self, title: str) -> None:
+        """Start a section."""
+        self._blocks.append(rf"\subsection*{{{escape_latex(title)}}}")
+
+    def say(self, text: str) -> None:
+        """Add a paragraph."""
+        self._blocks.append(textwrap.fill(escape_latex(text), _WIDTH, break_long_words=False))
+
+    def table(self, header: Sequence[Cell], rows: Sequence[Sequence[Cell]]) -> None:
+        """Add a table."""
+        head, *body = (" & ".join(map(self._latex, row)) + r" \\" for row in [header, *rows])
+        columns = "c" * len(header)
+        lines = [rf"\[ \begin{{array}}{{{columns}}}", head, r"\hline", *body, r"\end{array} \]"]
+        self._blocks.append("\n".join(lines))
+
+    def equations(self, pairs: Sequence[tuple[Expr, Expr]]) -> None:
+        """Add one line `left = right` for each pair."""
+        self._add([f"{self._latex(left)} &= {self._latex(right)}" for left, right in pairs])
+
+    def determinant(self, shape: tuple[int, int], formula: Expr) -> None:
+        """Add the determinant that belongs to a Jacobian of this shape."""
+        name = _by_shape(shape, r"\det J", r"\det(J J^T)", r"\det(J^T J)")
+        self._add([f"{name} &= {self._latex(formula)}"])
+
+    def cases(self, cases: Sequence[Sequence[Expr]]) -> None:
+        """Add alternatives, in each of which some formulas are all zero."""
+        joiner = r" \quad\text{and}\quad "
+        lines = (joiner.join(f"{self._latex(formula)} = 0" for formula in case) for case in cases)
+        self._add([(r"\text{or}\quad" if i else "") + f"& {line}" for i, line in enumerate(lines)])
+
+    def matrix(self, name: Symbol, matrix: MatrixBase) -> None:
+        """Add `name = matrix`."""
+        rows = " \\\\\n".join(" & ".join(map(self._latex, row)) for row in matrix.tolist())
+        self._blocks.append(
+            f"\\[ {self._latex(name)} = \\begin{{bmatrix}}\n{rows}\n\\end{{bmatrix}} \\]"
+        )
+
+    def _latex(self, cell: Cell) -> str:
+        if isinstance(cell, str):
+            return rf"\text{{{escape_latex(cell)}}}"
+        return as_latex(cell, self.abbreviated)
+
+    def _add(self, lines: Sequence[str]) -> None:
+        body = " \\\\\n".join(lines)
+        self._blocks.append(f"\\begin{{align*}}\n{body}\n\\end{{align*}}")

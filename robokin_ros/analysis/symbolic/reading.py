@@ -1,0 +1,89 @@
+"""Reads a chain as a DH table of formulas in its dimensions and its joint variables."""
+
+from collections.abc import Iterable
+
+import sympy
+from sympy import Expr, Symbol
+
+from robokin_ros.analysis.dh import dh_table
+from robokin_ros.analysis.symbolic.constants import intended_angle, plain_angle, plain_number
+from robokin_ros.analysis.symbolic.dimensions import angles_in, linear_model, parameters_of
+from robokin_ros.analysis.symbolic.table import Placement, Row, Table
+from robokin_ros.chain import Chain
+from robokin_ros.model.dh_table import MOVING_COLUMN, DHRow, DHTable
+from robokin_ros.model.expression import Expression
+
+
+def variables_of(chain: Chain) -> tuple[Symbol, ...]:
+    """Return `q1`, `q2` … for the chain's joints, in order."""
+    return tuple(Symbol(f"q{index + 1}") for index in range(len(chain.joint_names)))
+
+
+def read_table(chain: Chain) -> Table:
+    """Return the table that the robot was loaded from, or else one derived from its geometry."""
+    written = chain.robot.dh_table and dh_table(chain.robot.chain(base=chain.base, tip=chain.tip))
+    if written and all(row.formulas for row in written.rows):
+        table, cells, lost_symbols = written, _written_cells(written), False
+        values = {name: float(text) for name, text in chain.robot.arguments.items()}
+    else:
+        model = linear_model(chain)
+        table, values, lost_symbols = model.table, model.values, not model.linear
+        cells = _constants(table, model.constant)
+        for name, slopes in model.slopes.items():
+            terms = (plain_number(slope) * Symbol(name) for slope in slopes)
+            cells = [cell + term for cell, term in zip(cells, terms, strict=True)]
+    motions: dict[str, Expr | float] = {
+        **dict(zip(chain.joint_names, variables_of(chain), strict=True)),
+        **chain.locked,
+    }
+    rows = (
+        _moved(Row(*cells[6 + 4 * index :][:4]), row, motions.get(row.joint, 0.0))
+        for index, row in enumerate(table.rows)
+    )
+    used = set().union(*(cell.free_symbols for cell in cells))
+    return Table(
+        Placement(*cells[:6]),
+        tuple(rows),
+        Placement(*cells[-6:]),
+        table.modified,
+        {Symbol(name): value for name, value in values.items() if Symbol(name) in used},
+        lost_symbols,
+    )
+
+
+def _constants(table: DHTable, values: Iterable[float]) -> list[Expr]:
+    pairs = zip(values, angles_in(table), strict=True)
+    return [_constant(value, is_angle) for value, is_angle in pairs]
+
+
+def _constant(value: float, is_angle: bool) -> Expr:
+    return plain_angle(intended_angle(value)) if is_angle else plain_number(value)
+
+
+def _written_cells(table: DHTable) -> list[Expr]:
+    cells, is_angle = _constants(table, parameters_of(table)), angles_in(table)
+    formulas = (formula for row in table.rows for formula in row.formulas)
+    for index, formula in enumerate(formulas, start=6):
+        cell = _as_sympy(formula)
+        if cell.free_symbols:
+            number, rest = cell.as_independent(*cell.free_symbols, as_Add=True)
+            cells[index] = _constant(float(number), is_angle[index]) + rest
+    return cells
+
+
+def _as_sympy(formula: Expression) -> Expr:
+    symbols = {name: Symbol(name) for name in formula.symbols}
+    return formula.evaluate(symbols, sympy, lambda text: plain_number(float(text)))
+
+
+def _moved(cells: Row, row: DHRow, motion: Expr | float) -> Row:
+    """Add the joint's variable, or the value at which it is locked, to its cell."""
+    if row.kind == "fixed":
+        return cells
+    column = MOVING_COLUMN[row.kind]
+    cell = getattr(cells, column)
+    if isinstance(motion, Expr):
+        return cells._replace(**{column: cell + plain_number(row.factor) * motion})
+    number, rest = cell.as_independent(*cell.free_symbols, as_Add=True)
+    plain = plain_angle if row.kind == "revolute" else plain_number
+    return cells._replace(**{column: rest + plain(float(number) + row.factor * motion)})

@@ -1,0 +1,136 @@
+"""The factored determinant of the task Jacobian, and the conditions under which it is zero."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache, reduce
+from operator import and_
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.polys.rings import PolyElement
+
+from robokin_ros.analysis.symbolic.budget import TooLong
+from robokin_ros.analysis.symbolic.constants import plain_number
+from robokin_ros.analysis.symbolic.factoring import compact, expand_factors, factors_of
+from robokin_ros.analysis.symbolic.minors import Minors
+from robokin_ros.analysis.symbolic.table import Step
+from robokin_ros.kinematics.tasks import Task
+
+_MAX_TERMS_TO_MULTIPLY_OUT = 40
+_MAX_CASES = 12
+
+_Factors = frozenset[PolyElement]
+
+
+class Singularities:
+    """Where the task Jacobian has less than its usual rank.
+
+    Attributes:
+        rank: The usual rank.
+    """
+
+    def __init__(self, steps: Sequence[Step], variables: Sequence[Symbol], task: Task) -> None:
+        minors = Minors(steps, variables, task)
+        self.rank, self._ring = minors.rank, minors.ring
+        self._shape = (len(task.row_labels), len(variables))
+        self._variables = set(variables)
+        numbers = {abs(float(x)) for step in steps for x in step.amount.atoms(sympy.Float)}
+        self._factors = cache(lambda polynomial: factors_of(polynomial, self._ring))
+        self._compact = cache(lambda factor: compact(factor, self._ring, sorted(numbers)))
+        self._minors = minors.polynomials()
+
+    def determinant(self) -> Expr:
+        """Return `det J` if J is square, or else the smaller of `det(J Jᵀ)` and `det(Jᵀ J)`."""
+        if self.rank < min(self._shape):
+            return sympy.S.Zero
+        if self._shape[0] == self._shape[1]:
+            return self._factored(self._minors[0])
+        # By Cauchy and Binet, it is the sum of the squared minors.
+        common = reduce(and_, map(self._factors, self._minors))
+        rests = [
+            (self._leading_number(minor), self._factors(minor) - common) for minor in self._minors
+        ]
+        sums = [sympy.Add(*(self._product(number, rest) ** 2 for number, rest in rests))]
+        polynomials = [expand_factors(rest, self._ring) * number for number, rest in rests]
+        if sum(map(len, polynomials)) <= _MAX_TERMS_TO_MULTIPLY_OUT:
+            sums.append(self._factored(self._ring.reduce(sum(p**2 for p in polynomials))))
+        return _times(self._product(1, common) ** 2, min(sums, key=sympy.count_ops))
+
+    def conditions(self) -> tuple[tuple[Expr, ...], ...]:
+        """Return the cases of singularity; in each, the formulas that are all zero."""
+        found = set(self._cases(frozenset(), [self._moving(minor) for minor in self._minors]))
+        simplest = [case for case in found if not any(other < case for other in found)]
+        if len(simplest) > _MAX_CASES:
+            raise TooLong(f"has more than {_MAX_CASES} cases")
+        cases = (_in_order([self._compact(factor)[1] for factor in case]) for case in simplest)
+        return tuple(sorted(cases, key=lambda case: (len(case), *map(_complexity, case))))
+
+    def _cases(self, assumed: _Factors, products: list[_Factors]) -> Iterator[_Factors]:
+        """Yield the ways in which every product can have a factor that is zero."""
+        if not all(products):
+            return
+        undecided = [p for p in products if len(p) > 1 or self._is_sine_or_cosine(*p)]
+        if not undecided:
+            yield assumed.union(*products)
+            return
+        for factor in min(undecided, key=lambda product: (sum(map(len, product)), _key(product))):
+            others = [product for product in products if factor not in product]
+            if self._is_sine_or_cosine(factor):
+                known = assumed | {factor}
+                rests = (self._given(known, product) for product in others)
+                yield from self._cases(known, [rest for rest in rests if rest is not None])
+            else:
+                yield from self._cases(assumed, [frozenset([factor]), *others])
+
+    def _given(self, zeros: _Factors, product: _Factors) -> _Factors | None:
+        """Return the factors that can be zero while some sines or cosines are; None if one is."""
+        partners = {b for pair in self._ring.pairs for a, b in (pair, pair[::-1]) if a in zeros}
+        rules = [*zeros, *(partner**2 - 1 for partner in partners)]
+        rests = [factor.rem(rules) for factor in product]
+        if not all(rests):
+            return None
+        return frozenset().union(*map(self._moving, rests)) - partners
+
+    def _is_sine_or_cosine(self, factor: PolyElement) -> bool:
+        return any(factor in pair for pair in self._ring.pairs)
+
+    def _moving(self, polynomial: PolyElement) -> _Factors:
+        """Return the factors that depend on a joint."""
+        return frozenset(
+            factor
+            for factor in self._factors(polynomial)
+            if self._compact(factor)[1].free_symbols & self._variables
+        )
+
+    def _factored(self, polynomial: PolyElement) -> Expr:
+        return self._product(self._leading_number(polynomial), self._factors(polynomial))
+
+    def _leading_number(self, polynomial: PolyElement) -> sympy.Rational:
+        return polynomial.LC / expand_factors(self._factors(polynomial), self._ring).LC
+
+    def _product(self, number: float, factors: Counter[PolyElement]) -> Expr:
+        scale, formula = float(number), sympy.S.One
+        for factor, power in factors.items():
+            own_scale, own_formula = self._compact(factor)
+            scale, formula = scale * own_scale**power, formula * own_formula**power
+        return _times(plain_number(scale, zero_below=0), formula)
+
+
+def _times(left: Expr, right: Expr) -> Expr:
+    """Multiply, without spreading a number over a sum."""
+    if left.is_number and left != 1 and right.is_Add:
+        return sympy.Mul(left, right, evaluate=False)
+    return left * right
+
+
+def _in_order(formulas: list[Expr]) -> tuple[Expr, ...]:
+    return tuple(sorted(formulas, key=_complexity))
+
+
+def _complexity(formula: Expr) -> tuple[int, list[str], str]:
+    return sympy.count_ops(formula), sorted(map(str, formula.free_symbols)), str(formula)
+
+
+def _key(product: _Factors) -> list:
+    """Break ties by content, as the order of a set differs from run to run."""
+    return sorted(factor.terms() for factor in product)
