@@ -1,8 +1,9 @@
 """Measures the encoder feed of six joints at 1000 Hz while the arm moves.
 
 Run `python benchmarks/encoder_feed.py` where the tests run. The peer is a bare rclpy node that
-hears the same commands and publishes the same three messages, with nothing computed. Rate and
-jitter are those of the arrivals in another process, beside all the other nodes of `robokin up`.
+hears the same commands and publishes the same messages, with nothing computed. Rate and jitter
+are those of `joint_states` arriving in another process, while the kinematics node, the trajectory
+server and the TF publisher listen too. `--all-topics` adds listeners to the counts and the truth.
 It exits with 1 if the mean rate is off by more than 1%, or if memory grew.
 """
 
@@ -22,17 +23,18 @@ from support.ros import Client, Stack
 import numpy as np
 import rclpy
 from rclpy.executors import ExternalShutdownException
-from robokin_ros.action import Move
-from robokin_ros.msg import EncoderCounts, Status, Waypoint
 from sensor_msgs.msg import JointState
 
 import robokin_ros as rk
+from robokin_ros.action import Move
+from robokin_ros.msg import EncoderCounts, Status, Waypoint
 
 ROBOT = rk.load("elbow_6r")
 RATE = 1000.0  # Hz
 MOVE_SECONDS = 5.0
 MEMORY_SLACK = 2.0  # MB
 PEER = "bare rclpy"
+OTHER_TOPICS = {"encoders": EncoderCounts, "true_joint_states": JointState}
 
 
 class Figures(NamedTuple):
@@ -62,7 +64,8 @@ def run_peer(namespace: str) -> None:
     def publish() -> None:
         state.header.stamp = counts.header.stamp = node.get_clock().now().to_msg()
         for publisher, message in outputs:
-            publisher.publish(message)
+            if publisher.get_subscription_count():
+                publisher.publish(message)
 
     node.create_subscription(JointState, "joint_commands", follow, 10)
     node.create_timer(1 / RATE, publish)
@@ -87,7 +90,7 @@ def keep_moving(stack: Stack, seconds: float) -> None:
             sys.exit(f"a move failed: {status.message}")
 
 
-def measure(feed: str, seconds: float) -> Figures:
+def measure(feed: str, seconds: float, all_topics: bool) -> Figures:
     """Run one feed beside the other nodes, and listen to it."""
     with Client() as client:
         if feed == PEER:
@@ -103,6 +106,8 @@ def measure(feed: str, seconds: float) -> Figures:
                 arrivals.append(time.perf_counter())
 
             stack.node.create_subscription(JointState, "joint_states", note, 1000, raw=True)
+            for topic, kind in OTHER_TOPICS.items() if all_topics else ():
+                stack.node.create_subscription(kind, topic, lambda _: None, 1000, raw=True)
             stack.until(lambda: len(arrivals) > RATE)
             keep_moving(stack, MOVE_SECONDS)
             first, (cpu_before, memory_before) = len(arrivals), usage(process.pid)
@@ -123,6 +128,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=30, help="for the peer and ideal motors")
     parser.add_argument("--soak", type=float, default=600, help="seconds for the DC motors")
+    parser.add_argument("--all-topics", action="store_true", help="hear counts and truth too")
     parser.add_argument("--peer", metavar="NAMESPACE", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.peer:
@@ -134,7 +140,9 @@ def main() -> int:
     runs = {PEER: arguments.seconds, "ideal": arguments.seconds, "dc_motor": arguments.soak}
     results = {}
     for feed, seconds in runs.items():
-        rate, jitter, cpu, memory, growth = results[feed] = measure(feed, seconds)
+        rate, jitter, cpu, memory, growth = results[feed] = measure(
+            feed, seconds, arguments.all_topics
+        )
         print(
             f"| {feed} | {seconds:g} | {rate:.1f} Hz | {jitter:.2f} ms | {cpu:.0f}% "
             f"| {cpu / results[PEER].cpu:.2f}× | {memory:.0f} MB | {growth:.1f} MB |",

@@ -120,7 +120,8 @@ def encoder_command(
     """Find an encoder's tracks for a tip resolution, its turn bits, or what its pulses resolve."""
     if bool(link_length) != bool(tip_resolution) or not (link_length or joint_range or pulses):
         raise InputError("give --link-length with --tip-resolution, --joint-range, or --pulses")
-    reduction, figures = abs(parsing.number(ratio, "--ratio")), {}
+    reduction = abs(parsing.number(ratio, "--ratio"))
+    figures: dict[str, float] = {}
     if link_length:
         length = parsing.number(link_length, "--link-length")
         figures |= _tracks(length, parsing.number(tip_resolution, "--tip-resolution"), reduction)

@@ -9,17 +9,16 @@ from typing import NamedTuple
 
 from robokin_ros.arrays import as_number
 from robokin_ros.bounds import MAX_MODEL_VALUE
-from robokin_ros.drives.drive import Drive, drive_of
-from robokin_ros.drives.encoder import Encoder
+from robokin_ros.drives.axis import Axis
 from robokin_ros.drives.faults import Faults
-from robokin_ros.drives.inertia import link_inertia
-from robokin_ros.drives.servo import COMMAND_TIMEOUT, DcServo, IdealServo, MotorState
+from robokin_ros.drives.servo import COMMAND_TIMEOUT, DcServo, MotorState
 from robokin_ros.errors import InputError
 from robokin_ros.model.drive_config import MOTOR_MODELS
 from robokin_ros.model.text import shorten, unknown
 from robokin_ros.robot import Robot
 
 VELOCITY_WINDOW = 0.05  # s
+_REAL = (float, Real)  # The first is far quicker to check.
 
 
 class Truth(NamedTuple):
@@ -37,7 +36,7 @@ class Reading(NamedTuple):
     velocities: list[float]
     efforts: list[float]
     counts: list[int]
-    index: list[bool]
+    index_pulses: list[bool]
     homed: list[bool]
 
 
@@ -83,7 +82,7 @@ class Emulator:
         if problems:
             raise InputError(f"start: {problems[0]}")
         self._axes = {
-            name: _Axis(robot, drive_of(robot, name), position, motor_model, velocity_window)
+            name: Axis(robot, name, position, motor_model, velocity_window)
             for name, position in (positions | usable).items()
         }
         self._time: float | None = None
@@ -93,7 +92,7 @@ class Emulator:
 
     @property
     def positions(self) -> dict[str, float]:
-        """The true joint values by name."""
+        """The true joint values at the last tick, by name."""
         return {name: axis.position for name, axis in self._axes.items()}
 
     @property
@@ -131,7 +130,7 @@ class Emulator:
             velocities: Become the true velocities of ideal motors.
             stamp: When the command was issued, if known; it evens out irregular delivery.
         """
-        self._advance(time)
+        self._set_clock(time)
         age = time - stamp if stamp and 0 <= time - stamp <= COMMAND_TIMEOUT else 0.0
         usable, problems = sort_commands(self.robot, positions)
         for name, position in usable.items():
@@ -139,16 +138,19 @@ class Emulator:
             if velocity is not None and not _is_usable(velocity):
                 problems.append(_unusable("velocity", name, velocity))
                 velocity = None
-            self._axes[name].command(position, velocity, age)
+            self._axes[name].command(self._elapsed, position, velocity, age)
         return problems
 
     def tick(self, time: float) -> Tick:
         """Advance to a time and read the encoders."""
-        self._advance(time)
+        self._set_clock(time)
         axes = self._axes
-        motors = {n: a.servo.state for n, a in axes.items() if isinstance(a.servo, DcServo)}
         for name, axis in axes.items():
-            axis.encoder.sample(self._elapsed, self._sensed(name, axis))
+            sensed = axis.advance(self._elapsed)
+            if name in self._faulty:
+                sensed = axis.encoder.sensed if self._faults.stuck else sensed + self._error()
+            axis.encoder.sample(self._elapsed, sensed)
+        motors = {n: a.servo.state for n, a in axes.items() if isinstance(a.servo, DcServo)}
         if self._drops.random() >= self._faults.drop:
             self._in_transit.append(self._reading(time, motors))
         arrived = []
@@ -163,26 +165,19 @@ class Emulator:
             axis.encoder.home()
         return [name for name, axis in self._axes.items() if not axis.encoder.homed]
 
-    def _advance(self, time: float) -> None:
-        """Run the motors up to a time. A clock that is set back carries on from where it lands."""
-        if not (isinstance(time, Real) and math.isfinite(time)):
+    def _set_clock(self, time: float) -> None:
+        """Note the time. The drives' own clock never runs backwards, as a simulation's may."""
+        if not (isinstance(time, _REAL) and math.isfinite(time)):
             raise InputError(f"time is {shorten(repr(time))}, but must be a finite number")
         if self._time is not None:
             self._elapsed += max(0.0, time - self._time)
             if time < self._time:
                 self._in_transit.clear()
         self._time = time
-        for axis in self._axes.values():
-            axis.advance(self._elapsed)
 
-    def _sensed(self, name: str, axis: "_Axis") -> float:
+    def _error(self) -> float:
         faults = self._faults
-        if name not in self._faulty:
-            return axis.encoder_shaft
-        if faults.stuck:
-            return axis.encoder.sensed
-        noise = self._noise.gauss(0.0, faults.noise) if faults.noise else 0.0
-        return axis.encoder_shaft + faults.offset + noise
+        return faults.offset + (self._noise.gauss(0.0, faults.noise) if faults.noise else 0.0)
 
     def _reading(self, time: float, motors: Mapping[str, MotorState]) -> Reading:
         encoders = [axis.encoder for axis in self._axes.values()]
@@ -195,45 +190,6 @@ class Emulator:
             [encoder.index for encoder in encoders],
             [encoder.homed for encoder in encoders],
         )
-
-
-class _Axis:
-    """One joint with its servo, its encoder and the backlash between the two."""
-
-    def __init__(
-        self, robot: Robot, drive: Drive, position: float, model: str | None, velocity_window: float
-    ) -> None:
-        self.servo: IdealServo | DcServo = IdealServo(position)
-        if (model or drive.motor.model) == "dc_motor":
-            load = drive.motor.link_inertia
-            load = link_inertia(robot, drive.joint.name) if load is None else load
-            self.servo = DcServo(drive, load, position)
-        self.encoder = Encoder(drive, position, velocity_window)
-        self.position = position
-        self.velocity = 0.0
-        self._on_motor = drive.encoder.mount == "motor"
-        self._slack = drive.backlash / 2
-
-    @property
-    def encoder_shaft(self) -> float:
-        """What a perfect encoder would read, as a joint value."""
-        return self.servo.position if self._on_motor else self.position
-
-    def command(self, position: float, velocity: float | None, age: float) -> None:
-        self.servo.command(position, velocity, age)
-        self._follow_motor()
-
-    def advance(self, time: float) -> None:
-        self.servo.advance(time)
-        self._follow_motor()
-
-    def _follow_motor(self) -> None:
-        """The joint stays where it is until the motor has taken up the slack."""
-        motor, velocity = self.servo.position, self.servo.velocity
-        behind, ahead = motor - self._slack, motor + self._slack
-        self.position = min(max(self.position, behind), ahead)
-        pushed = self.position == (behind if velocity > 0 else ahead)
-        self.velocity = velocity if pushed else 0.0
 
 
 def sort_commands(
@@ -256,8 +212,8 @@ def sort_commands(
     return usable, problems
 
 
-def _is_usable(value: object) -> bool:
-    return isinstance(value, float | Real) and abs(value) <= MAX_MODEL_VALUE  # type: ignore[operator]
+def _is_usable(value: float) -> bool:
+    return isinstance(value, _REAL) and abs(value) <= MAX_MODEL_VALUE
 
 
 def _unusable(quantity: str, joint: str, value: object) -> str:

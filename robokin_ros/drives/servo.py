@@ -34,23 +34,21 @@ class IdealServo:
     def __init__(self, position: float) -> None:
         self.position = position
         self.velocity = 0.0
-        self._time = 0.0
         self._commanded_at = -math.inf
 
-    def command(self, position: float, velocity: float | None, age: float) -> None:
+    def command(self, time: float, position: float, velocity: float | None, age: float) -> None:
         """Go to a position at once. Without a velocity, it is that since the last command."""
-        interval = self._time - age - self._commanded_at
+        interval = time - age - self._commanded_at
         if velocity is not None:
             self.velocity = velocity
         elif interval > 0:
             moving = interval <= COMMAND_TIMEOUT
             self.velocity = (position - self.position) / interval if moving else 0.0
         self.position = position
-        self._commanded_at = self._time - age
+        self._commanded_at = time - age
 
     def advance(self, time: float) -> None:
         """Let time pass until `time` [s since power-up]."""
-        self._time = time
         if time - self._commanded_at > COMMAND_TIMEOUT:
             self.velocity = 0.0
 
@@ -104,17 +102,18 @@ class DcServo:
         effort = torque * self._ratio
         return MotorState(speed, self._voltage, current, torque, self._saturated, effort)
 
-    def command(self, position: float, velocity: float | None, age: float) -> None:
+    def command(self, time: float, position: float, velocity: float | None, age: float) -> None:
         """Follow a position that was commanded `age` seconds ago. The velocity is not used."""
+        self.advance(time)
         delay = COMMAND_DELAY - age if age < COMMAND_DELAY else COMMAND_DELAY
-        self._setpoint.extend(self._time, self._time + delay, position * self._ratio)
+        self._setpoint.extend(time, time + delay, position * self._ratio)
 
     def advance(self, time: float) -> None:
         """Run the loops until `time` [s since power-up]."""
         last = int(time / self._period)
         for step in range(self._steps, min(last, self._steps + MOST_STEPS)):
             target, target_speed = self._setpoint.at(step * self._period)
-            if self._setpoint.holding and self._has_settled(target):
+            if not target_speed and self._setpoint.holding and self._has_settled(target):
                 self._rest_at(target)
                 break
             self._control(target - self._motor.angle, target_speed)

@@ -16,7 +16,7 @@ QUEUE_DEPTH = 10
 
 
 class EncoderFeed:
-    """The emulator's four topics. Messages are filled anew, not made anew, which is faster."""
+    """The emulator's four topics. For speed, messages are reused, and unheard ones left out."""
 
     def __init__(self, node: Node) -> None:
         self._measured_topic = node.create_publisher(JointState, "joint_states", QUEUE_DEPTH)
@@ -40,20 +40,20 @@ class EncoderFeed:
     def publish(self, time: float, tick: Tick) -> None:
         """Publish the tick of this time [s]. A late reading keeps the time of its own tick."""
         for reading in tick.readings:
-            self._send_reading(reading)
-        self._truth_topic.publish(self._joint_state(time, *tick.truth, efforts=[]))
-        if tick.motors:
+            measured = reading.positions, reading.velocities, reading.efforts
+            self._measured_topic.publish(self._joint_state(reading.time, *measured))
+            if self._counts_topic.get_subscription_count():
+                self._send_counts(reading)
+        if self._truth_topic.get_subscription_count():
+            self._truth_topic.publish(self._joint_state(time, *tick.truth, efforts=[]))
+        if tick.motors and self._motors_topic.get_subscription_count():
             self._send_motors(time, tick.motors)
 
-    def _send_reading(self, reading: Reading) -> None:
-        state = self._joint_state(
-            reading.time, reading.positions, reading.velocities, reading.efforts
-        )
-        self._measured_topic.publish(state)
+    def _send_counts(self, reading: Reading) -> None:
         counts = self._counts
-        counts.header.stamp = state.header.stamp
+        counts.header.stamp = to_time(reading.time)
         counts.count = array("q", reading.counts)
-        counts.index, counts.homed = reading.index, reading.homed
+        counts.index, counts.homed = reading.index_pulses, reading.homed
         self._counts_topic.publish(counts)
 
     def _send_motors(self, time: float, motors: dict[str, MotorState]) -> None:

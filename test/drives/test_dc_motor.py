@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
-from support.drives import MIMICS, bench, move_to
 
 from robokin_ros.drives import Emulator
 from robokin_ros.drives.inertia import link_inertia
@@ -14,6 +13,7 @@ from robokin_ros.errors import ModelError
 from robokin_ros.model.drive_config import MotorConfig
 from robokin_ros.model.sources import builtin_names
 from robokin_ros.robot import Robot, load
+from support.drives import MIMICS, bench, move_to
 
 
 def servo(transmission=100, **motor):

@@ -3,12 +3,12 @@ from math import pi, tau
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.drives import bench, move_to
 
 from robokin_ros.drives import Emulator
 from robokin_ros.drives.drive import drive_of
 from robokin_ros.errors import ModelError
 from robokin_ros.robot import load
+from support.drives import bench, move_to
 
 GEARS = {"type": "gears", "input_teeth": 20, "output_teeth": 60}
 HARMONIC = {"type": "harmonic", "flexspline_teeth": 200}

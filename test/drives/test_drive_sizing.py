@@ -3,13 +3,13 @@ from math import inf, pi, tau
 
 import numpy as np
 import pytest
-from support.drives import bench
-from support.examples import of_kind
 
 from robokin_ros import drives
 from robokin_ros.errors import InputError
 from robokin_ros.robot import load
 from robokin_ros.trajectory import plan
+from support.drives import bench
+from support.examples import of_kind
 
 
 def close(expected):

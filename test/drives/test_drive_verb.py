@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from support.command import refusal, robokin
-from support.transcripts import check, transcripts
 
 from robokin_ros.drives import tip_error
 from robokin_ros.robot import load
+from support.command import refusal, robokin
+from support.transcripts import check, transcripts
 
 
 @pytest.mark.parametrize(

@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import qos_profile_sensor_data
-from robokin_ros.action import Move
-from robokin_ros.msg import EncoderCounts, MotorStates, Status, Waypoint
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
-from support.drives import MIMICS, bench
 
+from robokin_ros.action import Move
+from robokin_ros.msg import EncoderCounts, MotorStates, Status, Waypoint
 from robokin_ros.nodes.messages import seconds, to_time
 from robokin_ros.robot import load
+from support.drives import MIMICS, bench
 
 SCARA = load("scara")
 
@@ -197,13 +197,12 @@ def test_it_sits_behind_a_best_effort_simulator_and_follows_its_clock(client):
 
 
 def test_a_move_drives_dc_motors():
-    with Stack(
-        "planar_prr", "motor_model:=dc_motor", nodes="trajectory_server,encoder_emulator"
-    ) as s:
-        feed, goal = Feed(s), [0.5, -1.0, 2.0]
+    nodes = "trajectory_server,encoder_emulator"
+    with Stack("planar_prr", motor_model="dc_motor", nodes=nodes) as stack:
+        feed, goal = Feed(stack), [0.5, -1.0, 2.0]
         feed.tick()
-        handle = s.send_goal(Move, "move", waypoints=[Waypoint(joints=goal)], duration=2.0)
-        assert s.result(handle).result.status.code == Status.OK
+        handle = stack.send_goal(Move, "move", waypoints=[Waypoint(joints=goal)], duration=2.0)
+        assert stack.result(handle).result.status.code == Status.OK
         efforts = np.array([message.effort for message in feed.measured])
         feed.at(*goal)
     assert feed.motors[0].name == ["joint1", "joint2", "joint3"]

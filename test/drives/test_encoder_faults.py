@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from support.drives import bench, move_to, read_at
 
 from robokin_ros.drives import Emulator, Faults
 from robokin_ros.errors import InputError
 from robokin_ros.robot import load
+from support.drives import bench, move_to, read_at
 
 
 def faulty(robot=None, **faults):

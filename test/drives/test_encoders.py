@@ -3,11 +3,11 @@ from math import tau
 
 import numpy as np
 import pytest
-from support.drives import bench, move_to, read_at
 
 from robokin_ros.drives import Emulator
 from robokin_ros.errors import InputError
 from robokin_ros.robot import load
+from support.drives import bench, move_to, read_at
 
 
 def counts_at(positions_in_steps, **drive):
@@ -69,7 +69,8 @@ def test_a_counter_rolls_over_without_disturbing_position_or_velocity():
 def test_the_index_pulse_comes_once_a_turn_in_either_direction():
     visited = [1, 39, 40, 40, 41, 85, 81, 80, 79, -5]
     readings = counts_at(visited, encoder={"pulses": 10, "index": True})
-    assert [n for n, r in zip(visited, readings, strict=True) if r.index[0]] == [40, 85, 80, -5]
+    pulses = [n for n, reading in zip(visited, readings, strict=True) if reading.index_pulses[0]]
+    assert pulses == [40, 85, 80, -5]
 
 
 def test_an_incremental_encoder_reads_zero_at_power_up_until_it_is_homed():
