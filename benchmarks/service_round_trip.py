@@ -23,10 +23,10 @@ from support.ros import Stack
 import numpy as np
 import rclpy
 from rclpy.executors import ExternalShutdownException
-from robokin_ros.msg import Status
-from robokin_ros.srv import SolveIK
 
 import robokin_ros as rk
+from robokin_ros.msg import Status
+from robokin_ros.srv import SolveIK
 
 ROBOTS = ("planar_prr", "scara", "elbow_6r")
 BLOCKS, CALLS_PER_BLOCK = 40, 100

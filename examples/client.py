@@ -17,6 +17,7 @@ from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.task import Future
 from rclpy.utilities import remove_ros_args
+
 from robokin_ros.action import Move
 from robokin_ros.msg import EncoderCounts, Status, Waypoint
 from robokin_ros.srv import SolveIK
@@ -50,7 +51,8 @@ class Tour(Node):
             print("  encoders:", dict(zip(counts.name, counts.count, strict=True)))
 
     def _on_counts(self, counts: EncoderCounts) -> None:
-        self._reading.set_result(counts)
+        if not self._reading.done():
+            self._reading.set_result(counts)
 
     def _wait(self, future: Future) -> Any:
         # spin_until_future_complete gets slower with every call in rclpy 7.1.

@@ -30,7 +30,7 @@ _FOLDER = "robokin_ros_interfaces"
 _Packages = dict[str, list[Path]]
 
 
-def ensure_interfaces(report: Callable[[str], None] = lambda step: None) -> Path | None:
+def ensure_interfaces(report: Callable[[str], None]) -> Path | None:
     """Build what is missing or out of date, and show it to this process and its children.
 
     Args:
@@ -43,15 +43,19 @@ def ensure_interfaces(report: Callable[[str], None] = lambda step: None) -> Path
     packages = _missing_packages(ours=[installed, cached])
     if not packages:
         return None
-    stamp = _fingerprint(packages)
-    usable = _is_current(installed, stamp) or os.access(installed.parent, os.W_OK)
-    home = installed if usable else cached
-    if not _is_current(home, stamp):
-        with _exclusive(home):
-            if not _is_current(home, stamp):
-                _build(packages, home, stamp, report)
-    _activate(_modules(home))
-    return None if usable else _modules(home)
+    usable = _is_current(installed, packages) or os.access(installed.parent, os.W_OK)
+    modules = build_once(packages, installed if usable else cached, report)
+    _activate(modules)
+    return None if usable else modules
+
+
+def build_once(packages: _Packages, home: Path, report: Callable[[str], None]) -> Path:
+    """Build the packages in `home` unless they are there, and return the folder to import from."""
+    if not _is_current(home, packages):
+        with _exclusive(home, report):
+            if not _is_current(home, packages):
+                _build(packages, home, report)
+    return _modules(home)
 
 
 def _environment_home() -> Path:
@@ -93,26 +97,31 @@ def _fingerprint(packages: _Packages) -> str:
     return digest.hexdigest()
 
 
-def _is_current(home: Path, stamp: str) -> bool:
-    return (home / "current" / stamp).exists()
+def _is_current(home: Path, packages: _Packages) -> bool:
+    return (home / "current" / _fingerprint(packages)).exists()
 
 
 @contextmanager
-def _exclusive(home: Path) -> Iterator[None]:
+def _exclusive(home: Path, report: Callable[[str], None]) -> Iterator[None]:
     """Wait for any other first start. The system frees the lock however its holder ends."""
     home.mkdir(parents=True, exist_ok=True)
     with (home / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            report("Waiting for another start to build the ROS interfaces ...")
+            fcntl.flock(lock, fcntl.LOCK_EX)
         yield
 
 
-def _build(packages: _Packages, home: Path, stamp: str, report: Callable[[str], None]) -> None:
+def _build(packages: _Packages, home: Path, report: Callable[[str], None]) -> None:
     """Build aside and rename into place, so that an interrupted build leaves nothing half done."""
     check_toolchain()
     for abandoned in home.glob("unfinished-*"):
         shutil.rmtree(abandoned, ignore_errors=True)
     log = home / "build.log"
     log.write_text("")
+    stamp = _fingerprint(packages)
     with tempfile.TemporaryDirectory(prefix="unfinished-", dir=home) as folder:
         scratch, prefix = Path(folder), Path(folder, "prefix")
         for number, (name, files) in enumerate(packages.items(), 1):

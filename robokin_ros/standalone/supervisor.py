@@ -169,7 +169,7 @@ def ros_arguments(
     plan: NodePlan, namespace: str, remappings: Sequence[tuple[str, str]] = ()
 ) -> list[str]:
     """Return the command line that gives a node its parameters and its namespace."""
-    words = ["--ros-args"]
+    words = ["--ros-args", "--disable-external-lib-logs"]  # No log files: home may be read-only.
     for old, new in [("__ns", namespace or "/"), *remappings]:
         words += ["-r", f"{old}:={new}"]
     for name, value in plan.parameters.items():
