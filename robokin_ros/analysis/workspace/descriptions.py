@@ -1,0 +1,52 @@
+"""Words for the shape of a workspace."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from robokin_ros.analysis.workspace.region import Region
+from robokin_ros.arrays import FloatArray
+
+SHAPES = ("a point", "a curve", "a surface", "a solid")  # by dimension
+
+
+def of_plane_figure(parts: int, holes: int, curves: Sequence[FloatArray], points: FloatArray) -> str:
+    """Describe areas, with any thin parts beside them."""
+    words = []
+    if parts:
+        words.append(f"{_counted(parts, 'an', 'area')} with {_counted(holes, 'a', 'hole')}")
+    words += [of_curve(curve) for curve in curves] + [of_point(point) for point in points]
+    return " and ".join(words) or "empty"
+
+
+def of_curve(curve: FloatArray) -> str:
+    """Describe a polyline by its length and its ends."""
+    length = f"{np.linalg.norm(np.diff(curve, axis=0), axis=1).sum():.4g} m"
+    if np.allclose(curve[0], curve[-1]) and len(curve) > 2:
+        return f"a closed curve of {length}"
+    first, last = sorted([_rounded(curve[0]), _rounded(curve[-1])])
+    kind = "a segment" if len(curve) == 2 else "a curve"
+    return f"{kind} of {length} from {_written(first)} to {_written(last)}"
+
+
+def of_point(point: FloatArray) -> str:
+    """Describe a single point."""
+    return f"the point {_written(_rounded(point))}"
+
+
+def of_prism(section: Region, height: float) -> str:
+    """Describe a planar region that is lifted through a height [m]."""
+    area = f" ({section.measure:.4g} m²)" if section.measure else ""
+    return f"{height:.4g} m deep, its cross-section {section.description}{area}"
+
+
+def _counted(count: int, article: str, noun: str) -> str:
+    return f"{article} {noun}" if count == 1 else f"{count or 'no'} {noun}s"
+
+
+def _rounded(point: FloatArray) -> list[float]:
+    return (point.round(4) + 0.0).tolist()
+
+
+def _written(point: list[float]) -> str:
+    return f"({', '.join(f'{value:g}' for value in point)})"

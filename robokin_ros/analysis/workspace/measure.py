@@ -1,0 +1,124 @@
+"""Chooses, from a chain's geometry, how each of its workspaces is found."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from robokin_ros.analysis.workspace import descriptions
+from robokin_ros.analysis.workspace.held_orientation import HeldArm
+from robokin_ros.analysis.workspace.every_orientation import reach_in_every_orientation
+from robokin_ros.analysis.workspace.lattice import TOLERANCE, Lattice
+from robokin_ros.analysis.workspace.planar_arm import MARGIN, as_planar_arm
+from robokin_ros.analysis.workspace.planar_region import planar_region
+from robokin_ros.analysis.workspace.region import Progress, Region
+from robokin_ros.analysis.workspace.survey import Survey
+from robokin_ros.analysis.workspace.sweeps import grown
+from robokin_ros.bounds import MAX_WORKSPACE_JOINTS
+from robokin_ros.chain import Chain
+from robokin_ros.errors import InputError
+
+_CURVE_POINTS = 1441
+
+
+def primary_workspace(
+    chain: Chain, *, coarse: bool = False, progress: Progress | None = None
+) -> Region:
+    """Return the points that the tip reaches in some orientation, within the joint limits.
+
+    It is an area (within 0.1%) if the tip stays in a plane or the task has only two of x, y and
+    z, and otherwise a volume (within 0.5%).
+
+    Args:
+        chain: Any chain.
+        coarse: Be quick and give few triangles, for a picture; the measure may be off by 5%.
+        progress: Is called now and then with the fraction of the work that is done.
+
+    Raises:
+        InputError: A slider has no limits, so that the workspace has no end.
+    """
+    survey = _bounded_survey(chain)
+    if arm := as_planar_arm(survey):
+        return planar_region(arm.reach(), arm.margin, arm.plane, arm.lift)
+    if survey.position_freedom < 2:
+        return _curve_or_point(survey)
+    return _from_lattice(survey, coarse, progress or _ignore)
+
+
+def secondary_workspace(
+    chain: Chain, *, coarse: bool = False, progress: Progress | None = None
+) -> Region:
+    """Return the points that the tip reaches in every orientation that the arm can take.
+
+    The arguments are those of `primary_workspace`. Where there is no method for the kind of
+    chain, the measure is None and the description says why; `query_point` still answers.
+    """
+    survey = _bounded_survey(chain)
+    plane = survey.space.plane
+    if survey.orientation_freedom == 0:
+        return primary_workspace(chain, coarse=coarse, progress=progress)
+    arm = as_planar_arm(survey)
+    if arm and (held := HeldArm(arm)).is_supported:
+        shape = reach_in_every_orientation(held, progress or _ignore, coarse)
+        return planar_region(shape, arm.margin, arm.plane, arm.lift)
+    if survey.held_freedom < survey.space.dimension:
+        within = descriptions.SHAPES[survey.held_freedom]
+        words = f"thin or empty: in any one orientation the tip reaches no more than {within}"
+        return Region(0.0, None, words, plane)
+    if arm:
+        kind = "a planar arm with this many joints, unless its last revolute joint turns fully"
+    elif chain.kinematics.has_mimics:
+        kind = "a chain with mimic joints"
+    else:
+        kind = "a chain whose tip turns about more than one axis, or slides askew to it"
+    return Region(None, None, f"not measured: there is no method yet for {kind}", plane)
+
+
+def _bounded_survey(chain: Chain) -> Survey:
+    if len(chain.joint_names) > MAX_WORKSPACE_JOINTS:
+        raise InputError(
+            f"the chain has {len(chain.joint_names)} joints, but a workspace is measured for at "
+            f"most {MAX_WORKSPACE_JOINTS}; lock some"
+        )
+    survey = Survey(chain)
+    for joint in np.flatnonzero(survey.unbounded):
+        name, lower, upper = chain.joint_names[joint], chain.lower[joint], chain.upper[joint]
+        raise InputError(
+            f"{name} runs from {lower:g} to {upper:g}, so the workspace is unbounded; "
+            f"give it finite limits, as in --limits {name}=0:1"
+        )
+    return survey
+
+
+def _from_lattice(survey: Survey, coarse: bool, progress: Progress) -> Region:
+    space, lattice = survey.space, Lattice(survey, coarse)
+    if survey.position_freedom < space.dimension:
+        lattice.flood(progress)
+        return Region(0.0, 2, "a surface", **lattice.surface()._asdict())
+    tolerance = 0.05 if coarse else TOLERANCE[space.dimension]
+    measure, uncertainty = lattice.estimate(progress, tolerance)
+    if space.dimension == 3:
+        region = Region(measure, 3, "a solid", **lattice.surface()._asdict())
+    else:
+        margin = MARGIN * survey.chain.kinematics.size
+        region = planar_region(grown(lattice.area(), margin), margin, space)
+    doubt = f", so thin that its size is known only to {uncertainty:.1%}"
+    words = region.description + (doubt if uncertainty > tolerance else "")
+    return replace(region, measure=measure, description=words)
+
+
+def _curve_or_point(survey: Survey) -> Region:
+    """All joints that move the tip move it along one curve, so together they run its length."""
+    space = survey.space
+    if survey.position_freedom == 0:
+        point = survey.positions(survey.middle)
+        return Region(0.0, 0, descriptions.of_point(point), space.plane, points=point[None])
+    velocities = space.axes @ survey.jacobians[0, :3]
+    fastest = velocities[:, np.linalg.norm(velocities, axis=0).argmax()]
+    half_travel = np.sign(fastest @ velocities) * (survey.upper - survey.lower) / 2
+    joints = survey.middle + np.linspace(-1, 1, _CURVE_POINTS)[:, None] * half_travel
+    curve = space.embed(space.flatten(survey.positions(joints)))
+    return Region(0.0, 1, descriptions.of_curve(curve), space.plane, curves=(curve,))
+
+
+def _ignore(_: float) -> None:
+    pass

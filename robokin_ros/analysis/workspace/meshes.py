@@ -1,0 +1,81 @@
+"""Triangle meshes: of planar areas, of the prisms over them, and around the cells of a lattice."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from robokin_ros.arrays import BoolArray, FloatArray, IntArray
+
+_EDGES_AROUND = 200  # Short edges keep a Delaunay triangle from crossing the boundary.
+
+
+class Mesh(NamedTuple):
+    """Vertices, and triangles that run counterclockwise when seen from outside."""
+
+    vertices: FloatArray
+    faces: IntArray
+
+
+def fill(area: Geometry, tolerance: float) -> Mesh:
+    """Return triangles that cover a planar area, following its boundary within the tolerance."""
+    area = shapely.segmentize(area.simplify(tolerance), area.length / _EDGES_AROUND or 1.0)
+    triangles = shapely.get_parts(shapely.delaunay_triangles(area))
+    inside = shapely.contains(area, shapely.centroid(triangles))
+    # Shapely's normal form runs clockwise.
+    corners = shapely.get_coordinates(shapely.normalize(triangles[inside])).reshape(-1, 4, 2)
+    vertices, indices = np.unique(corners[:, :0:-1].reshape(-1, 2), axis=0, return_inverse=True)
+    return Mesh(vertices, indices.reshape(-1, 3))
+
+
+def prism(cap: Mesh, lift: FloatArray) -> Mesh:
+    """Return the surface of the solid that a flat mesh covers between -lift and +lift."""
+    count = len(cap.vertices)
+    edges = {(a, b) for face in cap.faces.tolist() for a, b in zip(face, face[1:] + face[:1], strict=True)}
+    rim = np.array([edge for edge in sorted(edges) if edge[::-1] not in edges], int).reshape(-1, 2)
+    faces = [cap.faces[:, ::-1], cap.faces + count, _sides(rim, count)]
+    return Mesh(np.vstack([cap.vertices - lift, cap.vertices + lift]), np.vstack(faces))
+
+
+def wall(curve: FloatArray, lift: FloatArray) -> Mesh:
+    """Return the surface that a curve covers between -lift and +lift."""
+    edges = np.arange(len(curve) - 1)[:, None] + np.arange(2)
+    return Mesh(np.vstack([curve - lift, curve + lift]), _sides(edges, len(curve)))
+
+
+def joined(meshes: Sequence[Mesh]) -> Mesh:
+    """Return one mesh with the triangles of all."""
+    firsts = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes[:-1]])
+    faces = [mesh.faces + first for mesh, first in zip(meshes, firsts, strict=True)]
+    return Mesh(np.vstack([mesh.vertices for mesh in meshes]), np.vstack(faces))
+
+
+def triangles_of(quads: IntArray) -> IntArray:
+    """Split each quadrilateral in two."""
+    return quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+
+
+def exposed_sides(filled: BoolArray) -> tuple[IntArray, IntArray]:
+    """Return the sides of filled cells that border on empty ones, in a grid of 2 or 3 dimensions.
+
+    Returns:
+        The index of each side's cell, and the indices of its corners: the two ends of an edge,
+        or a square's four, counterclockwise from outside. Cell i lies between corners i and i + 1.
+    """
+    steps = np.eye(filled.ndim, dtype=int)
+    cells, corners = [], []
+    for axis in range(filled.ndim):
+        first, *second = np.roll(steps, -axis, axis=0)[1:]
+        outline = np.array([0 * first, first, *(at for up in second for at in (first + up, up))])
+        change = np.diff(filled.astype(np.int8), axis=axis, prepend=0, append=0)
+        ending, starting = np.argwhere(change < 0), np.argwhere(change > 0)
+        cells += [ending - steps[axis], starting]
+        corners += [ending[:, None] + outline, starting[:, None] + outline[::-1]]
+    return np.vstack(cells), np.vstack(corners)
+
+
+def _sides(edges: IntArray, count: int) -> IntArray:
+    """Join edges to their copies, whose indices are higher by `count`."""
+    return triangles_of(np.hstack([edges, edges[:, ::-1] + count]))

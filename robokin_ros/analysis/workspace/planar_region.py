@@ -1,0 +1,97 @@
+"""Turns a shape in a plane into a `Region`: areas, thin parts, and the prism that a lift makes."""
+
+import numpy as np
+import shapely
+from shapely import Geometry, LineString, Polygon
+
+from robokin_ros.analysis.workspace import descriptions
+from robokin_ros.analysis.workspace.meshes import Mesh, fill, joined, prism, wall
+from robokin_ros.analysis.workspace.region import EMPTY, Region
+from robokin_ros.analysis.workspace.survey import Space
+from robokin_ros.analysis.workspace.sweeps import grown, polygons_of
+from robokin_ros.arrays import FloatArray
+
+# All in margins, which are about 1e-5 of the arm's length.
+_THIN = 6  # an area whose mean width is less is a curve
+_SHORT = 2000  # two arcs that touch overlap for this long, so a shorter curve is a point
+_MESH_DETAIL = 30
+
+
+def planar_region(shape: Geometry, margin: float, plane: Space, lift: float = 0.0) -> Region:
+    """Return the region of a shape that is too large by a margin [m].
+
+    Args:
+        shape: In the coordinates of the plane.
+        margin: Shrinking by it makes thin parts vanish, which is how they are found.
+        plane: Where the shape lies.
+        lift: The shape also moves this far [m] to either side of the plane.
+    """
+    parts = polygons_of(grown(shape, -margin))
+    areas = [part for part in parts if 2 * part.area > _THIN * margin * part.length]
+    solid = shapely.MultiPolygon(areas)
+    slivers = polygons_of(shape.difference(grown(solid, 2 * _THIN * margin)))
+    short = [sliver for sliver in slivers if sliver.length < 2 * _SHORT * margin]
+    curves = [_centre_line(sliver, margin) for sliver in slivers if sliver not in short]
+    # The tip of a cusp is cut off with the slivers, but belongs to its area.
+    dots = [dot for dot in short if not areas or dot.distance(solid) > _SHORT * margin]
+    points = shapely.get_coordinates(shapely.centroid(dots))
+
+    rings = [shapely.get_rings(area.simplify(margin / 10)) for area in areas]
+    outlines = [_embedded(plane, ring) for ring, *_ in rings]
+    holes = [_embedded(plane, ring) for _, *others in rings for ring in others]
+    lines = [_embedded(plane, curve) for curve in curves]
+    words = descriptions.of_plane_figure(len(outlines), len(holes), lines, plane.embed(points))
+    dimension = 2 if areas else 1 if curves else 0 if dots else EMPTY
+    flat, faces = fill(solid, _MESH_DETAIL * margin)
+    region = Region(
+        solid.area,
+        dimension,
+        words,
+        plane.frame,
+        tuple(outlines),
+        tuple(holes),
+        tuple(lines),
+        plane.embed(points),
+        plane.embed(flat),
+        faces,
+    )
+    return _prism(region, plane.normal * lift) if lift else region
+
+
+def _prism(section: Region, lift: FloatArray) -> Region:
+    """Return all that a planar region covers between -lift and +lift."""
+    if section.dimension in (EMPTY, None) or section.measure is None:
+        return Region(0.0, EMPTY, section.description)
+    height = 2 * float(np.linalg.norm(lift))
+    solid = prism(Mesh(section.vertices, section.faces), lift)
+    vertices, faces = joined([solid, *(wall(curve, lift) for curve in section.curves)])
+    return Region(
+        section.measure * height,
+        section.dimension + 1,
+        descriptions.of_prism(section, height),
+        curves=tuple(np.array([point - lift, point + lift]) for point in section.points),
+        vertices=vertices,
+        faces=faces,
+    )
+
+
+def _centre_line(sliver: Polygon, margin: float) -> LineString:
+    """Return the line down the middle of a polygon that is hardly wider than two margins."""
+    ring = sliver.exterior
+    if sliver.interiors:
+        return grown(Polygon(ring), -sliver.area / sliver.length).simplify(margin).boundary
+
+    def at(distances: FloatArray) -> FloatArray:
+        return shapely.get_coordinates(shapely.line_interpolate_point(ring, distances % ring.length))
+
+    # An end is where the boundary doubles back, so that points on either side of it coincide.
+    steps = np.linalg.norm(np.diff(shapely.get_coordinates(ring), axis=0), axis=1)
+    corners, around = np.cumsum(steps), _SHORT * margin / 4
+    end = corners[np.linalg.norm(at(corners + around) - at(corners - around), axis=1).argmin()]
+    cap = (np.pi / 2 - 1) * margin + margin  # from the tip of a round end to beside its centre
+    along = np.linspace(cap, ring.length / 2 - cap, max(2, len(corners) // 2))
+    return LineString((at(end + along) + at(end - along)) / 2).simplify(margin)
+
+
+def _embedded(plane: Space, line: Geometry) -> FloatArray:
+    return plane.embed(shapely.get_coordinates(line))

@@ -1,0 +1,125 @@
+"""Whether one point lies in the workspaces, decided by inverse kinematics and not by a mesh."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
+
+from robokin_ros.analysis.workspace.planar_arm import as_planar_arm
+from robokin_ros.analysis.workspace.survey import PARALLEL, Survey
+from robokin_ros.arrays import FloatArray, as_array, describe_shape
+from robokin_ros.chain import Chain
+from robokin_ros.errors import InputError
+from robokin_ros.geometry.transforms import rigid
+from robokin_ros.kinematics.tasks import ANGLES
+
+_PLANAR_STEPS = 4096  # A point 1e-6 m outside a segment fails in a window of over two steps.
+_SPATIAL_ORIENTATIONS = 4096
+_FIRST_BATCH = 16
+_POSITION_TOLERANCE = 1e-7  # [m]
+
+
+@dataclass(frozen=True, eq=False)
+class PointQuery:
+    """What inverse kinematics says about a point.
+
+    Attributes:
+        point: x y z [m] in the base frame.
+        primary: Whether the tip reaches it within the limits.
+        secondary: Whether it does so in every orientation that the arm can take, of a few
+            thousand that are tried. None for the projection of a spatial arm onto a plane.
+        joints: A configuration that reaches it, or else the one that comes nearest.
+        message: Why it is outside a workspace, or how many orientations were tried.
+    """
+
+    point: FloatArray
+    primary: bool
+    secondary: bool | None
+    joints: FloatArray
+    message: str
+
+
+def query_point(chain: Chain, point: ArrayLike) -> PointQuery:
+    """Ask whether a point is in the primary and the secondary workspace.
+
+    Args:
+        chain: Any chain; its sliders need no limits.
+        point: x y z [m], or two of them if the workspace lies in a plane of those base axes.
+    """
+    survey = Survey(chain)
+    position, axes = _read_point(survey, point)
+    result = _with_task(chain, axes).ik(rigid(position=position), seed=chain.home)
+    if result.status != "solved":
+        return PointQuery(position, False, False, result.closest, result.message)
+    return PointQuery(position, True, *_every_orientation(survey, position, axes, result.q[0]))
+
+
+def _read_point(survey: Survey, point: ArrayLike) -> tuple[FloatArray, str]:
+    """Return the point in the base frame, and the names of the coordinates that count."""
+    given, space = as_array(point, "point"), survey.space
+    in_plane = space.base_axes if space.dimension == 2 else None
+    if given.shape == (3,):
+        return given, survey.task_axes
+    if given.shape == (2,) and in_plane:
+        return space.embed(given), in_plane
+    wanted = f"2 values ({' '.join(in_plane)}) or " if in_plane else ""
+    raise InputError(f"point needs {wanted}3 values (x y z) but has {describe_shape(given)}")
+
+
+def _every_orientation(
+    survey: Survey, position: FloatArray, axes: str, joints: FloatArray
+) -> tuple[bool | None, FloatArray, str]:
+    if survey.orientation_freedom == 0:
+        return True, joints, "the tip has only one orientation"
+    angle = _single_angle(survey)
+    if not angle and len(axes) < 3:
+        return None, joints, "orientations are tried only for a point with x, y and z in the task"
+    arm = _with_task(survey.chain, axes, angle) if angle else _with_task(survey.chain, "", "pose")
+    poses = _orientations(survey)
+    poses[:, :3, 3] = position
+    for missed in _unsolved(arm, poses):
+        # A numeric search can miss what the fuller search behind `ik` finds.
+        result = arm.ik(missed, seed=joints, position_tolerance=_POSITION_TOLERANCE)
+        if result.status != "solved":
+            task = arm.kinematics.task
+            values = task.coordinates(missed)[len(axes) :].round(4) + 0.0
+            named = ", ".join(map("{} {:g}".format, task.labels[len(axes) :], values))
+            return False, joints, f"not at {named} rad: {result.message}"
+    return True, joints, f"reached in all {len(poses)} orientations tried"
+
+
+def _unsolved(arm: Chain, poses: FloatArray) -> Iterator[FloatArray]:
+    """Yield the poses without a solution; batches start small, since most points fail early."""
+    first, size = 0, _FIRST_BATCH
+    while first < len(poses):
+        batch = poses[first : first + size]
+        yield from batch[arm.ik_batch(batch, position_tolerance=_POSITION_TOLERANCE)[1] == 0]
+        first, size = first + size, 4 * size
+
+
+def _orientations(survey: Survey) -> FloatArray:
+    """Return poses whose orientations spread over all that the arm can take."""
+    arm = as_planar_arm(survey)
+    if not arm:
+        return survey.chain.fk(survey.sample(_SPATIAL_ORIENTATIONS, at_limits=0.2))
+    order = sorted(range(_PLANAR_STEPS + 1), key=lambda step: -math.gcd(step, _PLANAR_STEPS))
+    angles = np.linspace(-arm.swing, arm.swing, _PLANAR_STEPS + 1)[order]
+    poses = np.tile(survey.chain.fk(survey.middle), (len(angles), 1, 1))
+    turns = Rotation.from_rotvec(angles[:, None] * arm.plane.normal).as_matrix()
+    poses[:, :3, :3] = turns @ poses[:, :3, :3]
+    return poses
+
+
+def _single_angle(survey: Survey) -> str:
+    """Return roll, pitch or yaw if the tip turns about that base axis alone, or else nothing."""
+    spins = np.abs(survey.jacobians[:, 3:]).max(axis=(0, 2))
+    return ANGLES[spins.argmax()] if np.sort(spins)[1] < PARALLEL else ""
+
+
+def _with_task(chain: Chain, axes: str, orientation: str = "") -> Chain:
+    limits = dict(zip(chain.joint_names, zip(chain.lower, chain.upper, strict=True), strict=True))
+    task = " ".join([*axes, orientation]).strip()
+    return chain.robot.chain(base=chain.base, tip=chain.tip, task=task, lock=chain.locked, limits=limits)

@@ -1,0 +1,58 @@
+"""A set of points in the base frame: its size, and geometry to draw it with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray, IntArray
+
+Progress = Callable[[float], None]  # is told the fraction of the work that is done
+
+EMPTY = -1
+
+
+def _no_points() -> FloatArray:
+    return np.empty((0, 3))
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A workspace. Every point is x y z [m] in the chain's base frame.
+
+    Attributes:
+        measure: Area [m²] for a planar workspace, otherwise volume [m³]. It is 0 for a thin
+            set, and None where there is no method for this kind of chain.
+        dimension: 3 for a solid, 2 for an area or a surface, 1 for a curve, 0 for single points,
+            -1 for the empty set, and None if it is not known.
+        description: What the set is, or why it was not measured, in words.
+        plane: For a planar workspace, the 4x4 frame whose x and y axes span its plane.
+        outlines: The outer boundary of each part of a planar area, as a closed (k, 3) line.
+        holes: The boundaries of its holes, likewise.
+        curves: The parts that are only a line, each (k, 3).
+        points: (k, 3) the parts that are only a point.
+        vertices: (k, 3) corners of the triangles.
+        faces: (f, 3) indices of the triangles that fill an area, or bound a solid and face out.
+    """
+
+    measure: float | None
+    dimension: int | None
+    description: str
+    plane: FloatArray | None = field(default=None, repr=False)
+    outlines: tuple[FloatArray, ...] = field(default=(), repr=False)
+    holes: tuple[FloatArray, ...] = field(default=(), repr=False)
+    curves: tuple[FloatArray, ...] = field(default=(), repr=False)
+    points: FloatArray = field(default_factory=_no_points, repr=False)
+    vertices: FloatArray = field(default_factory=_no_points, repr=False)
+    faces: IntArray = field(default_factory=lambda: np.empty((0, 3), np.int64), repr=False)
+
+    @property
+    def lines(self) -> tuple[FloatArray, ...]:
+        """The outlines, holes and curves together."""
+        return self.outlines + self.holes + self.curves
+
+    @property
+    def bounds(self) -> FloatArray | None:
+        """(2, 3) lowest and highest x, y and z; None if there is no geometry."""
+        points = np.vstack([self.vertices, self.points, *self.lines])
+        return np.array([points.min(axis=0), points.max(axis=0)]) if len(points) else None

@@ -1,0 +1,160 @@
+"""The area that a planar shape covers while a joint turns or slides it.
+
+Whatever a moving shape covers, it covered at the start or has run over with an edge that faces
+forwards. So a sweep is the shape itself and one ribbon for each stretch of such edges.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Geometry, Polygon
+
+from robokin_ros.arrays import BoolArray, FloatArray
+
+ARC_STEP = math.tau / 1440  # [rad]; chords this short lose 3 millionths of a disc's area
+FULL_TURN = math.tau - 3.2e-3  # [rad]; limits written as ±3.14 mean a full turn
+
+
+@dataclass(frozen=True, eq=False)
+class Turn:
+    """A counterclockwise rotation about a centre, by any angle from `lower` to `upper` [rad]."""
+
+    centre: FloatArray
+    lower: float
+    upper: float
+
+    @property
+    def is_full(self) -> bool:
+        """Whether the limits leave out no angle."""
+        return self.upper - self.lower >= FULL_TURN
+
+    def move(self, points: FloatArray, angles: FloatArray | float) -> FloatArray:
+        """Turn one point or (k, 2) points, by one angle or by an angle each."""
+        x, y = (points - self.centre).T
+        cos, sin = np.cos(angles), np.sin(angles)
+        return self.centre + np.stack([cos * x - sin * y, sin * x + cos * y], axis=-1)
+
+    def cover(self, shape: Geometry) -> list[Geometry]:
+        """Return pieces whose union is the sweep of the shape."""
+        if self.is_full:
+            return [self._annulus(polygon) for polygon in polygons_of(shape)]
+        pieces = [shapely.transform(shape, lambda points: self.move(points, self.lower))]
+        for ring in rings_of(shape):
+            ring = self._with_nearest_points(ring)
+            inwards = np.diff(np.linalg.norm(ring - self.centre, axis=1)) < 0
+            pieces += [self.ribbon(run, self.lower, self.upper) for run in _runs(ring, inwards)]
+        return pieces
+
+    def ribbon(
+        self, curve: FloatArray, first: FloatArray | float, last: FloatArray | float
+    ) -> Geometry:
+        """Return what a curve covers as each of its points turns from `first` to `last` [rad].
+
+        The curve must lead steadily towards the centre, or steadily away from it.
+        """
+        first, last = np.broadcast_to(first, len(curve)), np.broadcast_to(last, len(curve))
+        outline = [
+            self.move(curve, first),
+            self._arc(curve[-1], first[-1], last[-1]),
+            self.move(curve, last)[::-1],
+            self._arc(curve[0], first[0], last[0])[::-1],
+        ]
+        return shapely.make_valid(Polygon(np.concatenate(outline)))
+
+    def _arc(self, point: FloatArray, first: float, last: float) -> FloatArray:
+        """Return a point's path without its ends, at bearings that every arc shares.
+
+        Two arcs of one circle then coincide, instead of crossing at every chord.
+        """
+        bearing = math.atan2(*(point - self.centre)[::-1])
+        steps = np.arange(math.ceil((bearing + first) / ARC_STEP), (bearing + last) / ARC_STEP)
+        return self.move(point, steps * ARC_STEP - bearing)
+
+    def _annulus(self, polygon: Polygon) -> Polygon:
+        inner = polygon.distance(shapely.Point(self.centre))
+        outer = np.linalg.norm(shapely.get_coordinates(polygon) - self.centre, axis=1).max()
+        angles = arc_angles(0, math.tau)[:-1]
+        circle = np.column_stack([np.cos(angles), np.sin(angles)])
+        holes = [self.centre + inner * circle] if inner > 1e-9 * outer else []
+        return Polygon(self.centre + outer * circle, holes)
+
+    def _with_nearest_points(self, ring: FloatArray) -> FloatArray:
+        """Split each edge that first nears the centre and then leaves it."""
+        edges, to_centre = np.diff(ring, axis=0), self.centre - ring[:-1]
+        along, squared = (edges * to_centre).sum(axis=1), (edges**2).sum(axis=1)
+        # The chords of an arc about this centre dip too, but they stand for the arc.
+        is_chord = squared < (2 * ARC_STEP) ** 2 * (to_centre**2).sum(axis=1)
+        split = np.flatnonzero((along > 0) & (along < squared) & ~is_chord)
+        nearest = ring[split] + edges[split] * (along[split] / squared[split])[:, None]
+        return np.insert(ring, split + 1, nearest, axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Slide:
+    """A translation by any multiple of `direction` from `lower` to `upper` [m]."""
+
+    direction: FloatArray
+    lower: float
+    upper: float
+
+    def cover(self, shape: Geometry) -> list[Geometry]:
+        """Return pieces whose union is the sweep of the shape."""
+        start, end = self.lower * self.direction, self.upper * self.direction
+        pieces = [shifted(shape, start)]
+        for ring in rings_of(shape):
+            forwards = np.diff(ring, axis=0) @ (-self.direction[1], self.direction[0]) > 0
+            outlines = (np.vstack([run + start, run[::-1] + end]) for run in _runs(ring, forwards))
+            pieces += [shapely.make_valid(Polygon(outline)) for outline in outlines]
+        return pieces
+
+
+def sweep(shape: Geometry, joints: Sequence[Turn | Slide], margin: float) -> Geometry:
+    """Return all that a shape carried by the joints can cover; they are listed from the base.
+
+    Cracks narrower than the margin [m], which rounding leaves between ribbons, are closed.
+    """
+    for joint in reversed(joints):
+        pieces = joint.cover(shape)
+        if len(pieces) == 1:
+            shape = pieces[0]
+        else:
+            shape = grown(grown(shapely.union_all(pieces), margin / 2), -margin / 2)
+    return shape
+
+
+def grown(shape: Geometry, distance: float) -> Geometry:
+    """Return the shape with its boundary moved outwards, or inwards by a negative distance."""
+    return shapely.buffer(shape, distance, quad_segs=4)
+
+
+def shifted(shape: Geometry, offset: FloatArray) -> Geometry:
+    """Return the shape translated."""
+    return shapely.transform(shape, lambda points: points + offset)
+
+
+def arc_angles(first: float, last: float) -> FloatArray:
+    """Return angles from first to last, both included, at most `ARC_STEP` apart."""
+    return np.linspace(first, last, math.ceil(abs(last - first) / ARC_STEP) + 1)
+
+
+def polygons_of(shape: Geometry) -> list[Polygon]:
+    """Return the connected parts of a shape that have an area."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [part for part in parts if isinstance(part, Polygon) and part.area > 0]
+
+
+def rings_of(shape: Geometry) -> Iterator[FloatArray]:
+    """Yield each closed boundary, running so that the shape lies on its left."""
+    for polygon in polygons_of(shape):
+        for index, ring in enumerate(shapely.get_rings(polygon)):
+            points = shapely.get_coordinates(ring)
+            yield points if ring.is_ccw == (index == 0) else points[::-1]
+
+
+def _runs(path: FloatArray, chosen: BoolArray) -> list[FloatArray]:
+    """Return the points of each unbroken stretch of the chosen edges."""
+    changes = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+    return [path[first : last + 1] for first, last in changes.reshape(-1, 2)]
