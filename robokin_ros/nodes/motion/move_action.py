@@ -1,0 +1,137 @@
+"""The `move` action: plans beside the executor, then hands the plan to the driver."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from rclpy.action.server import ServerGoalHandle
+from trajectory_msgs.msg import JointTrajectory
+
+from robokin_ros.action import Move
+from robokin_ros.arrays import FloatArray
+from robokin_ros.errors import NotReadyError, PlanningError
+from robokin_ros.msg import Status
+from robokin_ros.nodes.base import LATCHED, RobotNode
+from robokin_ros.nodes.messages import floats, to_time
+from robokin_ros.nodes.motion.driver import Driver
+from robokin_ros.nodes.motion.goal import Ending, Goal, close, serve_action
+from robokin_ros.nodes.motion.move_request import MoveRequest, result_of
+from robokin_ros.nodes.motion.workers import Workers
+from robokin_ros.nodes.status import status_named, status_of
+from robokin_ros.trajectory.handover import Handover, take_over
+from robokin_ros.trajectory.limits import Limits
+from robokin_ros.trajectory.playback import Playback
+
+_FIRST_LEAD = 0.05  # s for which the running motion goes on while the next is planned
+_STATUS_OF_ENDING = {
+    Ending.ARRIVED: "ok",
+    Ending.CANCELED: "canceled",
+    Ending.PREEMPTED: "preempted",
+    Ending.NOT_READY: "not_ready",
+}
+
+
+class MoveAction:
+    """Accepts every goal, since a rejection carries no reason, and aborts the bad ones."""
+
+    def __init__(self, node: RobotNode, driver: Driver) -> None:
+        self._node, self._driver = node, driver
+        # Apart, so that no number of plan_only goals can delay a real one.
+        self._planners, self._previewers = Workers(node, 2), Workers(node, 1)
+        self._plans = node.create_publisher(JointTrajectory, "~/planned_trajectory", LATCHED)
+        self._server = serve_action(node, Move, "move", self._execute)
+
+    def close(self) -> None:
+        """Abort the goals that are still being planned."""
+        self._planners.close()
+        self._previewers.close()
+
+    async def _execute(self, handle: ServerGoalHandle) -> Move.Result:
+        try:
+            request = MoveRequest.read(self._node, handle.request)
+            carry_out = self._preview if handle.request.plan_only else self._move
+            result = await carry_out(handle, request)
+        except Exception as error:
+            result = Move.Result(status=status_of(error))
+            if isinstance(error, PlanningError):
+                result.shortest_duration = float(error.shortest_duration)
+        close(handle, succeeded=result.status.code == Status.OK)
+        return result
+
+    async def _preview(self, handle: ServerGoalHandle, request: MoveRequest) -> Move.Result:
+        plan = partial(request.plan, request.goal.start)
+        if not request.goal.start:
+            self._driver.require_states(request.chain.joint_names)
+            now = self._node.now()
+            position = self._driver.arm.command_at(now).state_at(now)[0]
+            plan = partial(request.plan_from_robot, position, np.zeros_like(position))
+        result = await self._previewers.run(lambda: result_of(plan()))
+        if handle.is_cancel_requested:
+            return _without_motion("canceled", "canceled while it was being planned")
+        result.status = status_named("ok", "planned")
+        return result
+
+    async def _move(self, handle: ServerGoalHandle, request: MoveRequest) -> Move.Result:
+        """Plan from where the robot will soon be; if that moment is missed, look further ahead."""
+        driver, arm, ticket = self._driver, self._driver.arm, self._driver.take_ticket()
+        lead = _FIRST_LEAD
+        while True:
+            driver.require_states(request.chain.joint_names)
+            began, commands = self._node.now(), arm.commands
+            current = arm.command_at(began)
+            time = min(began + lead, max(current.end, began))
+            work = partial(_plan, request, current, time, arm.limits)
+            handover, result = await self._planners.run(work)
+            if handle.is_cancel_requested:
+                return _without_motion("canceled", "canceled while it was being planned")
+            if driver.is_overtaken(ticket):
+                return _without_motion("preempted", "a newer goal took over")
+            if driver.arm is not arm or not self._node.has_robot:
+                raise NotReadyError("the robot description changed while the goal was planned")
+            now = self._node.now()
+            if arm.commands == commands and (now <= time or time >= current.end):
+                break
+            lead += 1.5 * (now - began)
+
+        playback = replace(handover.playback, start=max(time, now))
+        goal = self._goal_for(handle, handover, ticket)
+        driver.start(goal, playback)
+        self._announce(result.trajectory, playback.start + handover.delay)
+        ending, message = await goal.outcome
+        result.status = status_named(_STATUS_OF_ENDING.get(ending, "failed"), message)
+        return result
+
+    def _goal_for(self, handle: ServerGoalHandle, handover: Handover, ticket: int) -> Goal:
+        arm, names = self._driver.arm, handover.trajectory.joint_names
+        duration = handover.delay + handover.trajectory.duration
+
+        def report(elapsed: float, desired: FloatArray) -> None:
+            feedback = Move.Feedback(
+                progress=float(np.clip(elapsed / duration, 0, 1)),
+                joint_names=list(names),
+                desired=floats(desired[0, handover.joints]),
+                actual=floats(arm.measured()[0, handover.joints]),
+            )
+            handle.publish_feedback(feedback)
+
+        tolerances = self._driver.tolerances()
+        return Goal(handle, ticket, names, duration, tolerances, report, settles=True)
+
+    def _announce(self, trajectory: JointTrajectory, start: float) -> None:
+        """Publish a plan with its start. The result's copy has no stamp, so it can be sent on."""
+        stamped = JointTrajectory(joint_names=trajectory.joint_names, points=trajectory.points)
+        stamped.header.stamp = to_time(start)
+        self._plans.publish(stamped)
+
+
+def _plan(
+    request: MoveRequest, current: Playback, time: float, limits: Limits
+) -> tuple[Handover, Move.Result]:
+    handover = take_over(
+        current, time, limits, request.plan_from_robot, from_rest=request.starts_from_rest
+    )
+    return handover, result_of(handover.trajectory)
+
+
+def _without_motion(status: str, message: str) -> Move.Result:
+    return Move.Result(status=status_named(status, message))
