@@ -21,7 +21,7 @@ URDF = robot_xml(
 SAMPLES = {
     "arm.urdf": URDF,
     "arm.csv": "Arm (mm)\nL = 400\nconvention: standard\nname;type;α [°];a;d;θ;offset;range;speed\n"
-    "j1;R;90;L;0,5m;q1 + pi;0;±1;2\nj2;P;0;0;d2*;0;0;0 .. 1m;1m\n",
+    "j1;R;90;L;0,5m;q1 + pi;0;±100;20\nj2;P;0;0;d2*;0;0;0 .. 1m;1m\n",
     "arm.yaml": "version: 1\nunits: {length: mm}\nparameters: {L: 400}\ntool: {xyz: [0, 0, L]}\n"
     "columns: [alpha, a, d, theta]\njoints:\n- [pi/2, L, 0, q1]\n"
     "- {name: j2, alpha: 0, a: 0, d: q2, theta: 0, lower: 0, upper: 9, effort: 1}\n",

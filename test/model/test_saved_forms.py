@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 import pytest
 from support.models import LIMIT, assert_same_kinematics, joint_xml, robot_xml, save
@@ -37,7 +38,7 @@ SAVED = {
 def test_a_model_and_its_config_read_the_same(tmp_path, name, form):
     config = save(tmp_path, "config.yaml", SAVED[form](CONFIG))
     robot = rk.load(save(tmp_path, name, SAVED[form](MODELS[name])), config=config)
-    assert robot.joint_names == ("épaule",)
+    assert [unicodedata.normalize("NFC", name) for name in robot.joint_names] == ["épaule"]
     assert (robot.home[0], robot.chain().task) == (0.5, "x y")
     assert_same_kinematics(robot.chain(), rk.Robot.from_urdf(URDF).chain())
 

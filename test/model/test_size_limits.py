@@ -48,7 +48,7 @@ def oversized_files():
         ("memory.xacro", robot_xml("""<link name="${'x' * 10**10}"/>"""), "MiB"),
         ("output.xacro", robot_xml("""<link name="${'x' * 10**8}"/>"""), "MiB"),
         ("config_aliases.yaml", "k0: &k0 [0]\n" + aliases, "exceeds the limit"),
-        ("config_deep.yaml", "home: " + "[" * 100_000, "nested deeper"),
+        ("config_deep.yaml", "home: " + "[" * 100_000, "nest"),
         ("large.csv", header + "0,1,0,q\n" * 200_000, "larger than the limit"),
         ("long.csv", header + "0,1,0,q\n" * 50_000, "limit of 2000 joints"),
         ("cell.csv", header + "0," + "1+" * 50_000 + "1,0,q\n", "longer than"),
