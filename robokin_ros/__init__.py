@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from robokin_ros.ik.result import IKResult
     from robokin_ros.robot import Robot, load
 
-__all__ = ["Chain", "IKResult", "InputError", "ModelError", "Robot", "RobokinError", "load"]
+__all__ = ["Chain", "IKResult", "InputError", "ModelError", "RobokinError", "Robot", "load"]
 
 # Lets a source checkout find the generated msg, srv and action subpackages.
 __path__ = extend_path(__path__, __name__)

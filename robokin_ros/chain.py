@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +11,15 @@ import numpy as np
 from numpy import empty, ndarray
 from numpy.typing import ArrayLike
 
-from robokin_ros.arrays import FloatArray, as_array, describe_shape, frozen
+from robokin_ros.arrays import FloatArray, IntArray, as_array, as_number, describe_shape, frozen
+from robokin_ros.bounds import MAX_FAMILY_SAMPLES
 from robokin_ros.errors import InputError
+from robokin_ros.ik.direct import solve_direct
+from robokin_ros.ik.limits import MAX_SEED
+from robokin_ros.ik.methods import Method, describe
+from robokin_ros.ik.query import DEFAULT_TOLERANCE, Query, slack_for
+from robokin_ros.ik.result import IKResult
+from robokin_ros.ik.solver import Solver
 from robokin_ros.kinematics.forward import fill_jacobian, fill_pose
 from robokin_ros.kinematics.path import read_limits, read_locks, serial_chain
 from robokin_ros.kinematics.serial import SerialChain
@@ -44,6 +52,9 @@ class Chain:
         self._kinematics = serial_chain(robot.tree, base, tip, task, self._locked, self._limits)
         self._table = self._kinematics.table
         self._jacobian_shape = (6, len(self.joint_names))
+        self._zeros = np.zeros(len(self.joint_names))
+        self._slack = slack_for(self._kinematics.size, DEFAULT_TOLERANCE, DEFAULT_TOLERANCE)
+        self._direct_plan: FloatArray | None = None  # Set once the solver is prepared.
 
     def __repr__(self) -> str:
         return f"<Chain {self.base} to {self.tip}, {len(self.joint_names)} joints, {self.task}>"
@@ -111,6 +122,11 @@ class Chain:
         """The chain as frames and motions (internal)."""
         return self._kinematics
 
+    @cached_property
+    def method(self) -> Method:
+        """How `ik` solves this chain: `name`, `reason`, `complete` and `pieper`."""
+        return describe(self._solver.strategy)
+
     def fk(self, q: ArrayLike) -> FloatArray:
         """Return the 4x4 pose of the tip in the base frame."""
         # Checks cost more than the mathematics, so the usual argument goes straight to a kernel.
@@ -136,11 +152,130 @@ class Chain:
         """Return the rows of the Jacobian that belong to the task."""
         return self._kinematics.task_jacobians(self._configurations(q))
 
-    def _configurations(self, q: ArrayLike) -> FloatArray:
-        given, names = as_array(q, "joints"), list(self.joint_names)
-        if given.ndim not in (1, 2) or given.shape[-1] != len(names):
+    def ik(
+        self,
+        target: ArrayLike,
+        seed: ArrayLike | None = None,
+        ignore_limits: bool = False,
+        position_tolerance: float = DEFAULT_TOLERANCE,
+        orientation_tolerance: float = DEFAULT_TOLERANCE,
+    ) -> IKResult:
+        """Return every solution for a target, or the reason why there is none.
+
+        Args:
+            target: The task's coordinates, or a 4x4 pose from which they are read.
+            seed: Decides the order of the rows and the winding of each angle. By default zeros.
+            ignore_limits: Also list solutions beyond the joint limits.
+            position_tolerance: How far [m] the tip may stay from the target.
+            orientation_tolerance: How far [rad] it may stay turned.
+        """
+        plan = self._direct_plan
+        if (
+            plan is not None
+            and position_tolerance is orientation_tolerance is DEFAULT_TOLERANCE
+            and type(target) is ndarray
+            and target.dtype is _FLOAT
+            and target.ndim == 2
+            and target.flags.carray
+        ):
+            start = self._zeros if seed is None else self._seed(seed)
+            table = self._kinematics.unlimited_table if ignore_limits else self._table
+            rows = empty((8, len(start)))
+            count = solve_direct(table, plan, target, start, self._slack, rows)
+            if count > 0:
+                return IKResult(self._kinematics, rows[:count], True)
+        options = seed, ignore_limits, position_tolerance, orientation_tolerance
+        return self._solver.solve(self._query(self._kinematics.task.to_pose(target), *options))
+
+    def ik_nearest(
+        self,
+        target: ArrayLike,
+        seed: ArrayLike | None = None,
+        ignore_limits: bool = False,
+        position_tolerance: float = DEFAULT_TOLERANCE,
+        orientation_tolerance: float = DEFAULT_TOLERANCE,
+    ) -> IKResult:
+        """Return at most one solution, by the fastest route. The arguments are those of `ik`.
+
+        With a complete method it is the one nearest the seed; otherwise, the one that iteration
+        reaches from the seed, or from the first restart that succeeds.
+        """
+        options = seed, ignore_limits, position_tolerance, orientation_tolerance
+        return self._solver.nearest(self._query(self._kinematics.task.to_pose(target), *options))
+
+    def ik_batch(
+        self,
+        targets: ArrayLike,
+        seed: ArrayLike | None = None,
+        ignore_limits: bool = False,
+        position_tolerance: float = DEFAULT_TOLERANCE,
+        orientation_tolerance: float = DEFAULT_TOLERANCE,
+    ) -> tuple[FloatArray, IntArray]:
+        """Solve N targets as `ik` does; return (N, K, n) rows padded with NaN, and (N,) counts."""
+        query = self._query(
+            np.eye(4), seed, ignore_limits, position_tolerance, orientation_tolerance
+        )
+        return self._solver.batch(self._kinematics.task.to_poses(targets), query)
+
+    def ik_family(
+        self,
+        target: ArrayLike,
+        *,
+        samples: int = 100,
+        seed: ArrayLike | None = None,
+        ignore_limits: bool = False,
+    ) -> list[FloatArray]:
+        """Sample each continuum of solutions densely; isolated solutions are left out.
+
+        Returns:
+            A (samples, n) array for each connected curve within limits, evenly spaced and in
+            order. Families with more freedom than a curve share one unordered array.
+        """
+        if not isinstance(samples, int | np.integer) or not 1 <= samples <= MAX_FAMILY_SAMPLES:
             raise InputError(
-                f"joints needs {len(names)} values ({list_names(names)}) "
+                f"samples is {samples!r}, but must be a whole number from 1 to {MAX_FAMILY_SAMPLES}"
+            )
+        pose = self._kinematics.task.to_pose(target)
+        query = Query(self._kinematics, pose, self._seed(seed), not ignore_limits)
+        return self._solver.families(query, int(samples))
+
+    @cached_property
+    def _solver(self) -> Solver:
+        solver = Solver(self._kinematics)
+        if self._kinematics.task.angle_axis is None:  # A single angle is first read from a matrix.
+            self._direct_plan = solver.plan
+        return solver
+
+    def _query(
+        self,
+        pose: FloatArray,
+        seed: ArrayLike | None,
+        ignore_limits: bool,
+        position_tolerance: float,
+        orientation_tolerance: float,
+    ) -> Query:
+        return Query(
+            self._kinematics,
+            pose,
+            self._seed(seed),
+            not ignore_limits,
+            _tolerance(position_tolerance, "position_tolerance"),
+            _tolerance(orientation_tolerance, "orientation_tolerance"),
+        )
+
+    def _seed(self, seed: ArrayLike | None) -> FloatArray:
+        if seed is None:
+            return self._zeros
+        given = self._configurations(seed, "seed", stack=False)
+        if np.abs(given).max(initial=0) > MAX_SEED:
+            raise InputError(f"seed is {given.tolist()}, but no value may exceed {MAX_SEED:g}")
+        return given
+
+    def _configurations(self, q: ArrayLike, name: str = "joints", stack: bool = True) -> FloatArray:
+        given, names = as_array(q, name), self.joint_names
+        if not 1 <= given.ndim <= 1 + stack or given.shape[-1] != len(names):
+            raise InputError(
+                f"{name} needs {len(names)} values ({list_names(list(names))}) "
                 f"but has {describe_shape(given)}"
             )
         return given
@@ -150,7 +285,19 @@ class Chain:
         return frozen(np.array([by_name[name] for name in self.joint_names], float))
 
 
+def _tolerance(value: float, name: str) -> float:
+    if value is DEFAULT_TOLERANCE:
+        return value
+    if (number := as_number(value, name)) <= 0:
+        raise InputError(f"{name} is {number:g}, but must be greater than 0")
+    return number
+
+
 def warm_up(chain: Chain) -> None:
     """Compile or load the kernels that a chain can need, so that no later call waits."""
     home = np.array(chain.home)
-    chain.fk(home), chain.jacobian(home), chain.task_jacobian(home)
+    chain.jacobian(home)
+    chain.task_jacobian(home)
+    chain.ik_nearest(chain.fk(home), home)
+    chain.ik(chain.coordinates(home))
+    chain._solver.warm_up()

@@ -145,6 +145,12 @@ class SerialChain:
         fill_misses(self.table, pose, _rows(rows), misses)
         return misses
 
+    def gaps(self, start: FloatArray, end: FloatArray) -> FloatArray:
+        """Return the shortest changes from configurations to others, in each joint's unit."""
+        change = end - start
+        turns = np.round(change / (2 * np.pi)) * self.periodic
+        return (change - 2 * np.pi * turns) / self.joint_scale
+
     def joint_frames(self, q: FloatArray) -> FloatArray:
         """Return the pose of each motion's frame, with z along its axis, and last the tip's."""
         frames = np.empty(self.frames.shape)

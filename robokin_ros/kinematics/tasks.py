@@ -10,7 +10,7 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray, as_array, describe_shape
 from robokin_ros.errors import InputError
-from robokin_ros.geometry.transforms import matrix_to_rpy
+from robokin_ros.geometry.transforms import matrix_to_rpy, rigid
 from robokin_ros.kinematics import table
 from robokin_ros.kinematics.targets import fill_target_poses, make_rigid
 from robokin_ros.model.text import shorten
@@ -108,7 +108,7 @@ class Task:
         tip_axis = _ANGLE_TIP_AXIS[self.angle_axis]
         if np.linalg.norm(np.delete(pose[:3, tip_axis], self.angle_axis)) < 2 * NEARLY_PARALLEL:
             tip_axis += 1
-        task = replace(self, tip_axis=tip_axis, level=np.array(pose))
+        task = replace(self, tip_axis=tip_axis, level=rigid(pose[:3, :3]))
         undo = np.where([label in ANGLES for label in self.labels], -task.coordinates(pose), 0.0)
         return replace(task, level=task.to_pose(undo))
 
@@ -167,7 +167,9 @@ class Task:
             bad = make_rigid(given, self.code)
             if bad >= 0:
                 raise InputError(f"{name.format(bad)} {_fault(given[bad])}")
-            return given
+            if self.angle_axis is None:
+                return given
+            given = self.coordinates(given)  # Only the one angle counts, so rebuild the rotation.
         full, poses = given, np.empty((len(given), 4, 4))
         if len(self.labels) < 6:
             full = np.zeros((len(given), 6))

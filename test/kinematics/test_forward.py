@@ -4,6 +4,10 @@ import numpy as np
 import pinocchio
 import pytest
 from numpy.testing import assert_allclose
+
+import robokin_ros as rk
+from robokin_ros.kinematics.algebra import cos_sin
+from robokin_ros.model.sources import builtin_names
 from support.arms import (
     SEVEN_JOINT_ARMS,
     SIX_JOINT_ARMS,
@@ -19,10 +23,6 @@ from support.arms import (
     turn,
 )
 from support.examples import chain_of, of_kind
-
-import robokin_ros as rk
-from robokin_ros.kinematics.algebra import cos_sin
-from robokin_ros.model.sources import builtin_names
 
 MIMICS = [
     joint("continuous", (0.1, 0, 0.2), Y, mimic=("j2", -2, 0.1)),

@@ -1,0 +1,1 @@
+"""Inverse kinematics. docs/inverse-kinematics.md explains the methods and their limits."""

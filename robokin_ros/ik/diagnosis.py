@@ -1,0 +1,138 @@
+"""Why a target has no solution, and how near the arm can come."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.ik.query import Query
+from robokin_ros.kinematics.tasks import POSITIONS, Task
+
+_STARTS = 24
+_FINALISTS = 3
+_POSITION_FIRST = 30.0  # How much more position weighs than orientation when it is out of reach.
+
+
+class Diagnosis:
+    """The account of a failed query. Each part is worked out when it is first read.
+
+    Args:
+        query: The request.
+        proved: Whether it is certain that the target has no roots but those found.
+        find_outside: Returns the roots beyond the limits.
+    """
+
+    def __init__(self, query: Query, proved: bool, find_outside: Callable[[], FloatArray]) -> None:
+        self._query, self._proved, self._find_outside = query, proved, find_outside
+
+    @cached_property
+    def _outside(self) -> FloatArray:
+        return self._find_outside()
+
+    @property
+    def status(self) -> str:
+        """`out_of_limits`, `unreachable` or `not_found`."""
+        if len(self._outside):
+            return "out_of_limits"
+        return "unreachable" if self._proved else "not_found"
+
+    @cached_property
+    def closest(self) -> FloatArray:
+        """The configuration within limits that comes nearest; in position first, if that fails."""
+        query, per_metre = self._query, 1 / self._query.chain.size
+        if self._position_query is None or self._position_is_reachable:
+            return query.reported(_descend(query, self._starts, per_metre)[:1])[0]
+        starts = np.vstack([self._nearest_in_position, self._starts])
+        turned = _descend(query, starts, _POSITION_FIRST * per_metre)
+        rows = np.vstack([_descend(self._position_query, turned, per_metre), starts[:1]])
+        distances = query.chain.misses(query.pose, rows)[:, 0]
+        return query.reported(rows[distances <= distances.min() * (1 + 1e-7)][:1])[0]
+
+    @cached_property
+    def miss(self) -> tuple[float, float]:
+        """The distance [m] and the angle [rad] that are left at `closest`."""
+        distance, angle = self._query.chain.misses(self._query.pose, self.closest[None])[0]
+        return float(distance), float(angle)
+
+    @cached_property
+    def message(self) -> str:
+        """The reason in words."""
+        if self.status == "out_of_limits":
+            return self._name_limits()
+        query, (distance, angle) = self._query, self.miss
+        verdict = "unreachable" if self.status == "unreachable" else "no solution found"
+        if query.chain.task.orientation == "none" or (
+            self._position_query and not self._position_is_reachable
+        ):
+            return (
+                f"{verdict}: the tip comes no nearer than {distance:.4g} m to the target "
+                f"position (tolerance {query.position_tolerance:g} m)"
+            )
+        if self._position_query is None:
+            return (
+                f"{verdict}: the tip's angle comes no nearer than {angle:.4g} rad to the target "
+                f"(tolerance {query.orientation_tolerance:g} rad)"
+            )
+        return (
+            f"{verdict}: the position can be reached, but not with this orientation; the nearest "
+            f"pose is {distance:.3g} m and {angle:.3g} rad away (tolerance "
+            f"{query.position_tolerance:g} m and {query.orientation_tolerance:g} rad). "
+            f"Task '{self._position_query.chain.task.name}' leaves the orientation free"
+        )
+
+    def _name_limits(self) -> str:
+        chain = self._query.chain
+        rows, excess = self._query.wound(self._outside)
+        beyond = np.abs(rows - np.clip(rows, chain.lower, chain.upper)) > 1e-9
+        best = np.lexsort((excess, beyond.sum(axis=1)))[0]
+        faults = []
+        for joint in np.flatnonzero(beyond[best]):
+            value, lower, upper = rows[best, joint], chain.lower[joint], chain.upper[joint]
+            # Enough digits to tell the value from the limit that it breaks.
+            digits = next(
+                d
+                for d in range(4, 18)
+                if f"{value:.{d}g}" not in (f"{lower:.{d}g}", f"{upper:.{d}g}")
+            )
+            faults.append(
+                f"{chain.names[joint]} would need {value:.{digits}g} "
+                f"{'rad' if chain.angular[joint] else 'm'} "
+                f"but is limited to [{lower:.{digits}g}, {upper:.{digits}g}]"
+            )
+        return "; ".join(faults) or "every solution lies just beyond the joint limits"
+
+    @cached_property
+    def _starts(self) -> FloatArray:
+        query = self._query
+        return np.vstack([query.seed, self._outside[:8], query.starts(_STARTS, bounded=True)])
+
+    @cached_property
+    def _position_query(self) -> Query | None:
+        """The same request without its orientation, if it has both that and a position."""
+        chain = self._query.chain
+        if chain.task.orientation == "none" or not chain.task.axes:
+            return None
+        task = Task.parse(" ".join(POSITIONS[axis] for axis in chain.task.axes))
+        return replace(self._query, chain=chain.with_task(task))
+
+    @cached_property
+    def _nearest_in_position(self) -> FloatArray:
+        assert self._position_query is not None
+        return _descend(self._position_query, self._starts, 1 / self._query.chain.size)
+
+    @cached_property
+    def _position_is_reachable(self) -> bool:
+        query = self._position_query
+        return query is not None and bool(query.meets(self._nearest_in_position).any())
+
+
+def _descend(query: Query, starts: FloatArray, per_metre: float) -> FloatArray:
+    """Return the few best local minima within limits: best first, and of equals the earliest."""
+    rows, residuals = query.minimised(starts, per_metre, bounded=True)
+    finalists = np.sort(np.argsort(residuals)[:_FINALISTS])
+    rows, residuals = query.minimised(rows[finalists], per_metre, bounded=True, steps=500)
+    return rows[np.argsort(np.maximum(residuals, residuals.min() * (1 + 1e-9)), kind="stable")]
