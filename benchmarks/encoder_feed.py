@@ -12,7 +12,7 @@ import os
 import sys
 import time
 from array import array
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,9 +47,9 @@ class Figures(NamedTuple):
     growth: float  # MB, since the end of the first move
 
 
-def run_peer(namespace: str) -> None:
+def run_peer(domain: str, namespace: str) -> None:
     """Echo the last command on the emulator's three topics."""
-    rclpy.init(args=[])
+    rclpy.init(args=[], domain_id=int(domain))
     node = rclpy.create_node("peer", namespace=namespace)
     names, zeros = list(ROBOT.joint_names), [0] * len(ROBOT.joint_names)
     state = JointState(name=names, position=ROBOT.home.tolist(), velocity=ROBOT.home.tolist())
@@ -92,14 +92,15 @@ def keep_moving(stack: Stack, seconds: float) -> None:
 
 def measure(feed: str, seconds: float, all_topics: bool) -> Figures:
     """Run one feed beside the other nodes, and listen to it."""
-    with Client() as client:
+    with redirect_stdout(sys.stderr), Client() as client:
         if feed == PEER:
-            process = client.run(__file__, "--peer", client.namespace)
+            process = client.run(__file__, "--peer", os.environ["ROS_DOMAIN_ID"], client.namespace)
         else:
             settings = {"rate": RATE, "motor_model": feed, "config": ROBOT.config.text}
             process = client.start("encoder_emulator", **settings)
         others = {"rate": RATE, "nodes": "kinematics,trajectory_server"}
-        with Stack(ROBOT.name, namespace=client.namespace, **others) as stack:
+        patient = "trajectory_server.joint_states_timeout:=0"  # A gap is measured, not fatal.
+        with Stack(ROBOT.name, patient, namespace=client.namespace, **others) as stack:
             arrivals = array("d")
 
             def note(_: bytes) -> None:
@@ -129,10 +130,10 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=30, help="for the peer and ideal motors")
     parser.add_argument("--soak", type=float, default=600, help="seconds for the DC motors")
     parser.add_argument("--all-topics", action="store_true", help="hear counts and truth too")
-    parser.add_argument("--peer", metavar="NAMESPACE", help=argparse.SUPPRESS)
+    parser.add_argument("--peer", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.peer:
-        run_peer(arguments.peer)
+        run_peer(*arguments.peer)
         return 0
 
     print("| Feed | Seconds | Mean rate | p99 jitter | CPU | CPU / peer | Memory | Growth |")

@@ -86,7 +86,7 @@ def motor_command(
     acceleration: Acceleration = "",
     as_json: AsJson = False,
 ) -> None:
-    """Match a ratio or a motor's inertia to a link, and find the torque for an acceleration."""
+    """Match motor and link, and find the motor's torque."""
     if not motor_inertia and not ratio:
         raise InputError("give --ratio, --motor-inertia or both; one left out is matched")
     link = parsing.number(link_inertia, "--link-inertia")
@@ -117,7 +117,7 @@ def encoder_command(
     ratio: Ratio = "1",
     as_json: AsJson = False,
 ) -> None:
-    """Find an encoder's tracks for a tip resolution, its turn bits, or what its pulses resolve."""
+    """Find an encoder's tracks, turn bits or resolution."""
     if bool(link_length) != bool(tip_resolution) or not (link_length or joint_range or pulses):
         raise InputError("give --link-length with --tip-resolution, --joint-range, or --pulses")
     reduction = abs(parsing.number(ratio, "--ratio"))

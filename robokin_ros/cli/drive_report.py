@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from robokin_ros.arrays import FloatArray
 from robokin_ros.cli import parsing
 from robokin_ros.cli.configurations import chain_keys, note_limits
+from robokin_ros.cli.motion_options import Duration, PathKind, Profile
 from robokin_ros.cli.options import (
     NOT_GIVEN,
     AsJson,
@@ -14,10 +15,10 @@ from robokin_ros.cli.options import (
     text_option,
     with_shared_options,
 )
-from robokin_ros.cli.output import print_fields, print_json, print_table
+from robokin_ros.cli.output import NO_SOLUTION, print_fields, print_json, print_note, print_table
 from robokin_ros.drives.drive import Drive
 from robokin_ros.drives.robot_sizing import drives_of, peak_motor_speeds, tip_error
-from robokin_ros.errors import InputError
+from robokin_ros.errors import InputError, PlanningError
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
@@ -27,9 +28,6 @@ Goals = Annotated[
     text_option("--to", "VECTOR", "Joint values to move to from --joints. May be repeated."),
 ]
 Targets = Annotated[list[str], text_option("--target", "VECTOR", "As --to, in task coordinates.")]
-Profile = Annotated[str, text_option("--profile", "NAME", "cubic or quintic (the default).")]
-PathKind = Annotated[str, text_option("--path", "NAME", "joint (the default) or line.")]
-Duration = Annotated[str, text_option("--duration", "SECONDS", "Default: the shortest.")]
 
 _RPM = 60 / math.tau
 
@@ -44,8 +42,11 @@ def command(
     path: PathKind = "joint",
     duration: Duration = "0",
     as_json: AsJson = False,
-) -> None:
-    """List a robot's drives, the tip error that they allow, and motor speeds along a move."""
+) -> int:
+    """List a robot's drives, their tip error and their speeds.
+
+    The tip error is taken at --joints, and the motors' peak speeds on a move from there.
+    """
     chain = options.chain
     q = parsing.joints(joints, chain)
     drives, error = drives_of(chain), tip_error(chain, q)
@@ -59,14 +60,19 @@ def command(
     }
     if to or target:
         seconds = parsing.number(duration, "--duration")
-        report |= _speeds(chain, q, to, target, profile=profile, path=path, duration=seconds)
+        try:
+            report |= _speeds(chain, q, to, target, profile=profile, path=path, duration=seconds)
+        except PlanningError as refusal:
+            print_note(f"{refusal.status}: {refusal}")
+            return NO_SOLUTION
     note_limits(chain, q)
     if as_json:
         print_json({**report, "joints": q, **chain_keys(chain)})
-        return
+        return 0
     _print_drives(drives, report)
     if "duration" in report:
         _print_speeds(chain, report)
+    return 0
 
 
 def figure(value: Any) -> Any:

@@ -16,11 +16,12 @@ from std_srvs.srv import Trigger
 from robokin_ros.bounds import RATE_RANGE
 from robokin_ros.drives.emulator import VELOCITY_WINDOW, Emulator, sort_commands
 from robokin_ros.drives.faults import FAULT_RANGES, Faults
+from robokin_ros.drives.schedule import TickSchedule
 from robokin_ros.errors import InputError
 from robokin_ros.model.drive_config import MOTOR_MODELS
 from robokin_ros.model.text import list_names
 from robokin_ros.nodes.base import RobotNode
-from robokin_ros.nodes.encoder_feed import QUEUE_DEPTH, EncoderFeed
+from robokin_ros.nodes.encoder_feed import EncoderFeed
 from robokin_ros.nodes.messages import seconds
 from robokin_ros.robot import Robot
 
@@ -61,22 +62,19 @@ class EncoderEmulator(RobotNode):
 
         self._silent_until: float | None = None
         self._early_command: JointState | None = None
-        self._last_tick = self._last_event = self.now()
-        self._ticks_owed = 0.0
         self._feed = EncoderFeed(self)
         self._commands = self._subscribe(ReliabilityPolicy.RELIABLE)
+        self._schedule = TickSchedule(self._rate, self.now())
         self.create_timer(1 / self._rate, self._on_timer)
-        self.create_timer(
-            0.5, self._match_publishers, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(0.5, self._match_publishers, clock=steady)
         self.create_service(Trigger, "~/home", self._on_home)
 
     def on_robot(self, robot: Robot) -> None:
         """Power up the drives. A new description of the same robot leaves its joints in place."""
         before = self._emulator
-        self._power_up(
-            robot, before.positions if before and before.robot.name == robot.name else {}
-        )
+        kept = before.positions if before and before.robot.name == robot.name else {}
+        self._power_up(robot, kept)
         self._silent_until = time.monotonic() + _POWER_UP_DELAY
         command, self._early_command = self._early_command, None
         if command:
@@ -91,13 +89,9 @@ class EncoderEmulator(RobotNode):
     def _declare_faults(self) -> None:
         self._faults = Faults()
         for name, (default, description) in _FAULTS.items():
+            key, limits = f"faults.{name}", FAULT_RANGES.get(name)
             change = partial(self._change_fault, name)
-            limits = FAULT_RANGES.get(name)
-            change(
-                self.parameter(
-                    f"faults.{name}", default, description, limits=limits, on_change=change
-                )
-            )
+            change(self.parameter(key, default, description, limits=limits, on_change=change))
 
     def _change_fault(self, name: str, value: Any) -> None:
         if name == "joints":
@@ -130,38 +124,36 @@ class EncoderEmulator(RobotNode):
                 "each joint must be named once and have one position"
             )
             return
+        now = self.now()
+        if not self._in_simulation:
+            self._tick(self._schedule.overdue(now))
         if self._silent_until is not None:
             self._silent_until = None
             self._power_up(self.robot, self._emulator.positions | positions)
         has_velocities = len(message.velocity) == len(names)
         velocities = dict(zip(names, message.velocity, strict=True)) if has_velocities else None
-        self._last_event = self.now()
         stamp = seconds(message.header.stamp)
-        if problems := self._emulator.command(self._last_event, positions, velocities, stamp):
+        if problems := self._emulator.command(now, positions, velocities, stamp):
             self._ignore(list_names(problems))
 
     def _ignore(self, problem: str) -> None:
         self.report("joint_commands", f"ignored on joint_commands: {problem}")
 
     def _on_timer(self) -> None:
-        now = self.now()
-        times = [*self._missed_ticks(now), now]
-        self._last_tick = self._last_event = now
         if self._silent_until is not None and time.monotonic() >= self._silent_until:
             self._silent_until = None
+        now = self.now()
+        self._tick([now] if self._in_simulation else self._schedule.due(now))
+
+    def _tick(self, times: list[float]) -> None:
         if self.has_robot and self._emulator and self._silent_until is None:
             for instant in times:
                 self._feed.publish(instant, self._emulator.tick(instant))
 
-    def _missed_ticks(self, now: float) -> list[float]:
-        """Return times for the ticks that a late timer skipped, so that the mean rate holds."""
-        if self.get_clock().ros_time_is_active or now <= self._last_event:
-            return []  # A simulation's clock has no instants between its steps.
-        owed = self._ticks_owed + (now - self._last_tick) * self._rate - 1
-        missed = min(int(owed), QUEUE_DEPTH - 1)
-        self._ticks_owed = min(owed - missed, 1.0)
-        spacing = (now - self._last_event) / (max(missed, 0) + 1)
-        return [now - spacing * before for before in range(missed, 0, -1)]
+    @property
+    def _in_simulation(self) -> bool:
+        """A simulation's clock has no instants between its steps, so no tick is made up."""
+        return bool(self.get_clock().ros_time_is_active)
 
     def _on_home(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         if not self.has_robot or not self._emulator:
@@ -175,7 +167,7 @@ class EncoderEmulator(RobotNode):
         return response
 
     def _subscribe(self, reliability: ReliabilityPolicy) -> Subscription:
-        qos = QoSProfile(depth=QUEUE_DEPTH, reliability=reliability)
+        qos = QoSProfile(depth=10, reliability=reliability)
         return self.create_subscription(JointState, "joint_commands", self._on_command, qos)
 
     def _match_publishers(self) -> None:

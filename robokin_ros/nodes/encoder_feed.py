@@ -7,22 +7,23 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
 from robokin_ros.drives.emulator import Reading, Tick
+from robokin_ros.drives.schedule import MOST_TICKS_AT_ONCE
 from robokin_ros.drives.servo import MotorState
 from robokin_ros.msg import EncoderCounts, MotorStates
 from robokin_ros.nodes.messages import to_time
 from robokin_ros.robot import Robot
 
-QUEUE_DEPTH = 10
+_DEPTH = MOST_TICKS_AT_ONCE
 
 
 class EncoderFeed:
     """The emulator's four topics. For speed, messages are reused, and unheard ones left out."""
 
     def __init__(self, node: Node) -> None:
-        self._measured_topic = node.create_publisher(JointState, "joint_states", QUEUE_DEPTH)
-        self._counts_topic = node.create_publisher(EncoderCounts, "encoders", QUEUE_DEPTH)
-        self._truth_topic = node.create_publisher(JointState, "true_joint_states", QUEUE_DEPTH)
-        self._motors_topic = node.create_publisher(MotorStates, "motor_states", QUEUE_DEPTH)
+        self._measured_topic = node.create_publisher(JointState, "joint_states", _DEPTH)
+        self._counts_topic = node.create_publisher(EncoderCounts, "encoders", _DEPTH)
+        self._truth_topic = node.create_publisher(JointState, "true_joint_states", _DEPTH)
+        self._motors_topic = node.create_publisher(MotorStates, "motor_states", _DEPTH)
 
     def describe(self, robot: Robot, steps: Sequence[float]) -> None:
         """Prepare the messages for a robot whose encoders have these steps."""

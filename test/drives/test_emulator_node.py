@@ -1,5 +1,6 @@
 """The encoder feed, over real DDS."""
 
+import signal
 from math import nan
 
 from support.ros import Client, Stack
@@ -7,6 +8,7 @@ from support.ros import Client, Stack
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.duration import Duration
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
@@ -151,6 +153,16 @@ def test_a_late_reading_keeps_the_stamp_of_its_tick(feed):
     assert feed.client.node.get_clock().now().nanoseconds * 1e-9 >= stamp(measured) + 0.5
 
 
+def test_ticks_missed_while_the_node_was_held_up_are_made_up(feed):
+    process = feed.client.processes[0].popen
+    process.send_signal(signal.SIGSTOP)
+    feed.client.spin(1.0)
+    resumed = feed.client.node.get_clock().now().nanoseconds * 1e-9
+    process.send_signal(signal.SIGCONT)
+    feed.client.until(lambda: any(resumed - 0.9 < stamp(m) < resumed - 0.1 for m in feed.measured))
+    assert (np.diff([stamp(message) for message in feed.measured]) > 0).all()
+
+
 def test_an_impossible_fault_is_refused_with_the_reason(feed):
     joints, drop = feed.set_faults(joints="wrist", drop=2.0)
     assert not joints.successful and "'wrist'" in joints.reason
@@ -194,6 +206,17 @@ def test_it_sits_behind_a_best_effort_simulator_and_follows_its_clock(client):
     moving = [stamp(message) for message in feed.truth if 1.01 < message.position[0] < 8.99]
     assert 1.0 < moving[-1] - moving[0] < 2.0
     assert any(motors.saturated[0] and motors.voltage[0] == 48 for motors in feed.motors)
+
+
+def test_it_powers_up_where_a_command_that_came_first_says(client):
+    client.start("encoder_emulator", motor_model="dc_motor")
+    feed = Feed(client)
+    feed.command(j=50.0)
+    assert client.publisher(JointState, "joint_commands").wait_for_all_acked(Duration(seconds=60))
+    client.call(Trigger, "encoder_emulator/home")  # Served no sooner than the command.
+    client.describe(bench().urdf)
+    client.until(lambda: feed.truth)
+    assert list(feed.truth[0].position) == [50.0]
 
 
 def test_a_move_drives_dc_motors():

@@ -1,0 +1,40 @@
+"""When the emulator ticks."""
+
+import math
+
+MOST_TICKS_AT_ONCE = 100
+_EARLY = 0.1  # Of a period: a timer that fires this early still means the coming tick.
+
+
+class TickSchedule:
+    """Keeps the mean rate where a timer would skip the periods for which it was held up.
+
+    The times that it returns never precede a `now` that it was given before, so they can be
+    interleaved with commands. A clock that is set back restarts it from there.
+    """
+
+    def __init__(self, rate: float, now: float) -> None:
+        self._rate = rate
+        self._origin = self._latest = now
+        self._next = 1
+
+    def overdue(self, now: float) -> list[float]:
+        """Return the times of the ticks that were missed, which leaves out the current one."""
+        current = self._number_at(now)
+        if now < self._latest:
+            self._next = current
+        missed = range(max(self._next, current + 1 - MOST_TICKS_AT_ONCE), current)
+        times = [max(self._origin + number / self._rate, self._latest) for number in missed]
+        self._next, self._latest = max(self._next, current), now
+        return times
+
+    def due(self, now: float) -> list[float]:
+        """Return the times of the missed ticks, and `now` unless its tick has been taken."""
+        times = self.overdue(now)
+        if self._next == self._number_at(now):
+            self._next += 1
+            times.append(now)
+        return times
+
+    def _number_at(self, time: float) -> int:
+        return math.floor((time - self._origin) * self._rate + _EARLY)
