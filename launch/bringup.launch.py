@@ -20,6 +20,15 @@ from robokin_ros.view.rviz_layout import fitted_layout
 
 PACKAGE = "robokin_ros"
 TF_RATE_LIMIT = 1000.0  # Hz. At robot_state_publisher's default of 20, most readings get no TF.
+# Launch keeps its own settings in the same table as the arguments.
+LAUNCH_SETTINGS = {
+    "emulate_tty",
+    "launch-prefix",
+    "launch-prefix-filter",
+    "ros_namespace",
+    "sigkill_timeout",
+    "sigterm_timeout",
+}
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -32,11 +41,10 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def _start(context: LaunchContext) -> list[Action]:
-    # All launch files share one table, which also holds launch's own entries.
     arguments = {
         name: value
         for name, value in context.launch_configurations.items()
-        if isinstance(value, str) and not name.startswith("launch-") and name != "ros_namespace"
+        if isinstance(value, str) and name not in LAUNCH_SETTINGS
     }
     bringup = plan_bringup(arguments, ignore_unknown=_is_included())
     actions = [_node(bringup, PACKAGE, node.name, node.parameters) for node in bringup.nodes]

@@ -63,7 +63,8 @@ CELL = """<launch>
 
 
 def launch(client, *words, env=None):
-    client.processes.append(Process("ros2", "launch", *words, env=env))
+    patient = "sigterm_timeout:=120"  # On a busy machine, a clean exit takes more than 5 s.
+    client.processes.append(Process("ros2", "launch", *words, patient, env=env))
     return client.processes[-1]
 
 

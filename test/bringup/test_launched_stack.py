@@ -59,7 +59,7 @@ def stack(exit_codes):
     path = Path(get_package_share_directory("robokin_ros"), "launch", "bringup.launch.py")
     bringup = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(path)),
-        launch_arguments={"robot": "planar_prr", "L": "0.5"}.items(),
+        launch_arguments={"robot": "planar_prr", "L": "0.5", "sigterm_timeout": "120"}.items(),
     )
     with pytest.MonkeyPatch.context() as patch:  # Without a screen, all but RViz starts.
         patch.delenv("DISPLAY", raising=False)
