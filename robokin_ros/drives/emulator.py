@@ -133,8 +133,10 @@ class Emulator:
         self._set_clock(time)
         age = time - stamp if stamp and 0 <= time - stamp <= COMMAND_TIMEOUT else 0.0
         usable, problems = sort_commands(self.robot, positions)
+        velocities = {} if velocities is None else velocities
+        _check_by_name(velocities, "velocities")
         for name, position in usable.items():
-            velocity = velocities.get(name) if velocities else None
+            velocity = velocities.get(name)
             if velocity is not None and not _is_usable(velocity):
                 problems.append(_unusable("velocity", name, velocity))
                 velocity = None
@@ -196,10 +198,7 @@ def sort_commands(
     robot: Robot, positions: Mapping[str, float]
 ) -> tuple[dict[str, float], list[str]]:
     """Return the positions that drives can follow, and what is wrong with the others."""
-    if not isinstance(positions, Mapping):
-        raise InputError(
-            f"positions must map joint names to values, not be {shorten(repr(positions))}"
-        )
+    _check_by_name(positions, "positions")
     usable, problems = {}, []
     joints = robot.tree.joints
     for name, position in positions.items():
@@ -210,6 +209,11 @@ def sort_commands(
         elif joints[name].moves and not joints[name].mimic:
             usable[name] = float(position)
     return usable, problems
+
+
+def _check_by_name(values: object, name: str) -> None:
+    if not isinstance(values, Mapping):
+        raise InputError(f"{name} must map joint names to values, not be {shorten(repr(values))}")
 
 
 def _is_usable(value: float) -> bool:

@@ -146,6 +146,7 @@ def test_a_clock_that_is_set_back_disturbs_nothing():
         (lambda robot: Emulator(robot, velocity_window=-1), "velocity_window is -1"),
         (lambda robot: Emulator(robot).tick(np.nan), "time is nan"),
         (lambda robot: Emulator(robot).command(0, [1.0]), "must map joint names to values"),
+        (lambda robot: Emulator(robot).command(0, {"j": 1}, [1.0]), "velocities must map"),
     ],
 )
 def test_bad_arguments_are_refused(misuse, words):
