@@ -12,11 +12,11 @@ from robokin_ros.chain import Chain, warm_up
 from robokin_ros.errors import RobokinError, SetupError
 from robokin_ros.nodes.base import LATCHED, RobotNode
 from robokin_ros.nodes.markers import MarkerPublisher
-from robokin_ros.nodes.messages import seconds
+from robokin_ros.nodes.motion.points import from_points
 from robokin_ros.nodes.move_client import MoveClient
 from robokin_ros.nodes.target_marker import TargetMarker
 from robokin_ros.robot import Robot
-from robokin_ros.trajectory.following import Point, Rules, read_course
+from robokin_ros.trajectory.following import Rules, read_course
 from robokin_ros.trajectory.spline import Spline
 from robokin_ros.view.scene import Scene
 
@@ -137,14 +137,8 @@ class Visualizer(RobotNode):
 def _spline_of(plan: JointTrajectory) -> Spline:
     """Return the motion that a controller would make of a trajectory, from its first point."""
     names = tuple(plan.joint_names)
-    points = [
-        Point(
-            seconds(point.time_from_start), point.positions, point.velocities, point.accelerations
-        )
-        for point in plan.points
-    ]
     rules = Rules(names, allow_nonzero_velocity_at_trajectory_end=True)
-    course = read_course(names, points, 0.0, rules)
+    course = read_course(names, from_points(plan), 0.0, rules)
     return course.spline_from(np.nan_to_num(course.states[:, 0]), 0.0, np.zeros(len(names), bool))
 
 

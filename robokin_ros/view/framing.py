@@ -18,18 +18,14 @@ _ENDLESS_STROKE = 1.0  # [m] each way, shown for a slider without limits.
 
 @dataclass(frozen=True, eq=False)
 class Framing:
-    """A sphere around a robot's reach [m], in the root link, and the side to see it from [rad]."""
+    """A sphere around a robot's reach in the root link, and where to see it from [m or rad]."""
 
     centre: FloatArray
     radius: float
     floor: float
     yaw: float
     pitch: float
-
-    @property
-    def distance(self) -> float:
-        """From the camera to the centre [m]."""
-        return 1.1 * self.radius / math.tan(FIELD_OF_VIEW / 2)
+    distance: float
 
     @property
     def eye(self) -> FloatArray:
@@ -40,8 +36,9 @@ class Framing:
 
     @property
     def cell(self) -> float:
-        """The power of ten [m] that suits the floor's grid."""
-        return 10.0 ** round(math.log10(self.radius / 6))
+        """The round length [m] that suits the floor's grid."""
+        decade = 10.0 ** math.floor(math.log10(self.radius / 3))
+        return max(factor * decade for factor in (1, 2, 5) if factor * decade <= self.radius / 2.9)
 
     @property
     def cell_count(self) -> int:
@@ -59,7 +56,10 @@ def frame_robot(robot: Robot) -> Framing:
     centre = (low + high) / 2
     radius = max(float(np.linalg.norm(points - centre, axis=1).max()), _SMALLEST_RADIUS)
     travel = np.ptp(places, axis=0).max(axis=0)
-    return Framing(centre, radius, _floor(robot), *_viewpoint(travel))
+    # An arm that reaches all around would look small in a picture of the whole ball.
+    margin = 0.88 if travel.min() > 0.7 * travel.max() else 1.05
+    distance = margin * radius / math.sin(FIELD_OF_VIEW / 2)
+    return Framing(centre, radius, _floor(robot), *_viewpoint(travel), distance)
 
 
 def finite_limits(

@@ -1,11 +1,10 @@
-"""The layers that explain a chain: its ellipsoid, frames, paths and workspace, and the target.
+"""The layers that explain a chain: its ellipsoid, its frames, paths, and the reason for a refusal.
 
 `size` is the robot's size [m], which sets the thickness of lines and the height of letters.
 """
 
 import textwrap
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,15 +14,12 @@ from robokin_ros.geometry.transforms import rigid
 from robokin_ros.kinematics.serial import RANK_THRESHOLD
 from robokin_ros.view import palette
 from robokin_ros.view.bodies import ball, rod
-from robokin_ros.view.drawing import Body, Colour, Item, Label, Layer, Lines, Surface
-
-if TYPE_CHECKING:
-    from robokin_ros.analysis.workspace import Region
+from robokin_ros.view.drawing import Body, Colour, Item, Label, Layer, Lines
 
 _ORIGIN = np.eye(4)[None]
 _UNIT_SPHERE = Body((ball(1.0),))
-_ELLIPSOID_SECONDS = 0.25  # It shows how far the tip gets in this time.
-_THINNEST = 0.004  # Of the robot's size: a flat ellipsoid stays visible.
+_ELLIPSOID_RADIUS = 0.17  # Of the robot's size.
+_THINNEST = 0.004  # Likewise: a flat ellipsoid stays visible.
 _REASON_COLUMNS = 36
 
 
@@ -43,12 +39,20 @@ def velocity_ellipsoid(chain: Chain, joints: FloatArray) -> tuple[FloatArray, Fl
     return axes * np.sign(np.linalg.det(axes)), np.sqrt(np.maximum(squares, 0.0))
 
 
-def ellipsoid(chain: Chain, joints: FloatArray, base: FloatArray, size: float) -> Layer:
-    """Return the velocity ellipsoid at the tip, for the pose of the base in the root link."""
-    axes, radii = velocity_ellipsoid(chain, joints)
-    pose = base @ rigid(axes, chain.fk(joints)[:3, 3])
-    stretch = np.maximum(_ELLIPSOID_SECONDS * radii, _THINNEST * size)
-    return (Item(_UNIT_SPHERE, pose[None], palette.ELLIPSOID, tuple(stretch.tolist())),)
+class Ellipsoid:
+    """The velocity ellipsoid at the tip, at a fixed scale that makes it easy to see at home."""
+
+    def __init__(self, chain: Chain, size: float) -> None:
+        self._chain, self._thinnest = chain, _THINNEST * size
+        at_home = velocity_ellipsoid(chain, chain.home)[1].max()
+        self._seconds = _ELLIPSOID_RADIUS * size / max(at_home, 0.3 * chain.kinematics.size)
+
+    def at(self, joints: FloatArray, base: FloatArray) -> Layer:
+        """Return the layer for a configuration and the pose of the base in the root link."""
+        axes, radii = velocity_ellipsoid(self._chain, joints)
+        pose = base @ rigid(axes, self._chain.fk(joints)[:3, 3])
+        stretch = np.maximum(self._seconds * radii, self._thinnest)
+        return (Item(_UNIT_SPHERE, pose[None], palette.ELLIPSOID, tuple(stretch.tolist())),)
 
 
 class NumberedFrames:
@@ -74,18 +78,6 @@ def curves(polylines: Iterable[FloatArray], colour: Colour, width: float) -> Lay
     """Return lines through each (k, 3) array of points."""
     segments = [np.stack([line[:-1], line[1:]], axis=1) for line in polylines if len(line) > 1]
     return (Item(Lines(np.concatenate(segments), width), _ORIGIN, colour),) if segments else ()
-
-
-def region(workspace: "Region", colour: Colour, size: float) -> Layer:
-    """Return a workspace, tinted inside and outlined."""
-    solid = (*colour[:3], 1.0)
-    items = list(curves(workspace.lines, solid, 0.004 * size))
-    if len(workspace.faces):
-        items.append(Item(Surface(workspace.vertices, workspace.faces), _ORIGIN, colour))
-    if len(workspace.points):
-        places = np.array([rigid(position=point) for point in workspace.points])
-        items.append(Item(Body((ball(0.01 * size),)), places, solid))
-    return tuple(items)
 
 
 def reason(text: str, target: FloatArray, size: float) -> Layer:

@@ -1,7 +1,5 @@
 """The scene's colours, chosen for a light background."""
 
-BACKGROUND = (0.98, 0.98, 0.99, 1.0)
-
 LINK = (0.27, 0.47, 0.74, 1.0)
 REVOLUTE = (0.95, 0.52, 0.12, 1.0)
 SLIDER = (0.18, 0.68, 0.42, 1.0)
@@ -21,5 +19,5 @@ PLANNED_PATH = (0.5, 0.53, 0.6, 1.0)
 TRACE = (0.87, 0.15, 0.55, 1.0)
 AXES = ((0.9, 0.15, 0.15, 1.0), (0.1, 0.7, 0.2, 1.0), (0.15, 0.3, 0.95, 1.0))
 
-PRIMARY_WORKSPACE = (0.35, 0.58, 0.85, 0.12)
-SECONDARY_WORKSPACE = (0.2, 0.7, 0.35, 0.16)
+PRIMARY_WORKSPACE = (0.58, 0.72, 0.9, 0.25)
+SECONDARY_WORKSPACE = (0.5, 0.8, 0.55, 0.3)

@@ -51,6 +51,7 @@ class Scene:
         self._bodies = link_bodies(robot.tree, self.size, folder)
         self._ghosts = Ghosts(chain, self._bodies, self.size)
         self._target_body = Body((ball(0.03 * self.size),))
+        self._ellipsoid = overlays.Ellipsoid(chain, self.size)
         self._dh_table = dh_table(chain)
         self._dh_axes = overlays.NumberedFrames(len(self._dh_table.rows) + 1, self.size)
         self._workspaces = WorkspaceLayers(chain, self.size)
@@ -158,7 +159,7 @@ class Scene:
         q = self.q
         self._layers |= {
             "robot": tuple(Item(body, poses[link][None]) for link, body in self._bodies.items()),
-            "ellipsoid": overlays.ellipsoid(self.chain, q, self.base, self.size),
+            "ellipsoid": self._ellipsoid.at(q, self.base),
             "dh_frames": self._dh_axes.at(self.base @ self._dh_table.frames(q)),
         }
         self._extend_trace(self.chain.fk(q)[:3, 3])

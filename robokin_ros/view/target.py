@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
-from robokin_ros.geometry.transforms import invert
 from robokin_ros.kinematics.tasks import Task
 
 _TURN_AXES = {
@@ -50,7 +49,7 @@ class Target:
 
     def with_coordinates(self, coordinates: FloatArray) -> Target:
         """Return the target at a task vector."""
-        pose = self.task.to_pose(coordinates) @ invert(self.task.level)
+        pose = self.task.to_pose(coordinates) @ self.task.level.T
         left_out = [axis for axis in range(3) if axis not in self.task.axes]
         pose[left_out, 3] = self.pose[left_out, 3]
         return Target(self.task, pose)

@@ -1,14 +1,27 @@
-"""Works out a chain's workspaces on a thread of its own, so that dragging need not wait."""
+"""Draws a chain's workspaces, which are worked out on a thread so that dragging need not wait."""
 
 import logging
+import math
 import threading
 from collections import deque
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
 from robokin_ros.errors import RobokinError
-from robokin_ros.view import overlays, palette
-from robokin_ros.view.drawing import Layer
+from robokin_ros.geometry.transforms import rigid
+from robokin_ros.view import palette
+from robokin_ros.view.bodies import ball
+from robokin_ros.view.drawing import Body, Colour, Item, Layer, Surface
+from robokin_ros.view.overlays import curves
 
+if TYPE_CHECKING:
+    from robokin_ros.analysis.workspace import Region
+
+_LEVEL_SPACING = 0.14  # Of a solid's largest extent.
+_MERIDIANS = 4
 _log = logging.getLogger("robokin_ros")
 
 
@@ -16,8 +29,9 @@ class WorkspaceLayers:
     """Starts at the first request, so a scene that nobody looks at costs nothing."""
 
     def __init__(self, chain: Chain, size: float) -> None:
+        self._chain, self._size = chain, size
         self._finished: deque[tuple[str, Layer]] = deque()
-        self._thread = threading.Thread(target=self._work, args=(chain, size), daemon=True)
+        self._thread = threading.Thread(target=self._work, daemon=True)
 
     def take_finished(self) -> list[tuple[str, Layer]]:
         """Return the layers, in the chain's base, that were finished since the last call."""
@@ -25,16 +39,60 @@ class WorkspaceLayers:
             self._thread.start()
         return [self._finished.popleft() for _ in range(len(self._finished))]
 
-    def _work(self, chain: Chain, size: float) -> None:
+    def _work(self) -> None:
         # Imported here because it is slow to load.
         from robokin_ros.analysis.workspace import primary_workspace, secondary_workspace
 
         try:
-            for name, measure, colour in (
-                ("workspace", primary_workspace, palette.PRIMARY_WORKSPACE),
-                ("secondary_workspace", secondary_workspace, palette.SECONDARY_WORKSPACE),
-            ):
-                region = measure(chain, coarse=True)
-                self._finished.append((name, overlays.region(region, colour, size)))
+            primary = primary_workspace(self._chain, coarse=True)
+            self._finish("workspace", primary, palette.PRIMARY_WORKSPACE, depth=2)
+            secondary = secondary_workspace(self._chain, coarse=True)
+            if not _equally_large(primary, secondary):
+                self._finish("secondary_workspace", secondary, palette.SECONDARY_WORKSPACE, depth=1)
         except RobokinError as error:
             _log.warning("the workspace is not drawn: %s", error)
+
+    def _finish(self, name: str, region: "Region", colour: Colour, depth: int) -> None:
+        """Tint a flat region. A solid one gets contours, since its skin would veil the arms."""
+        size, solid = self._size, (*colour[:3], 1.0)
+        items = list(curves(region.lines, solid, 0.005 * size))
+        if len(region.faces) and region.plane is not None:
+            # Off the plane by a hair, or the tints would flicker where they overlap.
+            behind = rigid(position=-0.002 * depth * size * region.plane[:3, 2])
+            items.append(Item(Surface(region.vertices, region.faces), behind[None], colour))
+        elif len(region.faces):
+            items += curves(contours(region.vertices[region.faces]), solid, 0.0025 * size)
+        if len(region.points):
+            places = np.array([rigid(position=point) for point in region.points])
+            items.append(Item(Body((ball(0.012 * size),)), places, solid))
+        self._finished.append((name, tuple(items)))
+
+
+def contours(triangles: FloatArray) -> FloatArray:
+    """Return the (k, 2, 3) segments in which level and upright planes cut (f, 3, 3) triangles."""
+    low, high = triangles.min(axis=(0, 1)), triangles.max(axis=(0, 1))
+    middle = (low + high) / 2
+    if (low[:2] < 0).all() and (high[:2] > 0).all():
+        middle[:2] = 0.0  # Most arms turn about their base's z axis.
+    angles = np.pi * np.arange(_MERIDIANS) / _MERIDIANS
+    extent = high - low
+    count = 2 + int(extent[2] / (_LEVEL_SPACING * extent.max()))
+    heights = low[2] + np.linspace(0.01, 0.99, count) * extent[2]
+    levels = [triangles[..., 2] - height for height in heights]
+    uprights = [(triangles - middle) @ (math.cos(a), math.sin(a), 0.0) for a in angles]
+    return np.concatenate([_section(triangles, sides) for sides in levels + uprights])
+
+
+def _section(triangles: FloatArray, distances: FloatArray) -> FloatArray:
+    """Return where a plane cuts the triangles, given each corner's signed distance from it."""
+    next_corners, next_distances = np.roll(triangles, 1, axis=1), np.roll(distances, 1, axis=1)
+    cut = (distances > 0) != (next_distances > 0)  # No edge of a triangle, or two.
+    fractions = distances[cut] / (distances[cut] - next_distances[cut])
+    points = triangles[cut] + fractions[:, None] * (next_corners[cut] - triangles[cut])
+    return points.reshape(-1, 2, 3)
+
+
+def _equally_large(first: "Region", second: "Region") -> bool:
+    if first.dimension != second.dimension or None in (first.measure, second.measure):
+        return False
+    return math.isclose(first.measure or 0.0, second.measure or 0.0, rel_tol=0.01)

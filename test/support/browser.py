@@ -16,6 +16,9 @@ _FLAGS = [
     "--disable-component-update",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # No internet.
 ]
+_WITHOUT_NOTICE = ".mantine-Notification-root { display: none }"  # That WebGL runs in software.
+_PLOT_DATA = """title => Object.values(window.__viserTestpoints.uplots)
+    .find(({chart}) => chart.root.textContent.startsWith(title)).chart.data.map(s => [...s])"""
 
 expect.set_options(timeout=1000 * PATIENCE)
 
@@ -46,8 +49,9 @@ class View:
         self.requests, self.errors = [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.page.goto(address)
-        self.see(re.compile("solution"))
+        self.page.goto(f"{address}/?fixedDpr={scale}")  # Or a slow computer gets a blurred picture.
+        self.page.add_style_tag(content=_WITHOUT_NOTICE)
+        self.see("Back to the tip")
 
     def __enter__(self):
         return self
@@ -74,3 +78,17 @@ class View:
 
     def press(self, button):
         self.page.get_by_role("button", name=button, exact=True).click()
+
+    def plot(self, title):
+        """Return the series of the plot whose title starts so."""
+        return self.page.evaluate(_PLOT_DATA, title)
+
+    def drag(self, start, end):
+        """Drag between two places, given in pixels from the middle of the 3D view."""
+        box = self.page.locator("canvas[data-engine]").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        mouse = self.page.mouse
+        mouse.move(x + start[0], y + start[1])
+        mouse.down()
+        mouse.move(x + end[0], y + end[1], steps=4)
+        mouse.up()

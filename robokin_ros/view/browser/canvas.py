@@ -63,23 +63,22 @@ class Canvas:
         return [api.add_mesh_simple(name, figure.vertices, figure.faces, **_tint(colour), **place)]
 
     def _add_copies(self, item: Item, mesh: Any, colour: Colour) -> viser.BatchedMeshHandle:
-        opaque = colour[3] >= 1
         return self._api.add_batched_meshes_simple(
             next(self._names),
             mesh.vertices,
             mesh.faces,
             **_copies(item),
-            batched_colors=rgb(colour),
-            opacity=None if opaque else colour[3],
+            batched_colors=rgb(colour, gamma=2.2),
+            opacity=colour[3],
             cast_shadow=False,
             receive_shadow=False,
             lod="off",
         )
 
 
-def rgb(colour: Colour) -> tuple[int, int, int]:
-    """Return a colour as viser wants it."""
-    red, green, blue = (round(255 * min(max(part, 0.0), 1.0)) for part in colour[:3])
+def rgb(colour: Colour, gamma: float = 1.0) -> tuple[int, int, int]:
+    """Return a colour as viser wants it: sRGB, but linear for the copies of a mesh."""
+    red, green, blue = (round(255 * min(max(part, 0.0), 1.0) ** gamma) for part in colour[:3])
     return red, green, blue
 
 

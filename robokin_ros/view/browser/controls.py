@@ -11,6 +11,7 @@ from typing import Protocol
 import numpy as np
 import viser
 
+from robokin_ros.arrays import FloatArray
 from robokin_ros.geometry.transforms import wrap
 from robokin_ros.kinematics.tasks import ANGLES, POSITIONS
 from robokin_ros.view.browser.actions import Actions
@@ -45,10 +46,10 @@ class Controls:
         self._shown_choice: tuple[object, int] | None = None
         with gui.add_folder("Target"):
             self._add_target()
-        with gui.add_folder("Solution"):
-            self._add_solution()
         with gui.add_folder("Motion"):
             self._add_motion()
+        with gui.add_folder("Joints of the solution"):
+            self._add_sliders()
 
     def follow(self) -> None:
         """Show the scene's target and solutions, and the state of the move."""
@@ -71,25 +72,24 @@ class Controls:
             field = self._gui.add_number(label + unit, 0.0, step=10.0**-_DECIMALS)
             field.on_update(self._on(lambda _: self._type_target()))
             self._coordinates.append(field)
-        self._gui.add_button("Back to the tip").on_click(
-            self._on(lambda _: self._scene.pose(self._scene.q))
-        )
+        self._summary = self._gui.add_html("")
+        back = self._gui.add_button("Back to the tip", color="gray")
+        back.on_click(self._on(lambda _: self._scene.pose(self._scene.q)))
 
-    def _add_solution(self) -> None:
+    def _add_sliders(self) -> None:
         chain, gui = self._scene.chain, self._gui
-        self._summary = gui.add_html("")
-        self._choice = gui.add_dropdown("Solution", (_NO_SOLUTION,))
-        self._choice.on_update(self._on(self._choose))
         self._sliders = []
         limits = finite_limits(chain.robot.tree, chain.joint_names, chain.lower, chain.upper)
         for index, (name, lower, upper) in enumerate(zip(chain.joint_names, *limits, strict=True)):
             lower, upper = math.floor(1000 * lower) / 1000, math.ceil(1000 * upper) / 1000
-            slider = gui.add_slider(name, lower, upper, 0.001, lower)
+            slider = gui.add_slider(name, lower, upper, 0.001, lower, marks=())
             slider.on_update(self._on(partial(self._slide, index)))
             self._sliders.append(slider)
 
     def _add_motion(self) -> None:
         gui = self._gui
+        self._choice = gui.add_dropdown("Solution", (_NO_SOLUTION,))
+        self._choice.on_update(self._on(self._choose))
         self._profile = gui.add_dropdown("Profile", ("quintic", "cubic"))
         self._path = gui.add_dropdown("Path", ("joint", "line"))
         self._speed = gui.add_slider("Speed", 0.05, 1.0, 0.05, 0.4, hint="Fraction of the limits")
@@ -108,9 +108,7 @@ class Controls:
         self._choice.value = options[scene.chosen]
         self._summary.content = _paragraph(scene.solutions.summary)
         self._move.disabled = self._choice.disabled = scene.goal is None
-        for slider, value in zip(
-            self._sliders, () if scene.goal is None else scene.goal, strict=False
-        ):
+        for slider, value in zip(self._sliders, self._slider_values(), strict=True):
             inside = slider.min <= value <= slider.max  # An endless joint may be turns away.
             slider.value = round(float(value if inside else wrap(value)), 3) + 0.0
 
@@ -128,11 +126,14 @@ class Controls:
             self._scene.choose(int(option) - 1)
 
     def _slide(self, index: int, value: float) -> None:
-        scene = self._scene
-        shown = [slider.value for slider in self._sliders]
-        joints = np.array(shown if scene.goal is None else scene.goal)
+        joints = self._slider_values().copy()
         joints[index] = value
-        scene.pose(joints)
+        self._scene.pose(joints)
+
+    def _slider_values(self) -> FloatArray:
+        """Return the chosen solution, or without one the arm's own configuration."""
+        goal = self._scene.goal
+        return self._scene.q if goal is None else goal
 
     def _start_move(self) -> None:
         self._mover.move(self._scene, self._profile.value, self._path.value, self._speed.value)

@@ -109,11 +109,15 @@ def _add_plot(gui: viser.GuiApi, title: str) -> viser.GuiUplotHandle:
         {"label": "encoder", "stroke": "#f2851f", **line},
     )
     return gui.add_uplot(
-        tuple(np.array([[0.0, 1.0], [0.0, 0.0], [0.0, 0.0]])),
+        tuple(np.array([[0.0, 1.0], [np.nan] * 2, [np.nan] * 2])),
         series,
         title=title,
         scales={"x": {"time": False}},
-        axes=({"label": "time [s]", "labelSize": 16, "size": 30}, {"size": 55}),
+        axes=(
+            {"label": "time [s]", "labelSize": 16, "labelFont": "12px sans-serif", "size": 30},
+            {"size": 55},
+        ),
         legend={"live": False},
-        height=200,
+        height=170,
+        padding=(8, 12, 0, 0),
     )

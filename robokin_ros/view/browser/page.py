@@ -1,9 +1,12 @@
 """The web page: one scene's canvas, gizmo, controls and plots."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
+
+import viser
 
 from robokin_ros.chain import Chain
 from robokin_ros.view.browser.actions import Actions
@@ -17,11 +20,11 @@ from robokin_ros.view.scene import Scene
 
 # Each check box and its layers.
 _SWITCHES = {
-    "Other solutions": ("solutions",),
-    "Beyond the limits": ("beyond_limits",),
+    "Solutions": ("solutions",),
+    "Beyond limits": ("beyond_limits",),
     "Workspace": ("workspace", "secondary_workspace"),
-    "Path and trace": ("planned_path", "trace"),
-    "Velocity ellipsoid": ("ellipsoid",),
+    "Path, trace": ("planned_path", "trace"),
+    "Ellipsoid": ("ellipsoid",),
     "DH frames": ("dh_frames",),
 }
 _OFF_AT_FIRST = ("DH frames",)
@@ -64,7 +67,7 @@ class Page:
                 units = {name: "rad" if joints[name].turns else "m" for name in chain.joint_names}
                 self._plot = EncoderPlot(gui, units, self._actions)
         side.dock_left()
-        side.set_width(340)
+        side.set_width(310)
         self.recording = self._plot.recording
 
     def handle_input(self) -> None:
@@ -82,6 +85,8 @@ class Page:
         if time.monotonic() - self._plotted_at > _PLOT_PERIOD:
             self._plotted_at = time.monotonic()
             self._plot.redraw(steps)
+            for client in self._server.get_clients().values():
+                _fit_width(client.camera)
 
     def _reset(self) -> None:
         server, framing = self._server, self._scene.framing
@@ -90,16 +95,21 @@ class Page:
         server.gui.configure_theme(show_logo=False, show_share_button=False)
         server.gui.set_panel_label(self._scene.chain.robot.name)
         server.gui.main_panel.dock_right()
-        server.scene.configure_default_lights(cast_shadow=False)
+        # Plain lights: viser's own are slow without a graphics card.
+        server.scene.configure_environment_map(None)
+        server.scene.configure_default_lights(False, cast_shadow=False)
+        server.scene.add_light_ambient("/ambient", intensity=1.5)
+        above_camera = framing.eye - framing.centre + (0.0, 0.0, framing.distance / 2)
+        server.scene.add_light_directional("/sun", intensity=2.2, position=above_camera)
         side = framing.cell * framing.cell_count
         server.scene.add_grid(
             "/floor",
             side,
             side,
             cell_size=framing.cell,
-            cell_color=(225, 227, 232),
-            section_size=5 * framing.cell,
-            section_color=(205, 208, 215),
+            cell_color=(232, 234, 238),
+            section_size=side,
+            section_color=(215, 218, 224),
             position=(0.0, 0.0, framing.floor),
         )
         camera = server.initial_camera
@@ -120,3 +130,11 @@ class Page:
         chain = self._scene.chain
         wanted: dict[str, Any] = {"base": chain.base, "tip": chain.tip, "task": chain.task}
         self._select(chain.robot.chain(**wanted | {key: value}))
+
+
+def _fit_width(camera: viser.CameraHandle) -> None:
+    """Widen the view where the panels leave a canvas that is taller than it is wide."""
+    aspect = min(max(camera.image_width / max(camera.image_height, 1), 0.5), 1.0)
+    wanted = 2 * math.atan(math.tan(FIELD_OF_VIEW / 2) / aspect)
+    if abs(camera.fov - wanted) > 0.01:
+        camera.fov = wanted
