@@ -1,5 +1,6 @@
 """Runs one node as a process, until it is told to stop."""
 
+import gc
 import os
 import signal
 import sys
@@ -15,6 +16,7 @@ from robokin_ros.errors import InputError, RobokinError
 if TYPE_CHECKING:
     from robokin_ros.nodes.base import RobotNode
 
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _PATIENCE = 5.0  # s that a busy node gets to stop
 
 
@@ -56,10 +58,11 @@ def spin(make: Callable[[], "RobotNode"], argv: Sequence[str] | None = None) -> 
         node.on_stop()
         for _ in range(20):  # Lets the results of aborted goals go out.
             executor.spin_once(timeout_sec=0)
-        stop.wake = None
         node.destroy_node()
     finally:
+        stop.ignore_more()
         rclpy.try_shutdown()
+        gc.freeze()  # Collecting all of Numba on the way out takes half a second.
 
 
 class _StopSignal:
@@ -72,12 +75,18 @@ class _StopSignal:
         os.set_blocking(writer, False)
         # Python runs no handler while rclpy waits, but it does write to this pipe.
         signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in _SIGNALS:
             signal.signal(number, lambda *_: None)
         threading.Thread(target=self._watch, daemon=True).start()
 
+    def ignore_more(self) -> None:
+        """Python drops its handlers as it exits, just when launch sends a second signal."""
+        self.wake = None
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+
     def _watch(self) -> None:
-        while os.read(self._reader, 1)[0] not in (signal.SIGINT, signal.SIGTERM):
+        while os.read(self._reader, 1)[0] not in _SIGNALS:
             pass
         self.requested = True
         if wake := self.wake:
