@@ -1,6 +1,7 @@
 """Position, velocity and acceleration limits, checked over a whole motion."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from robokin_ros.trajectory.spline import Spline
 
 # Rounding must not refuse a motion that only touches a limit.
 SLACK = 1e-9
-_PROBES = np.linspace(0.0, 1.0, 201)
+_PROBES = 1001
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Limits:
     acceleration: FloatArray
 
     @classmethod
+    @lru_cache(maxsize=16)
     def of(cls, owner: Chain | Robot) -> "Limits":
         """Return the limits of a chain's joints, or of all a robot's."""
         joints = (owner if isinstance(owner, Robot) else owner.robot).tree.joints
@@ -133,5 +135,5 @@ class Limits:
 def _probe(spline: Spline, segment: int) -> tuple[FloatArray, FloatArray]:
     """Sample one segment finely, to tell when an extreme happens."""
     start, end = spline.times[segment : segment + 2]
-    states = spline.evaluate(np.full(len(_PROBES), segment), _PROBES)
-    return start + (end - start) * _PROBES, states
+    times = np.linspace(start, np.nextafter(end, start), _PROBES)
+    return times, spline.sample(times)

@@ -1,5 +1,7 @@
 """Motion in straight lines: the tip rests at each waypoint, and follows the timing law between."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
@@ -10,6 +12,9 @@ from robokin_ros.trajectory.request import Request, place_name
 from robokin_ros.trajectory.result import Trajectory
 from robokin_ros.trajectory.spline import Spline
 from robokin_ros.trajectory.timing import SHORTEST_MOTION, Timing
+
+# Limits are checked on the spline, whose acceleration is off the exact one by less than this.
+_HEADROOM = 2e-5
 
 
 class LineTrajectory(Trajectory):
@@ -42,8 +47,9 @@ def plan_line_path(request: Request, start: FloatArray) -> Trajectory:
     def build(knots: FloatArray) -> Spline:
         return Spline.joined([leg.spline for leg in legs], knots)
 
-    spans = np.array([request.limits.loads(leg.spline).max() for leg in legs])
-    return LineTrajectory(legs, *Timing(request, spans.clip(SHORTEST_MOTION), build).choose())
+    limits = replace(request.limits, acceleration=request.limits.acceleration * (1 - _HEADROOM))
+    spans = np.array([limits.loads(leg.spline).max() for leg in legs]).clip(SHORTEST_MOTION)
+    return LineTrajectory(legs, *Timing(replace(request, limits=limits), spans, build).choose())
 
 
 def _leg_to(request: Request, place: int, start: FloatArray) -> Leg:

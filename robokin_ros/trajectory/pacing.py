@@ -17,7 +17,7 @@ def paced_spans(states: FloatArray, degree: int, limits: Limits) -> FloatArray:
     """Return a time [s] for each segment, in proportions that make the whole motion quick.
 
     Each round gives more time to the segments that work hardest. The quickest round wins,
-    unless it overshoots a position limit and another does not.
+    unless it overshoots a position limit and another, or an even pace, does not.
     """
     spans = _trapezoid_spans(states[0], limits)
     given_speeds = np.abs(np.nan_to_num(states[1])) / limits.acceleration
@@ -30,6 +30,10 @@ def paced_spans(states: FloatArray, degree: int, limits: Limits) -> FloatArray:
         loads = limits.loads(spline)
         rounds.append((not limits.contains(spline), loads.max() * spline.duration, spans))
         spans = np.maximum(spans * np.sqrt(np.clip(loads, 0.25, 4.0)), _SHORTEST_SPAN)
+    if all(overshoots for overshoots, _, _ in rounds):
+        even = np.full(len(spans), spans.mean())
+        if limits.contains(smoothest_spline(cumulative(even), states, degree)):
+            return even
     return min(rounds, key=lambda outcome: outcome[:2])[2]
 
 

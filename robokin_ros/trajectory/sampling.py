@@ -33,8 +33,7 @@ def subdivide(knots: FloatArray, pieces: FloatArray) -> FloatArray:
 
 def _before_jumps(spline: Spline) -> FloatArray:
     """Return a time just before each jump in acceleration: one point cannot hold both values."""
-    before = np.arange(len(spline.times) - 2)
-    left = spline.evaluate(before, np.ones(len(before)))[2]
-    right = spline.evaluate(before + 1, np.zeros(len(before)))[2]
+    knots = spline.times[1:-1]
+    left, right = spline.sample(np.nextafter(knots, 0))[2], spline.sample(knots)[2]
     jumps = np.abs(left - right).max(axis=1) > 1e-6 * spline.extremes[3].max()
-    return (spline.times[1:-1][jumps] - JUST_BEFORE).clip(0)
+    return (knots[jumps] - JUST_BEFORE).clip(0)

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray, IntArray
-from robokin_ros.trajectory.extremes import find_extremes
+from robokin_ros.arrays import FloatArray
+from robokin_ros.trajectory.polynomials import fill_samples, find_extremes
 
 # Per degree, the coefficients of u⁰ … u⁵ (columns) that each end condition (rows) contributes.
 # The rows are the position and its derivatives at u = 0, then the same at u = 1.
@@ -94,29 +94,13 @@ class Spline:
 
     def sample(self, times: FloatArray) -> FloatArray:
         """Return the (3, times, joints) positions, velocities and accelerations."""
-        segments = np.searchsorted(self.times[1:-1], times, side="right")
-        widths = self.times[segments + 1] - self.times[segments]
-        states = self.evaluate(segments, np.clip((times - self.times[segments]) / widths, 0, 1))
-        states[0, times >= self.times[-1]] = self.end
-        states[1:, (times < self.times[0]) | (times > self.times[-1])] = 0.0
+        states = np.empty((3, len(times), len(self.end)))
+        fill_samples(self.times, self.coefficients, self.end, np.array(times, float), states)
         return states
 
     def state_at(self, time: float) -> FloatArray:
         """Return the (3, joints) position, velocity and acceleration."""
         return self.sample(np.array([time]))[:, 0]
-
-    def evaluate(self, segments: IntArray, fractions: FloatArray) -> FloatArray:
-        """Return the (3, count, joints) states at a fraction of each given segment."""
-        coefficients, u = self.coefficients[segments], fractions[:, None]
-        value, slope, half_curvature = states = np.zeros((3, *coefficients.shape[:2]))
-        for power in range(5, -1, -1):
-            half_curvature[:] = half_curvature * u + slope
-            slope[:] = slope * u + value
-            value[:] = value * u + coefficients[:, :, power]
-        widths = (self.times[segments + 1] - self.times[segments])[:, None]
-        states[1] /= widths
-        states[2] /= widths**2 / 2
-        return states
 
     @cached_property
     def extremes(self) -> FloatArray:

@@ -107,7 +107,7 @@ def describe_tip(chain: Chain, joints: FloatArray) -> str:
 
 def describe_coordinates(chain: Chain, coordinates: FloatArray) -> str:
     """Write task coordinates as in "x = 0.5, y = 0.001"."""
-    pairs = zip(chain.kinematics.task.labels, coordinates.round(6) + 0.0, strict=True)
+    pairs = zip(chain.kinematics.task.labels, coordinates.round(5) + 0.0, strict=True)
     return ", ".join(f"{label} = {value:.4g}" for label, value in pairs)
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.kinematics.serial import rank_of
+from robokin_ros.kinematics.serial import RANK_THRESHOLD
 from robokin_ros.trajectory.line import Line, OnLine
 from robokin_ros.trajectory.spline import Spline
 
@@ -29,7 +29,7 @@ class _Knot:
 
     def __init__(self, fraction: float, found: OnLine, rank: int) -> None:
         left, gains, right = np.linalg.svd(found.jacobian, full_matrices=False)
-        if not rank or rank_of(gains) < rank:
+        if not rank or gains[rank - 1] <= RANK_THRESHOLD * gains[0]:
             raise LineLostError(fraction)
         self.fraction, self.state = fraction, found.states[:, 0]
         self.left, self.gains, self.right = left[:, :rank], gains[:rank], right[:rank]

@@ -37,7 +37,7 @@ class MoveAction:
     def __init__(self, node: RobotNode, driver: Driver) -> None:
         self._node, self._driver = node, driver
         # Apart, so that no number of plan_only goals can delay a real one.
-        self._planners, self._previewers = Workers(node, 2), Workers(node, 1)
+        self._planners, self._previewers = Workers(node, 4), Workers(node, 1)
         self._plans = node.create_publisher(JointTrajectory, "~/planned_trajectory", LATCHED)
         self._server = serve_action(node, Move, "move", self._execute)
 
@@ -48,9 +48,7 @@ class MoveAction:
 
     async def _execute(self, handle: ServerGoalHandle) -> Move.Result:
         try:
-            request = MoveRequest.read(self._node, handle.request)
-            carry_out = self._preview if handle.request.plan_only else self._move
-            result = await carry_out(handle, request)
+            result = await (self._preview if handle.request.plan_only else self._move)(handle)
         except Exception as error:
             result = Move.Result(status=status_of(error))
             if isinstance(error, PlanningError):
@@ -58,7 +56,18 @@ class MoveAction:
         close(handle, succeeded=result.status.code == Status.OK)
         return result
 
-    async def _preview(self, handle: ServerGoalHandle, request: MoveRequest) -> Move.Result:
+    async def _read(self, handle: ServerGoalHandle, workers: Workers) -> MoveRequest:
+        """Reading can be slow too: it prepares the chain, and may wait for TF."""
+        request = await workers.run(partial(MoveRequest.read, self._node, handle.request))
+        self._require_robot_of(request)
+        return request
+
+    def _require_robot_of(self, request: MoveRequest) -> None:
+        if request.chain.robot is not self._node.robot:
+            raise NotReadyError("the robot description changed while the goal was planned")
+
+    async def _preview(self, handle: ServerGoalHandle) -> Move.Result:
+        request = await self._read(handle, self._previewers)
         plan = partial(request.plan, request.goal.start)
         if not request.goal.start:
             self._driver.require_states(request.chain.joint_names)
@@ -71,10 +80,11 @@ class MoveAction:
         result.status = status_named("ok", "planned")
         return result
 
-    async def _move(self, handle: ServerGoalHandle, request: MoveRequest) -> Move.Result:
+    async def _move(self, handle: ServerGoalHandle) -> Move.Result:
         """Plan from where the robot will soon be; if that moment is missed, look further ahead."""
-        driver, arm, ticket = self._driver, self._driver.arm, self._driver.take_ticket()
-        lead = _FIRST_LEAD
+        driver, ticket = self._driver, self._driver.take_ticket()
+        request = await self._read(handle, self._planners)
+        arm, lead = driver.arm, _FIRST_LEAD
         while True:
             driver.require_states(request.chain.joint_names)
             began, commands = self._node.now(), arm.commands
@@ -86,8 +96,7 @@ class MoveAction:
                 return _without_motion("canceled", "canceled while it was being planned")
             if driver.is_overtaken(ticket):
                 return _without_motion("preempted", "a newer goal took over")
-            if driver.arm is not arm or not self._node.has_robot:
-                raise NotReadyError("the robot description changed while the goal was planned")
+            self._require_robot_of(request)
             now = self._node.now()
             if arm.commands == commands and (now <= time or time >= current.end):
                 break

@@ -20,7 +20,7 @@ _AT_LOCKED_VALUE = 1e-3  # [rad or m]
 
 @dataclass(frozen=True, eq=False)
 class MoveRequest:
-    """A goal in the library's terms. Its methods may run on any thread."""
+    """A goal in the library's terms. Everything here may run on any thread."""
 
     goal: Move.Goal
     chain: Chain

@@ -1,12 +1,38 @@
-"""Exact extremes of quintics, so that no limit can be broken between two samples."""
+"""Kernels for piecewise quintics: samples, and exact extremes so that no limit goes unseen."""
 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.jit import kernel
+from robokin_ros.jit import helper, kernel
 
 # A value is flat at its extreme, so a root known to 2⁻²⁶ gives it to about 2⁻⁵².
 _BISECTIONS = 26
+
+
+@kernel
+def fill_samples(
+    knots: FloatArray,
+    coefficients: FloatArray,
+    end: FloatArray,
+    times: FloatArray,
+    states: FloatArray,
+) -> None:
+    """Fill in the (3, times, joints) states of a `Spline`, by Horner's rule."""
+    segments = np.searchsorted(knots[1:-1], times, side="right")
+    for k, time in enumerate(times):
+        segment = segments[k]
+        width = knots[segment + 1] - knots[segment]
+        u = min(max((time - knots[segment]) / width, 0.0), 1.0)
+        rate = 1 / width if knots[0] <= time <= knots[-1] else 0.0
+        for joint in range(len(end)):
+            value = slope = half_curvature = 0.0
+            for power in range(5, -1, -1):
+                half_curvature = half_curvature * u + slope
+                slope = slope * u + value
+                value = value * u + coefficients[segment, joint, power]
+            states[0, k, joint] = end[joint] if time >= knots[-1] else value
+            states[1, k, joint] = slope * rate
+            states[2, k, joint] = 2 * half_curvature * rate**2
 
 
 @kernel
@@ -35,7 +61,7 @@ def find_extremes(coefficients: FloatArray) -> FloatArray:
     return extremes
 
 
-@kernel
+@helper
 def _sweep(
     derivatives: FloatArray, order: int, turns: FloatArray, count: int
 ) -> tuple[int, float, float]:
@@ -58,7 +84,7 @@ def _sweep(
     return roots, lowest, highest
 
 
-@kernel
+@helper
 def _root(derivatives: FloatArray, order: int, left: float, right: float, rising: bool) -> float:
     for _ in range(_BISECTIONS):
         middle = 0.5 * (left + right)
@@ -69,7 +95,7 @@ def _root(derivatives: FloatArray, order: int, left: float, right: float, rising
     return 0.5 * (left + right)
 
 
-@kernel
+@helper
 def _value(derivatives: FloatArray, order: int, u: float) -> float:
     value = 0.0
     for power in range(5 - order, -1, -1):
