@@ -137,7 +137,7 @@ def _draw_joint(link: Element, row: DHRow, radius: float) -> None:
         _add_shape(link, "orange", -1.3 * radius * _Z, 1.3 * radius * _Z, 1.6 * radius)
         return
     low, high = _stroke(row, 20 * radius)
-    start, stop = min(-high, 0) - 3 * radius, max(-low, 0) + 3 * radius
+    start, stop = min(-high, 0) - 3 * radius, max(-low, 0)
     _add_shape(link, "steel", start * _Z, stop * _Z, 0.6 * radius, square=True)
 
 

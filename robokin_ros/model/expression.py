@@ -78,7 +78,8 @@ class Expression:
         zero = {**(constants or {}), **dict.fromkeys(variables, 0.0)}
         offset = self.value(zero)
         # Rounding undoes the cancellation, so that the factor in "q + pi" is exactly 1.
-        factors = [round(self.value(zero | {name: 1.0}) - offset, 13) for name in variables]
+        step = max(1.0, abs(offset))
+        factors = [round((self.value(zero | {x: step}) - offset) / step, 13) for x in variables]
         probe = {name: math.sqrt(2.0 + index) for index, name in enumerate(variables)}
         expected = offset + sum(map(operator.mul, factors, probe.values()))
         if not math.isclose(self.value(zero | probe), expected, abs_tol=1e-9):
@@ -206,6 +207,8 @@ class _Parser:
         if token.lower() in _FUNCTIONS:
             operand = self._atom() if self._tokens[-1] == "(" else self._signed()
             return (token.lower(), operand)
+        if token.lower() in ("nan", "inf", "infinity"):
+            raise InputError(f"{shorten(self._text)!r} is not a finite number")
         if not token.isidentifier():
             self._refuse(token)
         self._symbols[token] = None

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from robokin_ros.errors import InputError, ModelError, UnknownArgumentError
-from robokin_ros.model.dh_reader import read_dh
+from robokin_ros.model.dh_file.reader import read_dh
 from robokin_ros.model.dh_table import DHTable
 from robokin_ros.model.dh_urdf import write_urdf
 from robokin_ros.model.packages import resolve_resource, share_folder

@@ -7,6 +7,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from robokin_ros.bounds import MAX_FILE_BYTES
@@ -23,6 +24,7 @@ _BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins with that o
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""", re.IGNORECASE)
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|Ã[^\x00-\x7f]|\ufffd")
 _NAMES_SHOWN = 20
 
 
@@ -40,19 +42,22 @@ def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
         raise ModelError(f"{path}: cannot be read: {reason}") from None
     if len(data) > limit:
         raise ModelError(f"{path}: the file is larger than the limit of {limit // 2**20} MiB")
-    text = _decode(data)
-    if text is None or "\0" in text:
+    text = _decode(data, path)
+    if "\0" in text:
         raise ModelError(f"{path}: not a text file; save it as UTF-8 (a spreadsheet as CSV)")
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff")).rstrip("\x1a")
 
 
-def _decode(data: bytes) -> str | None:
+def _decode(data: bytes, path: PathLike) -> str:
     for encoding in _likely_encodings(data):
-        try:
+        with suppress(UnicodeError, LookupError):
             return data.decode(encoding)
-        except (UnicodeError, LookupError):
-            continue
-    return None
+    text = data.decode("cp1252", errors="replace")
+    if _NOT_WESTERN.search(text) and "\0" not in text:
+        log.warning(
+            "%s: not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8", path
+        )
+    return text
 
 
 def _likely_encodings(data: bytes) -> list[str]:
@@ -65,7 +70,7 @@ def _likely_encodings(data: bytes) -> list[str]:
     declared = _XML_ENCODING.match(start)
     named = [declared[1].decode()] if declared else []
     # Text in a code page is almost never valid UTF-8, while declarations are often stale.
-    return ["utf-8", *(name for name in named if "utf" not in name.lower()), "cp1252", "latin-1"]
+    return ["utf-8", *(name for name in named if "utf" not in name.lower())]
 
 
 def fold(name: str) -> str:

@@ -3,10 +3,10 @@ from math import inf, pi
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support.models import assert_same_kinematics, refusal_of, save
 
 import robokin_ros as rk
 from robokin_ros.errors import MissingSymbolsError
+from support.models import assert_same_kinematics, refusal_of, save
 
 HEADER = "alpha,a,d,theta\n"
 # Each is the built-in SCARA.
@@ -78,8 +78,13 @@ def test_every_layout_gives_the_same_arm(load, name):
 
 
 def test_a_table_of_numbers_alone_is_all_revolute(load):
-    robot = load("a,d,alpha\n0.4,0,0\n0.3,0,0\n")
+    robot = load("a,d,alpha,theta\n0.4,0,0,0\n0.3,0,0,0\n")
     assert_allclose(robot.chain().fk([0, pi / 2])[:2, 3], [0.4, 0.3])
+
+
+def test_without_a_theta_column_rows_turn_unless_they_slide(load):
+    rows = load("a,d,alpha\n0.4,0,0\n0,q2,0\n").dh_table.rows
+    assert [row.kind for row in rows] == ["revolute", "prismatic"]
 
 
 def test_names_and_limits(load):
@@ -131,13 +136,16 @@ def test_the_convention_may_be_an_argument(load):
         ("0,0,0,q2 - 90", "write 90deg or 90rad"),
         ("0,0,5,0,q2", "decimal commas"),
         ('0,"1,250",0,q2', "thousands"),
-        ("0,,0,q2", "a is empty"),
-        ("0,0.3", "d is empty"),
+        ("0,,0,q2", "a has no value"),
+        ("0,0.3", "d has no value"),
         ("0;0.3;0;q2", "unexpected ';'"),
         ("q2,0,0,0", "belongs in theta or d"),
         ("0,0,q2,q3", "both theta and d"),
         ("0,0,0,q1 + q2", "more than one joint variable"),
         ("0,0,0,sin(q2)", "linear"),
+        ("0,(0.3),0,q2", "negative number"),
+        ("0,NaN,0,q2", "not a finite number"),
+        ("0,L,0,q2", "no value for L"),
         ("0,90deg,0,q2", "not a length"),
         ("0,1e300,0,q2", "must lie within"),
         ("0,__import__('os'),0,q2", "not a number"),

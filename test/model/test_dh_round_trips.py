@@ -7,15 +7,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from support import arms
-from support.command import refusal, robokin
-from support.models import assert_same_kinematics, save
 
 import robokin_ros as rk
 from robokin_ros.analysis.dh import dh_table
 from robokin_ros.model.dh_urdf import write_urdf
 from robokin_ros.model.dh_writer import write_dh_yaml
 from robokin_ros.model.sources import builtin_names
+from support import arms
+from support.command import refusal, robokin
+from support.models import assert_same_kinematics, save
 
 H = pi / 2
 TEXTBOOK_TABLES = {

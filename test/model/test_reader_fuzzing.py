@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.models import LIMIT, joint_xml, robot_xml, save
 
 import robokin_ros as rk
 from robokin_ros.model.numbers import parse_matrix, parse_vector
+from support.models import LIMIT, joint_xml, robot_xml, save
 
 URDF = robot_xml(
     joint_xml("j1", "base", "l1", '<origin xyz="0 0 1" rpy="0 1 0"/><axis xyz="0 0 1"/>' + LIMIT),

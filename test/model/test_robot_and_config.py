@@ -5,10 +5,10 @@ from math import pi, tau
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support.examples import of_kind
-from support.models import joint_xml, one_joint, refusal_of, robot_xml, save
 
 import robokin_ros as rk
+from support.examples import of_kind
+from support.models import joint_xml, one_joint, refusal_of, robot_xml, save
 
 FORK = robot_xml(joint_xml("left", "base", "left_hand"), joint_xml("right", "base", "right_hand"))
 
@@ -93,7 +93,7 @@ def test_threads_may_load_and_share_robots():
         ("home: {elbw: 1}", "did you mean 'elbow'"),
         ("home: {elbow: 90}", "90deg"),
         ("home: {elbow: 0,5}", "decimal comma"),
-        ("home: {elbow: .nan}", "not a number"),
+        ("home: {elbow: .nan}", "not a"),
         ("home: [1]", "'name: value' entries"),
         ("acceleration_limits: {elbow: 0}", "must be above 0"),
         ("groups: {arm: {tool: tip}}", "unknown key 'tool'"),

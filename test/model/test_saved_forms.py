@@ -5,9 +5,9 @@ import re
 import unicodedata
 
 import pytest
-from support.models import LIMIT, assert_same_kinematics, joint_xml, robot_xml, save
 
 import robokin_ros as rk
+from support.models import LIMIT, assert_same_kinematics, joint_xml, robot_xml, save
 
 URDF = '<?xml version="1.0" encoding="UTF-8"?>\n' + robot_xml(
     "<!-- Größe -- in m -->",
@@ -46,6 +46,12 @@ def test_a_model_and_its_config_read_the_same(tmp_path, name, form):
 def test_a_declared_code_page_is_followed(tmp_path):
     text = URDF.replace("UTF-8", "windows-1251").replace("Größe", "").replace("épaule", "плечо")
     assert rk.load(save(tmp_path, "arm.urdf", text.encode("cp1251"))).joint_names == ("плечо",)
+
+
+def test_an_undeclared_code_page_that_is_not_western_is_read_with_a_warning(tmp_path, caplog):
+    text = "# 関節の表\njoints: [{alpha: 0, a: 0.4, d: 0}]\n"
+    assert rk.load(save(tmp_path, "arm.yaml", text.encode("cp932"))).dh_table.rows[0].a == 0.4
+    assert "save it as UTF-8" in caplog.text
 
 
 def test_keywords_in_another_case_are_read_and_passed_on_in_lower_case(tmp_path):

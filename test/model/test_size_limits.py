@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from support.models import joint_xml, one_joint, robot_xml, save
 
 import robokin_ros as rk
 from robokin_ros import bounds
+from support.models import joint_xml, one_joint, robot_xml, save
 
 pytest.importorskip("resource")
 

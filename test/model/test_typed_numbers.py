@@ -2,9 +2,9 @@ from math import pi, sqrt
 
 import pytest
 from numpy.testing import assert_allclose
-from support.models import refusal_of
 
 from robokin_ros.model.numbers import parse_matrix, parse_number, parse_vector
+from support.models import refusal_of
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
-from support.models import LIMIT, joint_xml, one_joint, refusal_of, robot_xml, save
 
 import robokin_ros as rk
+from support.models import LIMIT, joint_xml, one_joint, refusal_of, robot_xml, save
 
 read = rk.Robot.from_urdf
 ONE_METRE_OUT = '<origin xyz="1 0 0"/><axis xyz="0 0 1"/>' + LIMIT

@@ -1,9 +1,9 @@
 import pytest
-from support.models import LIMIT, joint_xml, refusal_of, robot_xml, save
 
 import robokin_ros as rk
 from robokin_ros.errors import UnknownArgumentError
 from robokin_ros.model.packages import resolve_resource
+from support.models import LIMIT, joint_xml, refusal_of, robot_xml, save
 
 REACH = joint_xml("elbow", "base", "tip", '<origin xyz="${reach} 0 0"/>' + LIMIT)
 WITH_ARGUMENT = '<xacro:arg name="L" default="0.5"/><xacro:property name="reach" value="$(arg L)"/>'

@@ -9,8 +9,8 @@ from typing import NoReturn
 
 from robokin_ros.errors import InputError
 from robokin_ros.geometry.dh import DHParameters
-from robokin_ros.model.dh_cells import Cell, CellReader, Quantity
-from robokin_ros.model.dh_headings import Heading
+from robokin_ros.model.dh_file.cells import Cell, CellReader, Quantity
+from robokin_ros.model.dh_file.headings import Heading
 from robokin_ros.model.dh_table import MOVING_COLUMN, DHRow, RowKind
 from robokin_ros.model.expression import parse_expression
 from robokin_ros.model.numbers import parse_number, split_vector
@@ -22,7 +22,9 @@ _KINDS: dict[str, RowKind] = {
     **dict.fromkeys(("p", "prismatic", "linear", "slider", "1"), "prismatic"),
     **dict.fromkeys(("f", "fixed"), "fixed"),
 }
-_EMPTY = ("", "-", "\u2013", "\u2014", "n/a", "none", "inf", "+inf", "-inf", ".inf", "-.inf")
+_EMPTY = ("", "-", "\u2013", "\u2014", "n/a", "none")
+_NO_LIMIT = (*_EMPTY, "inf", "+inf", "-inf", ".inf", "-.inf", "∞", "-∞")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 _ONLY_A_NUMBER = re.compile(r"(#|j|q|joint|link|axis)?_?\d+\.?0?")
 _SUM = parse_expression("x + y")
 
@@ -61,7 +63,7 @@ class _Row:
                 self.refuse(column, f"{self._keys[column]!r} and {key!r} are the same column")
             value = written[key]
             text = "; ".join(map(str, value)) if isinstance(value, list) else str(value).strip()
-            if text.lower() not in _EMPTY:
+            if text.lower() not in (_EMPTY if column in DHParameters._fields else _NO_LIMIT):
                 self._cells[column] = Cell(text, units)
         self.name, declared = self._name_and_kind()
         self._values = {
@@ -109,7 +111,7 @@ class _Row:
             self.refuse("type", unknown("type", kind, ("revolute", "prismatic", "fixed", *"RPF")))
         if kind.isdigit() and not re.search("sigma|σ", self._keys["type"].casefold()):
             self.refuse("type", f"type {kind} differs between books; write R or P")
-        if not name.isprintable():
+        if _CONTROL.search(name):
             self.refuse("name", f"the name {shorten(name)!r} holds a control character")
         return name, _KINDS.get(fold(kind))
 
@@ -118,7 +120,7 @@ class _Row:
         if column not in self._cells:
             if moves or (column == "theta" and column not in self._keys):
                 return Quantity()
-            problem = "is empty; write 0 for zero" if column in self._keys else "is missing"
+            problem = "has no value; write 0 for zero" if column in self._keys else "is missing"
             self.refuse(column, f"{column} {problem}; a row needs alpha, a, d and theta")
         if column not in MOVING_COLUMN.values():
             return self._constant(column, angle=column == "alpha")
@@ -141,7 +143,8 @@ class _Row:
         if moving and declared not in (None, moving[0]):
             column = MOVING_COLUMN[moving[0]]
             self.refuse("type", f"the type is {declared}, but the joint variable is in {column}")
-        return moving[0] if moving else declared
+        implied: RowKind | None = None if "theta" in self._keys else "revolute"
+        return moving[0] if moving else declared or implied
 
     def _with_limits(self, row: DHRow) -> DHRow:
         turns = row.kind == "revolute"
@@ -171,5 +174,5 @@ class _Row:
             if len(ends) != 2 or "lower" in self._cells or "upper" in self._cells:
                 raise InputError(f"needs one lower and one upper limit, not {shorten(text)!r}")
         for column, end in zip(("lower", "upper"), ends, strict=True):
-            if end.lower() not in _EMPTY:
+            if end.lower() not in _NO_LIMIT:
                 self._cells[column] = Cell(end, units)

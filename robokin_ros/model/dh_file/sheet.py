@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from robokin_ros.errors import ModelError
-from robokin_ros.model.dh_headings import COLUMN_WORDS, Units, read_heading
+from robokin_ros.model.dh_file.headings import COLUMN_WORDS, Units, read_heading
 from robokin_ros.model.text import fold, shorten, unknown
 from robokin_ros.model.yaml_document import Items, Section, parse_yaml
 

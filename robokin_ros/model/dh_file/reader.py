@@ -9,11 +9,11 @@ from robokin_ros.arrays import FloatArray, frozen
 from robokin_ros.bounds import MAX_JOINTS, MAX_TABLE_BYTES
 from robokin_ros.errors import InputError, MissingSymbolsError, ModelError
 from robokin_ros.geometry.transforms import rigid, rpy_to_matrix
-from robokin_ros.model.dh_cells import Cell, CellReader
-from robokin_ros.model.dh_csv import read_csv_sheet
-from robokin_ros.model.dh_headings import Heading, Units, read_heading, read_units
-from robokin_ros.model.dh_rows import read_rows
-from robokin_ros.model.dh_sheet import ROWS_KEYS, Sheet, read_yaml_sheet
+from robokin_ros.model.dh_file.cells import Cell, CellReader
+from robokin_ros.model.dh_file.csv_sheet import read_csv_sheet
+from robokin_ros.model.dh_file.headings import Heading, Units, read_heading, read_units
+from robokin_ros.model.dh_file.rows import read_rows
+from robokin_ros.model.dh_file.sheet import ROWS_KEYS, Sheet, read_yaml_sheet
 from robokin_ros.model.dh_table import DHTable
 from robokin_ros.model.expression import UNITS
 from robokin_ros.model.numbers import split_vector
@@ -54,7 +54,7 @@ def read_dh(text: str, path: Path, args: Mapping[str, Any]) -> tuple[DHTable, di
         rows = read_rows(sheet.rows, headings, reader)
         base, tool = (_read_pose(settings, key, units, reader) for key in ("base", "tool"))
     finally:  # Any other error may be due to the values that stood in.
-        _require_values(reader.missing, path)
+        _require_values(reader.missing, sheet)
 
     arguments = {name: repr(value) for name, value in reader.symbols.items()}
     if "convention" in args:
@@ -80,11 +80,14 @@ def _read_sheet(text: str, path: Path) -> Sheet:
     return sheet
 
 
-def _require_values(missing: list[str], path: Path) -> None:
+def _require_values(missing: list[str], sheet: Sheet) -> None:
     if missing:
+        places = (
+            row.place for row in sheet.rows if any(missing[0] in str(v) for v in row.values())
+        )
         raise MissingSymbolsError(
-            f"{path}: no value for {list_names(missing)}; give one as in {missing[0]}:=0.5, or "
-            "mark a joint variable as in q3 or d3*",
+            f"{next(places, sheet.settings.place)}: no value for {list_names(missing)}; give one "
+            f"as in {missing[0]}:=0.5, or mark a joint variable as in q3 or d3*",
             tuple(missing),
         )
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from robokin_ros.bounds import MAX_EXPRESSION_LENGTH, MAX_JOINTS
 from robokin_ros.errors import ModelError
-from robokin_ros.model.dh_headings import read_heading, read_units
-from robokin_ros.model.dh_sheet import Sheet
+from robokin_ros.model.dh_file.headings import read_heading, read_units
+from robokin_ros.model.dh_file.sheet import Sheet
 from robokin_ros.model.expression import UNITS
 from robokin_ros.model.text import fold, log, shorten
 from robokin_ros.model.yaml_document import Section
@@ -25,6 +25,7 @@ _SAYS_MODIFIED = re.compile(r"modified\W+(d\W?h|denavit)|\(modified\)|\b(craig|m
 _NOT_A_UNIT = re.compile(r"\d\s*(\w+|°)|degrees?\W+of|\b(m|in)\b", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _MAYBE_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?!\d)")
+_BRACKETED = re.compile(r"\([\d.,]+\)")
 _COUNTERS = ("i", "j", "n", "no", "nr", "#", "link", "frame", "axis", "row", "index", "")
 
 
@@ -49,7 +50,7 @@ def read_csv_sheet(text: str, label: str) -> Sheet:
     columns = _columns(header)
     _check_theta(header, columns)
     rows = [_row(line, header, columns) for line in table if line.cells != lines[start].cells]
-    _use_decimal_points(rows, delimiter)
+    _respell_numbers(rows, delimiter)
     settings, title = _read_remarks(remarks, label, delimiter)
     return Sheet(settings, rows, read_units(_NOT_A_UNIT.sub(" ", title)))
 
@@ -62,7 +63,7 @@ def _lines(text: str, label: str, delimiter: str) -> Iterator[_Line]:
             cells = [" ".join(cell.split()) for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            if "".join(cells).strip("-=:+ "):
+            if "".join(cells).strip("-=:+` "):
                 yield _Line(f"{label}:{reader.line_num}", cells)
     except csv.Error as error:
         raise ModelError(f"{label}:{reader.line_num}: not valid CSV: {error}") from None
@@ -112,7 +113,7 @@ def _columns(header: _Line) -> dict[int, str]:
             )
         if read_heading(cell):
             columns[index] = cell
-        elif "?" in cell or "\ufffd" in cell:
+        elif cell.startswith(("?", "\ufffd")):
             raise ModelError(
                 f"{header.place}: the heading {shorten(cell)!r} lost a letter when it was saved; "
                 "save the file as UTF-8, or write alpha and theta"
@@ -132,7 +133,7 @@ def _check_theta(header: _Line, columns: dict[int, str]) -> None:
         if index not in columns and not _is_counter(heading):
             raise ModelError(
                 f"{header.place}: no column is headed theta, and {shorten(heading)!r} is not "
-                "understood; rename it, or add a column theta"
+                "understood; rename it, add a column theta, or save Greek letters as UTF-8"
             )
 
 
@@ -150,8 +151,8 @@ def _row(line: _Line, header: _Line, columns: dict[int, str]) -> Section:
     return Section(line.place, {heading: cells.get(at, "") for at, heading in columns.items()})
 
 
-def _use_decimal_points(rows: list[Section], delimiter: str) -> None:
-    """Replace decimal commas in place, unless a mark might be separating thousands."""
+def _respell_numbers(rows: list[Section], delimiter: str) -> None:
+    """Replace decimal commas in place, and refuse the number formats that read two ways."""
     worded = ("name", "joint", "limits")
     cells = [
         (row, key)
@@ -165,6 +166,12 @@ def _use_decimal_points(rows: list[Section], delimiter: str) -> None:
     if not sure:
         sure = {"," if delimiter == ";" else "."}
     for row, key in cells:
+        if _BRACKETED.fullmatch(row[key]):
+            row.refuse(
+                key,
+                f"{key} is {shorten(row[key])}, as spreadsheets may show a negative number; "
+                "write it with or without a minus sign instead",
+            )
         doubt = _MAYBE_THOUSANDS.search(row[key])
         if doubt and doubt[1] not in sure and marks != {"."}:
             row.refuse(

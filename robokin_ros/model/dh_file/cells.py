@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from robokin_ros.bounds import MAX_MODEL_VALUE
 from robokin_ros.errors import InputError
-from robokin_ros.model.dh_headings import Units
+from robokin_ros.model.dh_file.headings import Units
 from robokin_ros.model.expression import (
     ANGLE_UNITS,
     LENGTH_UNITS,
