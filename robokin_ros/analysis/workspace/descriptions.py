@@ -4,13 +4,35 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from robokin_ros.analysis.workspace.region import Region
+from robokin_ros.analysis.workspace.region import EMPTY, Region
 from robokin_ros.arrays import FloatArray
 
 SHAPES = ("a point", "a curve", "a surface", "a solid")  # by dimension
 
 
-def of_plane_figure(parts: int, holes: int, curves: Sequence[FloatArray], points: FloatArray) -> str:
+def summary(region: Region) -> str:
+    """Give a region's size, with the digits that its accuracy deserves, and its shape."""
+    if region.measure is None or region.dimension == EMPTY:
+        return region.description
+    size = f"{region.measure:.4g} m³" if region.plane is None else f"{region.measure:.5g} m²"
+    return f"{size}, {region.description}"
+
+
+def extent(region: Region) -> str:
+    """Give the box around a region that has geometry, and the radii of a planar one."""
+    assert region.bounds is not None
+    words = [
+        f"{axis} {low:g} to {high:g}" if low < high else f"{axis} = {low:g}"
+        for axis, (low, high) in zip("xyz", map(_rounded, region.bounds.T), strict=True)
+    ]
+    if region.radii:
+        words.append("radius {:g} to {:g}".format(*_rounded(np.array(region.radii))))
+    return ", ".join(words) + " [m]"
+
+
+def of_plane_figure(
+    parts: int, holes: int, curves: Sequence[FloatArray], points: FloatArray
+) -> str:
     """Describe areas, with any thin parts beside them."""
     words = []
     if parts:

@@ -14,7 +14,7 @@ from robokin_ros.arrays import FloatArray
 _STEPS, _COARSE_STEPS = 256, 64  # between orientations, at the least
 _MOST_STEPS = 4096
 _AREA_TOLERANCE = 4e-4  # A halving of the steps that changes the area by less is the last.
-_SHARP = 0.2  # [rad] A smooth boundary bends far less at one vertex.
+_SHARP = 0.02  # [rad] An arc bends less at each of its vertices.
 _TOOTH_WIDTH = 4  # in steps of orientation times the arm's length
 
 
@@ -33,7 +33,10 @@ def reach_in_every_orientation(held: HeldArm, progress: Progress, coarse: bool) 
     while True:
         removed = np.zeros(len(orientations))
         for index, orientation in enumerate(orientations):
-            before, common = common, shapely.intersection(common, held.reach(orientation * arm.swing))
+            before, common = (
+                common,
+                shapely.intersection(common, held.reach(orientation * arm.swing)),
+            )
             if common.area == 0:
                 return common
             removed[index], tried = before.area - common.area, tried + 1
@@ -80,4 +83,4 @@ def _tip_to_tip(ring: FloatArray, width: float) -> FloatArray:
 
 def _is_tooth(bends: FloatArray) -> bool:
     """Whether a stretch of boundary has one outward corner, and otherwise hardly bends."""
-    return len(bends) > 0 and np.abs(bends).sum() - bends.max() < min(bends.max(), 1.0)
+    return bends.max(initial=0) > _SHARP and np.abs(bends).sum() - bends.max() < 1

@@ -97,5 +97,7 @@ class HeldArm:
 def _windings(low: float, high: float, limit: float) -> Iterator[tuple[float, float]]:
     """Yield the copies of a window of angles, whole turns apart, that meet -limit … limit."""
     limit += 1e-12  # At the ends of its swing the arm has one configuration left.
-    for turns in range(math.ceil((-limit - high) / math.tau), math.floor((limit - low) / math.tau) + 1):
+    for turns in range(
+        math.ceil((-limit - high) / math.tau), math.floor((limit - low) / math.tau) + 1
+    ):
         yield low + turns * math.tau, high + turns * math.tau

@@ -66,7 +66,9 @@ class Lattice:
         reached = variance = 0.0
         passes = done = 1
         while done <= passes:
-            self.flood(lambda part, done=done, passes=passes: progress((done - 1 + part) / passes), done)  # type: ignore[misc]
+            self.flood(
+                lambda part, done=done, passes=passes: progress((done - 1 + part) / passes), done
+            )  # type: ignore[misc]
             inside = self._grid(self._distances < REACHED)
             reached += inside.sum()
             # Each side that a reached cell exposes could have fallen either way.
@@ -81,7 +83,10 @@ class Lattice:
         """Find how near the tip comes to each node in and around the workspace."""
         self._offset = np.where(np.arange(3) < self._dimension, shifts * _SHIFT % 1, 0.0)
         self._distances[:] = np.inf
-        nodes, starts = np.rint(self._places(self._samples) - self._offset).astype(int), self._samples
+        nodes, starts = (
+            np.rint(self._places(self._samples) - self._offset).astype(int),
+            self._samples,
+        )
         steps = np.vstack([sign * np.eye(3, dtype=int)[: self._dimension] for sign in (1, -1)])
         done = 0
         while len(nodes):
@@ -91,7 +96,13 @@ class Lattice:
             before = self._distances.copy()
             for first in range(0, len(slots), _CHUNK):
                 chunk = slice(first, first + _CHUNK)
-                self._approach(self._nodes(slots[chunk]) + self._offset, starts[chunk], slots[chunk], self._distances, self._nearest)
+                self._approach(
+                    self._nodes(slots[chunk]) + self._offset,
+                    starts[chunk],
+                    slots[chunk],
+                    self._distances,
+                    self._nearest,
+                )
                 done += len(slots[chunk])
                 progress(done / (done + len(self._distances)))
             sources = np.flatnonzero(self._distances < np.minimum(before - _PROGRESS, _NEAR))
@@ -136,7 +147,9 @@ class Lattice:
         shaken = starts + self._rng.uniform(-0.01, 0.01, starts.shape) * self._travel
         shaken = shaken.clip(*self._joint_rules[:2])
         table, targets = self._survey.chain.kinematics.table, np.ascontiguousarray(targets)
-        approach(table, self._to_lattice, self._joint_rules, targets, shaken, slots, distances, nearest)
+        approach(
+            table, self._to_lattice, self._joint_rules, targets, shaken, slots, distances, nearest
+        )
 
     def _weigh_joints(self, across: int) -> tuple[FloatArray, FloatArray]:
         """Return the kernel's joint rules, and a large motion for each joint."""
@@ -177,5 +190,7 @@ def _fitted_map(survey: Survey, samples: FloatArray, across: int) -> FloatArray:
     axes[0] *= np.sign(np.linalg.det(axes))
     stretch = across / np.ptp(points @ axes.T, axis=0)
     linear = np.zeros((3, 3))
-    linear[:dimension] = _TILT[:dimension, :dimension] @ (stretch[:, None] * axes) @ survey.space.axes
+    linear[:dimension] = (
+        _TILT[:dimension, :dimension] @ (stretch[:, None] * axes) @ survey.space.axes
+    )
     return rigid(linear)

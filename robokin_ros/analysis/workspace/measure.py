@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from robokin_ros.analysis.workspace import descriptions
-from robokin_ros.analysis.workspace.held_orientation import HeldArm
 from robokin_ros.analysis.workspace.every_orientation import reach_in_every_orientation
+from robokin_ros.analysis.workspace.held_orientation import HeldArm
 from robokin_ros.analysis.workspace.lattice import TOLERANCE, Lattice
 from robokin_ros.analysis.workspace.planar_arm import MARGIN, as_planar_arm
 from robokin_ros.analysis.workspace.planar_region import planar_region
 from robokin_ros.analysis.workspace.region import Progress, Region
-from robokin_ros.analysis.workspace.survey import Survey
+from robokin_ros.analysis.workspace.survey import PARALLEL, Survey
 from robokin_ros.analysis.workspace.sweeps import grown
 from robokin_ros.bounds import MAX_WORKSPACE_JOINTS
 from robokin_ros.chain import Chain
@@ -54,7 +54,7 @@ def secondary_workspace(
     """
     survey = _bounded_survey(chain)
     plane = survey.space.plane
-    if survey.orientation_freedom == 0:
+    if survey.orientation_freedom == 0 or _ends_in_ball_joint(survey):
         return primary_workspace(chain, coarse=coarse, progress=progress)
     arm = as_planar_arm(survey)
     if arm and (held := HeldArm(arm)).is_supported:
@@ -84,9 +84,18 @@ def _bounded_survey(chain: Chain) -> Survey:
         name, lower, upper = chain.joint_names[joint], chain.lower[joint], chain.upper[joint]
         raise InputError(
             f"{name} runs from {lower:g} to {upper:g}, so the workspace is unbounded; "
-            f"give it finite limits, as in --limits {name}=0:1"
+            "give it finite limits, through `limits=` or --limits"
         )
     return survey
+
+
+def _ends_in_ball_joint(survey: Survey) -> bool:
+    """Whether the last three joints give the tip every orientation without moving it."""
+    if survey.chain.kinematics.has_mimics or survey.turns_freely[-3:].sum() < 3:
+        return False
+    wrist = survey.jacobians[:, :, -3:]
+    cosines = (wrist[:, 3:, :-1] * wrist[:, 3:, 1:]).sum(axis=1)
+    return bool(np.abs(wrist[:, :3]).max() < MARGIN and np.abs(cosines).max() < PARALLEL)
 
 
 def _from_lattice(survey: Survey, coarse: bool, progress: Progress) -> Region:

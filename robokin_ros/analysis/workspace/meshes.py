@@ -33,7 +33,11 @@ def fill(area: Geometry, tolerance: float) -> Mesh:
 def prism(cap: Mesh, lift: FloatArray) -> Mesh:
     """Return the surface of the solid that a flat mesh covers between -lift and +lift."""
     count = len(cap.vertices)
-    edges = {(a, b) for face in cap.faces.tolist() for a, b in zip(face, face[1:] + face[:1], strict=True)}
+    edges = {
+        (a, b)
+        for face in cap.faces.tolist()
+        for a, b in zip(face, face[1:] + face[:1], strict=True)
+    }
     rim = np.array([edge for edge in sorted(edges) if edge[::-1] not in edges], int).reshape(-1, 2)
     faces = [cap.faces[:, ::-1], cap.faces + count, _sides(rim, count)]
     return Mesh(np.vstack([cap.vertices - lift, cap.vertices + lift]), np.vstack(faces))
@@ -50,6 +54,16 @@ def joined(meshes: Sequence[Mesh]) -> Mesh:
     firsts = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes[:-1]])
     faces = [mesh.faces + first for mesh, first in zip(meshes, firsts, strict=True)]
     return Mesh(np.vstack([mesh.vertices for mesh in meshes]), np.vstack(faces))
+
+
+def cut(mesh: Mesh, axis: int, level: float) -> FloatArray:
+    """Return the (k, 2, 3) edges in which the mesh meets the plane where a coordinate is level."""
+    # Sorted, an edge gives both its triangles the very same point.
+    edges = np.sort(mesh.faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
+    above = mesh.vertices[edges, axis] > level
+    first, last = mesh.vertices[edges[above[:, 0] != above[:, 1]].T]
+    share = (level - first[:, axis]) / (last - first)[:, axis]
+    return (first + share[:, None] * (last - first)).reshape(-1, 2, 3)
 
 
 def triangles_of(quads: IntArray) -> IntArray:

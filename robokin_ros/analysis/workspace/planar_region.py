@@ -48,6 +48,7 @@ def planar_region(shape: Geometry, margin: float, plane: Space, lift: float = 0.
         dimension,
         words,
         plane.frame,
+        _radii(shapely.GeometryCollection([*areas, *curves, *shapely.points(points)])),
         tuple(outlines),
         tuple(holes),
         tuple(lines),
@@ -82,7 +83,9 @@ def _centre_line(sliver: Polygon, margin: float) -> LineString:
         return grown(Polygon(ring), -sliver.area / sliver.length).simplify(margin).boundary
 
     def at(distances: FloatArray) -> FloatArray:
-        return shapely.get_coordinates(shapely.line_interpolate_point(ring, distances % ring.length))
+        return shapely.get_coordinates(
+            shapely.line_interpolate_point(ring, distances % ring.length)
+        )
 
     # An end is where the boundary doubles back, so that points on either side of it coincide.
     steps = np.linalg.norm(np.diff(shapely.get_coordinates(ring), axis=0), axis=1)
@@ -91,6 +94,13 @@ def _centre_line(sliver: Polygon, margin: float) -> LineString:
     cap = (np.pi / 2 - 1) * margin + margin  # from the tip of a round end to beside its centre
     along = np.linspace(cap, ring.length / 2 - cap, max(2, len(corners) // 2))
     return LineString((at(end + along) + at(end - along)) / 2).simplify(margin)
+
+
+def _radii(shape: Geometry) -> tuple[float, float] | None:
+    if shape.is_empty:
+        return None
+    farthest = np.linalg.norm(shapely.get_coordinates(shape), axis=1).max()
+    return shape.distance(shapely.Point(0, 0)), float(farthest)
 
 
 def _embedded(plane: Space, line: Geometry) -> FloatArray:

@@ -41,6 +41,15 @@ class PointQuery:
     joints: FloatArray
     message: str
 
+    @property
+    def verdict(self) -> str:
+        """Which of the workspaces hold the point, in words."""
+        if not self.primary:
+            return "outside the workspace"
+        if self.secondary is None:
+            return "in the primary workspace"
+        return "in both workspaces" if self.secondary else "in the primary workspace only"
+
 
 def query_point(chain: Chain, point: ArrayLike) -> PointQuery:
     """Ask whether a point is in the primary and the secondary workspace.
@@ -122,4 +131,6 @@ def _single_angle(survey: Survey) -> str:
 def _with_task(chain: Chain, axes: str, orientation: str = "") -> Chain:
     limits = dict(zip(chain.joint_names, zip(chain.lower, chain.upper, strict=True), strict=True))
     task = " ".join([*axes, orientation]).strip()
-    return chain.robot.chain(base=chain.base, tip=chain.tip, task=task, lock=chain.locked, limits=limits)
+    return chain.robot.chain(
+        base=chain.base, tip=chain.tip, task=task, lock=chain.locked, limits=limits
+    )

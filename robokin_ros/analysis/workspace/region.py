@@ -26,7 +26,9 @@ class Region:
         dimension: 3 for a solid, 2 for an area or a surface, 1 for a curve, 0 for single points,
             -1 for the empty set, and None if it is not known.
         description: What the set is, or why it was not measured, in words.
-        plane: For a planar workspace, the 4x4 frame whose x and y axes span its plane.
+        plane: For a planar workspace, the 4x4 frame whose x and y axes span its plane. Its
+            origin is the point of the plane that is nearest to the base.
+        radii: For a planar workspace, its least and greatest distance [m] from that origin.
         outlines: The outer boundary of each part of a planar area, as a closed (k, 3) line.
         holes: The boundaries of its holes, likewise.
         curves: The parts that are only a line, each (k, 3).
@@ -39,6 +41,7 @@ class Region:
     dimension: int | None
     description: str
     plane: FloatArray | None = field(default=None, repr=False)
+    radii: tuple[float, float] | None = field(default=None, repr=False)
     outlines: tuple[FloatArray, ...] = field(default=(), repr=False)
     holes: tuple[FloatArray, ...] = field(default=(), repr=False)
     curves: tuple[FloatArray, ...] = field(default=(), repr=False)

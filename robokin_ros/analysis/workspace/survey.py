@@ -125,11 +125,15 @@ class Survey:
         """The plane of the task's two axes, the plane that the tip stays in, or else space."""
         tip = self.positions(self.middle)
         if len(self.task_axes) == 2:
-            return plane_through(tip, np.array([axis not in self.task_axes for axis in "xyz"], float))
+            return plane_through(
+                tip, np.array([axis not in self.task_axes for axis in "xyz"], float)
+            )
         velocities = self.jacobians[:, :3].transpose(0, 2, 1).reshape(-1, 3)
         thinnest = np.linalg.eigh(velocities.T @ velocities)[1][:, 0]
         for normal in (*np.eye(3)[::-1], thinnest):
-            if np.abs(velocities @ normal).max(initial=0) <= PARALLEL * np.abs(velocities).max(initial=0):
+            if np.abs(velocities @ normal).max(initial=0) <= PARALLEL * np.abs(velocities).max(
+                initial=0
+            ):
                 return plane_through(tip, normal)
         return Space(np.eye(4), 3)
 

@@ -1,0 +1,106 @@
+"""`robokin workspace`: where the tip can go."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from robokin_ros.cli import parsing
+from robokin_ros.cli.options import AsJson, ChainOptions, PlotFile, text_option, with_shared_options
+from robokin_ros.cli.output import format_vector, print_json, print_table
+from robokin_ros.errors import InputError
+
+if TYPE_CHECKING:
+    from robokin_ros.analysis.workspace import PointQuery, Region
+    from robokin_ros.chain import Chain
+
+Point = Annotated[
+    str, text_option("--point", "VECTOR", "Ask by IK whether this point is in the workspaces.")
+]
+MeshFile = Annotated[str, text_option("--mesh", "FILE", "Write the workspaces into an OBJ file.")]
+
+_DECIMALS = 4
+
+
+@with_shared_options
+def command(
+    options: ChainOptions,
+    point: Point = "",
+    plot: PlotFile = "",
+    mesh: MeshFile = "",
+    as_json: AsJson = False,
+) -> None:
+    """Measure where the tip can go: in some orientation (primary), and in every one (secondary)."""
+    from robokin_ros.analysis.workspace import query_point
+    from robokin_ros.analysis.workspace.wavefront import as_wavefront
+
+    if plot:
+        from robokin_ros.view.plots import check_plot_file, plot_workspace
+
+        check_plot_file(plot)
+    if mesh and Path(mesh).suffix.lower() != ".obj":
+        raise InputError(f"mesh file {mesh!r} must end in .obj")
+    chain = options.chain
+    query = query_point(chain, parsing.vector(point, "--point")) if point else None
+    regions = _measure(chain)
+    if plot:
+        plot_workspace(chain, regions["primary"], regions["secondary"], query, plot)
+    if mesh:
+        Path(mesh).write_text(as_wavefront(regions), encoding="ascii")
+    if as_json:
+        print_json(_keys(regions, query))
+    else:
+        print_table(_rows(regions, query))
+
+
+def _measure(chain: "Chain") -> dict[str, "Region"]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from robokin_ros.analysis.workspace import primary_workspace, secondary_workspace
+
+    regions = {}
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        for name, find in (("primary", primary_workspace), ("secondary", secondary_workspace)):
+            task = bar.add_task(f"{name} workspace", total=1)
+            regions[name] = find(
+                chain, progress=lambda done, task=task: bar.update(task, completed=done)
+            )  # type: ignore[misc]
+            bar.update(task, completed=1)
+    return regions
+
+
+def _rows(regions: dict[str, "Region"], query: "PointQuery | None") -> Iterator[tuple[str, str]]:
+    from robokin_ros.analysis.workspace.descriptions import extent, summary
+
+    for name, region in regions.items():
+        yield name, summary(region)
+        if region.measure:
+            yield "", extent(region)
+    if query:
+        yield "point", f"{format_vector(query.point, _DECIMALS)}: {query.verdict}"
+        yield "", query.message
+        yield "joints" if query.primary else "closest", format_vector(query.joints)
+
+
+def _keys(regions: dict[str, "Region"], query: "PointQuery | None") -> dict[str, Any]:
+    fields = [
+        "dimension",
+        "description",
+        "bounds",
+        "plane",
+        "radii",
+        "outlines",
+        "holes",
+        "curves",
+        "points",
+    ]
+    keys: dict[str, Any] = {f"{name}_measure": region.measure for name, region in regions.items()}
+    keys["unit"] = "m^3" if regions["primary"].plane is None else "m^2"
+    for name, region in regions.items():
+        keys[name] = {field: getattr(region, field) for field in fields}
+    if query:
+        keys["query"] = vars(query)
+    return keys

@@ -1,0 +1,109 @@
+"""The plot of a target and all its inverse-kinematics solutions."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from numpy.typing import ArrayLike
+
+from robokin_ros.analysis.workspace.survey import Survey
+from robokin_ros.arrays import FloatArray
+from robokin_ros.chain import Chain
+from robokin_ros.ik.result import IKResult
+from robokin_ros.model.text import PathLike
+from robokin_ros.view.plots.figure import (
+    GREY,
+    INK,
+    RED,
+    SERIES,
+    add_legend,
+    figure_in,
+    numbers,
+    wrapped,
+)
+from robokin_ros.view.plots.stage import Stage, skeleton
+from robokin_ros.view.solutions import Solutions, distances
+
+_PANEL = 3.1  # [inch]
+_MOST_COLUMNS = 4
+_SAME = 1e-5  # [rad or m]
+
+
+class _Arm(NamedTuple):
+    joints: FloatArray
+    name: str
+    colour: Any
+    style: dict[str, Any]
+
+
+def plot_ik(chain: Chain, target: ArrayLike, result: IKResult, path: PathLike) -> None:
+    """Draw every solution, those that only the limits forbid, or else the closest arm."""
+    task, space = chain.kinematics.task, Survey(chain).space
+    pose = task.to_pose(target)
+    arms = list(_arms(chain, pose, result))
+    title = f"{chain.robot.name}: ({', '.join(task.labels)}) = {numbers(task.coordinates(pose))}"
+    # Coordinates that the task leaves free are shown where the first arm has them.
+    free = [axis for axis in range(3) if axis not in task.axes]
+    pose[free, 3] = chain.fk(arms[0].joints)[free, 3]
+    # In perspective, solutions that differ only in the wrist would hide each other.
+    apart = space.dimension == 3 and len(arms) > 2 and not result.freedom.any()
+    panels = [[arm] for arm in arms] if apart else [arms]
+    columns = min(len(panels), _MOST_COLUMNS)
+    rows = math.ceil(len(panels) / columns)
+    size = (_PANEL * columns, _PANEL * rows + 0.6) if apart else (6.5, 5.5)
+    everything = np.vstack([skeleton(chain, arm.joints)[0] for arm in arms])
+    with figure_in(path, f"{title}\n{result.message}", *size) as figure:
+        for cell, shown in zip(figure.add_gridspec(rows, columns), panels, strict=False):
+            stage = Stage(figure, cell, space)
+            stage.include(everything)
+            for arm in shown:
+                label = f"{arm.name}: q = {numbers(arm.joints)}" if arm.name else ""
+                stage.arm(chain, arm.joints, arm.colour, "" if apart else label, **arm.style)
+                if apart:
+                    stage.axes.set_title(wrapped(label.replace(": ", "\n"), _PANEL + 1), size=8)
+            _draw_target(stage, chain, pose)
+        add_legend(figure)
+
+
+def _arms(chain: Chain, pose: FloatArray, result: IKResult) -> Iterator[_Arm]:
+    sampled = result.freedom.any()
+    forbidden = result.q[:0] if sampled else Solutions.find(chain, pose, chain.home).beyond
+    # A result that ignores the limits holds the forbidden rows as well.
+    allowed = np.array([(distances(chain, forbidden, q) > _SAME).all() for q in result.q], bool)
+    family = result.q[allowed & (result.freedom > 0)]
+    for index, joints in enumerate(result.q[allowed & (result.freedom == 0)]):
+        yield _Arm(joints, f"solution {index + 1}", SERIES[index % len(SERIES)], {})
+    for index, joints in enumerate(family):
+        name = "" if index else f"first of {len(family)} samples of infinitely many"
+        style = {"linewidth": 1.3, "alpha": 0.7} if index else {}
+        yield _Arm(joints, name, colormaps["viridis"](0.9 * index / len(family)), style)
+    for joints in forbidden:
+        yield _Arm(joints, "beyond the limits", RED, {"linestyle": "--", "linewidth": 1.5})
+    if result.closest is not None:
+        yield _Arm(result.closest, "closest within the limits", GREY, {})
+
+
+def _draw_target(stage: Stage, chain: Chain, pose: FloatArray) -> None:
+    task, position = chain.kinematics.task, pose[:3, 3]
+    units = "lengths in m, angles in rad"
+    stage.mark(
+        position,
+        "*",
+        color="gold",
+        markeredgecolor=INK,
+        markersize=14,
+        zorder=6,
+        label=f"target ({units})",
+    )
+    if task.orientation != "none":
+        axis = task.tip_axis if task.angle_axis is not None else 2
+        end = position + 0.15 * chain.kinematics.size * pose[:3, axis]
+        stage.line(
+            np.array([position, end]),
+            color=INK,
+            linewidth=1,
+            zorder=5,
+            label=f"its {'xyz'[axis]} axis",
+        )
