@@ -25,7 +25,7 @@ from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError
 
 if TYPE_CHECKING:
-    from robokin_ros.ik import IKResult
+    from robokin_ros.ik.result import IKResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +174,7 @@ def _rounding_notes(chain: Chain, table: Table) -> list[str]:
     if error < 1e-8 * max(chain.kinematics.size, 1):
         return []
     return [
-        f"Angles within {ROUNDING:g} rad of a multiple of 15 degrees, such as 1.5708, are taken "
+        f"Angles such as 1.5708, within {ROUNDING:g} rad of a multiple of 15 degrees, are taken "
         f"as exact. The formulas differ from the model by about {error:.0e} m or rad."
     ]
 

@@ -74,5 +74,5 @@ def _in_words(facts: dict[str, Any]) -> dict[str, str | None]:
         "method": facts["method"],
         "reason": facts["reason"],
         "complete": "yes, every isolated solution is listed" if facts["complete"] else "no",
-        "pieper": facts["pieper"],
+        "pieper": facts["pieper"] if facts["pieper"] != facts["reason"] else None,
     }

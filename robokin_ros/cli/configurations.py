@@ -9,7 +9,7 @@ from robokin_ros.cli.output import print_note
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
-    from robokin_ros.ik import IKResult
+    from robokin_ros.ik.result import IKResult
 
 _LIMIT_SLACK = 1e-6  # lets a printed solution be pasted back
 

@@ -54,11 +54,12 @@ def _chain_without_values(options: ChainOptions) -> tuple["Chain", tuple[str, ..
 
 
 def _as_json(derivation: "Derivation") -> dict[str, Any]:
-    names = ["determinant", "singularities", "rank", "dh_table", "links", "pose", "coordinates", "jacobian"]
+    names = ("determinant", "singularities", "rank", "dh_table", "links", "pose", "jacobian")
     formulas = {name: getattr(derivation, name) for name in names}
     formulas |= {"base_transform": derivation.base, "tool_transform": derivation.tool}
     values = {
         **_spelt(formulas),
+        "coordinates": _spelt(derivation.coordinates),
         "modified": derivation.modified,
         "variables": [q.name for q in derivation.variables],
         "dimensions": {symbol.name: value for symbol, value in derivation.dimensions.items()},

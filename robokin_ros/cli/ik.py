@@ -21,7 +21,7 @@ from robokin_ros.errors import InputError
 if TYPE_CHECKING:
     from robokin_ros.arrays import FloatArray
     from robokin_ros.chain import Chain
-    from robokin_ros.ik import IKResult
+    from robokin_ros.ik.result import IKResult
 
 Seed = Annotated[
     str, text_option("--seed", "VECTOR", "List solutions nearest to this first. Default: zeros.")
@@ -95,7 +95,8 @@ def command(
 
 
 def _print_result(chain: "Chain", result: "IKResult", degrees: bool) -> None:
-    print(printable(f"{result.status}: {result.message}"))
+    lead = f"{result.status}: "
+    print(printable(lead + result.message.removeprefix(lead)))
     if len(result.q):
         print()
         remarks = [_remark(chain, result, index) for index in range(len(result.q))]

@@ -63,12 +63,14 @@ def command(
         print_json({**matrices, **summary, **answers, "joints": q, **chain_keys(chain)})
         return
 
+    summary["pieper"] = summary["pieper"] or "no three axes in a row meet or are parallel"
+    loads = [{"v": "f", "w": "m"}[row[0]] + row[1:] for row in rows]
     _print_values({"joints": q, "axes": chain.tip if tip_axes else chain.base, **summary})
     print_matrix("Jacobian", analysis.jacobian, rows, columns)
     print_matrix("Null space (joint motions that move nothing)", analysis.null_space, (), columns)
     print_matrix("Range (velocities that the tip can take)", analysis.range_space, (), rows)
     print_matrix(
-        "Null space of Jᵀ (forces that need no effort)", analysis.left_null_space, (), rows
+        "Null space of Jᵀ (loads that need no effort)", analysis.left_null_space, (), loads
     )
     if rate:
         print_matrix("Rate of the Jacobian", rate["jacobian_rate"], rows, columns)

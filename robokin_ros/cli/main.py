@@ -1,5 +1,6 @@
 """The entry point: runs one verb, and turns every refusal into one line and an exit status."""
 
+import os
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -30,6 +31,7 @@ VERBS = {
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 # Newer Typer releases carry their own copy of Click, so the class has no one import path.
 _UsageError: type[Exception] = next(
@@ -41,7 +43,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status: 0 done, 1 no solution, 2 bad input."""
     _tolerate_narrow_encodings()
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv))
+        status = _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # As after `| head`. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
     except RobokinError as error:
         return _refuse(str(error))
     except _UsageError as error:
@@ -59,9 +66,7 @@ def _run(words: list[str]) -> int:
         print(_overview())
         return 0
     if words[0] == "--version":
-        from importlib.metadata import version
-
-        print(f"robokin {version('robokin_ros')}")
+        print(f"robokin {_version()}")
         return 0
     verb, *arguments = words
     status = typer.main.get_command(_app_of(verb)).main(
@@ -81,6 +86,18 @@ def _app_of(verb: str) -> typer.Typer:
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.command()(module.command)
     return app
+
+
+def _version() -> str:
+    from importlib import metadata
+    from xml.etree import ElementTree
+
+    from robokin_ros.model.packages import share_folder
+
+    try:
+        return metadata.version("robokin_ros")
+    except metadata.PackageNotFoundError:  # A colcon install, or a checkout.
+        return ElementTree.parse(share_folder() / "package.xml").findtext("version", "")
 
 
 def _overview() -> str:

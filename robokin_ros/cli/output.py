@@ -50,7 +50,7 @@ def print_matrix(
     title: str, matrix: Any, rows: Sequence[str] = (), columns: Sequence[str] = ()
 ) -> None:
     """Print a blank line, a title and a matrix, with names for its rows and columns if given."""
-    print(f"\n{title}" if len(matrix) else f"\n{title}: none")
+    print("\n" + printable(title if len(matrix) else f"{title}: none"))
     if len(matrix):
         names = rows or [""] * len(matrix)
         body = ([name, *row] for name, row in zip(names, matrix, strict=True))

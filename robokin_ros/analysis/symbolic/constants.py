@@ -31,10 +31,19 @@ def plain_angle(angle: float) -> sympy.Expr:
     return plain_number(wrap(angle))
 
 
+def split_constant(formula: sympy.Expr) -> tuple[float, sympy.Expr]:
+    """Return the sum of the terms without a symbol, and the sum of the others."""
+    if formula.is_number:
+        return float(formula), sympy.S.Zero
+    number, rest = formula.as_independent(*formula.free_symbols, as_Add=True)
+    return float(number), rest
+
+
 def intended_angle(angle: float) -> float:
     """Return the multiple of 15° that the angle is a rounding of, or else the angle itself."""
     nearest = round(angle / _COMMON_ANGLE) * _COMMON_ANGLE
-    return nearest if abs(angle - nearest) < ROUNDING else angle
+    decimals = len(f"{angle:.6f}".rstrip("0").partition(".")[2])
+    return nearest if abs(angle - nearest) < min(10.0**-decimals, ROUNDING) else angle
 
 
 def with_intended_angles(tree: Tree) -> Tree:

@@ -1,25 +1,19 @@
-"""Factors polynomials in sines and cosines, and writes the factors compactly.
+"""Factors polynomials in sines and cosines.
 
 Replacing `s²` by `1 - c²` hides factors from ordinary factoring. In `t = tan(angle / 2)` nothing
 is hidden, so the polynomial is factored there, and the pieces are then brought back.
 """
 
-import math
 from collections import Counter
-from collections.abc import Iterable
 from functools import partial, reduce
 from typing import NamedTuple
 
-import sympy
-from sympy import Expr
 from sympy.polys.rings import PolyElement
-from sympy.simplify.fu import TR10i
 
-from robokin_ros.analysis.symbolic.constants import plain_number
 from robokin_ros.analysis.symbolic.trigonometric import TrigonometricRing
 
-_NEGLIGIBLE = 1e-11  # share of the largest coefficient; what is left of constants that cancel
-_MAX_TERMS_TO_COMBINE = 60
+# Skew axes give coefficients of hundreds of digits. Factoring those takes minutes, to no gain.
+_MAX_DIGITS_TO_FACTOR = 2_500
 
 
 class _Piece(NamedTuple):
@@ -39,6 +33,10 @@ class _Piece(NamedTuple):
 
 def factors_of(polynomial: PolyElement, ring: TrigonometricRing) -> Counter[PolyElement]:
     """Return the factors of a reduced polynomial, each with leading coefficient 1, and powers."""
+    simple, polynomial = _without_simple_factors(polynomial, ring)
+    digits = max(len(str(coefficient)) for coefficient in polynomial.monic().values())
+    if polynomial.is_ground or digits * len(polynomial) > _MAX_DIGITS_TO_FACTOR:
+        return simple + Counter([] if polynomial.is_ground else [polynomial.monic()])
     pieces = _pieces(polynomial, ring)
     factors = [_in_full_angles(piece, ring) for piece in pieces if not any(piece.parity)]
     # A piece of odd degree is a function of the half angle, so it needs a partner.
@@ -58,12 +56,31 @@ def factors_of(polynomial: PolyElement, ring: TrigonometricRing) -> Counter[Poly
             unpaired.append(piece)
     if unpaired:
         factors.append(_in_full_angles(reduce(_Piece.times, unpaired), ring))
-    return Counter(factor.monic() for factor in factors)
+    return simple + Counter(factor.monic() for factor in factors)
 
 
 def expand_factors(factors: Counter[PolyElement], ring: TrigonometricRing) -> PolyElement:
     """Return the product of the factors."""
     return reduce(lambda a, b: ring.reduce(a * b), factors.elements(), ring.ring.one)
+
+
+def _without_simple_factors(
+    polynomial: PolyElement, ring: TrigonometricRing
+) -> tuple[Counter[PolyElement], PolyElement]:
+    """Divide out single sines, cosines and lengths, which is quick at any size."""
+    found: Counter[PolyElement] = Counter()
+    squares = {s: 1 - c**2 for s, c in ring.pairs}
+    for generator in ring.ring.gens:
+        while True:
+            if generator in squares:  # p / s = p s / (1 - c²)
+                quotient, rest = ring.reduce(polynomial * generator).div(squares[generator])
+            else:
+                quotient, rest = polynomial.div(generator)
+            if rest:
+                break
+            found[generator] += 1
+            polynomial = quotient
+    return found, polynomial
 
 
 def _pieces(polynomial: PolyElement, ring: TrigonometricRing) -> list[_Piece]:
@@ -98,42 +115,3 @@ def _in_full_angles(piece: _Piece, ring: TrigonometricRing) -> PolyElement:
     for index, degree in enumerate(piece.degrees):
         polynomial = ring.rewrite(polynomial, index, partial(_from_tangent, degree))
     return polynomial
-
-
-def compact(
-    factor: PolyElement, ring: TrigonometricRing, lengths: Iterable[float]
-) -> tuple[float, Expr]:
-    """Return a number and a short formula whose product is the factor.
-
-    Args:
-        factor: The polynomial.
-        ring: Its ring.
-        lengths: Numbers of the model, which the reader will know again as coefficients.
-    """
-    largest = max(map(abs, factor.values()))
-    factor = ring.ring(
-        {m: c / largest for m, c in factor.items() if abs(float(c / largest)) > _NEGLIGIBLE}
-    )
-    for index in range(len(ring.pairs)):
-        factor = min(factor, ring.rewrite(factor, index, _without_cosine_squared), key=len)
-    formula = ring.as_expression(factor)
-    while len(factor) <= _MAX_TERMS_TO_COMBINE:
-        combined = TR10i(formula)  # Writes c1 c2 - s1 s2 as c12, and so on.
-        if len(sympy.Add.make_args(combined)) >= len(sympy.Add.make_args(formula)):
-            break
-        formula = combined
-    terms = [term.as_coeff_Mul() for term in formula.as_ordered_terms()]
-    scales = [1 / min(abs(float(c)) for c, _ in terms), 1.0, *lengths]
-    scale = min(scales, key=lambda x: sum(_digits(x * float(c)) for c, _ in terms))
-    balance = sum(math.copysign(1, c) for c, _ in terms)
-    scale = math.copysign(scale, balance or terms[0][0])
-    scaled = sympy.Add(*(plain_number(scale * float(c)) * term for c, term in terms))
-    return float(largest) / scale, scaled
-
-
-def _without_cosine_squared(s: PolyElement, c: PolyElement, i: int, j: int) -> PolyElement:
-    return s**i * c ** (j % 2) * (1 - s**2) ** (j // 2)
-
-
-def _digits(value: float) -> int:
-    return len(f"{abs(value):.9e}".partition("e")[0].rstrip("0"))

@@ -6,7 +6,12 @@ import sympy
 from sympy import Expr, Symbol
 
 from robokin_ros.analysis.dh import dh_table
-from robokin_ros.analysis.symbolic.constants import intended_angle, plain_angle, plain_number
+from robokin_ros.analysis.symbolic.constants import (
+    intended_angle,
+    plain_angle,
+    plain_number,
+    split_constant,
+)
 from robokin_ros.analysis.symbolic.dimensions import angles_in, linear_model, parameters_of
 from robokin_ros.analysis.symbolic.table import Placement, Row, Table
 from robokin_ros.chain import Chain
@@ -53,21 +58,16 @@ def read_table(chain: Chain) -> Table:
 
 def _constants(table: DHTable, values: Iterable[float]) -> list[Expr]:
     pairs = zip(values, angles_in(table), strict=True)
-    return [_constant(value, is_angle) for value, is_angle in pairs]
-
-
-def _constant(value: float, is_angle: bool) -> Expr:
-    return plain_angle(intended_angle(value)) if is_angle else plain_number(value)
+    return [plain_angle(value) if is_angle else plain_number(value) for value, is_angle in pairs]
 
 
 def _written_cells(table: DHTable) -> list[Expr]:
     cells, is_angle = _constants(table, parameters_of(table)), angles_in(table)
     formulas = (formula for row in table.rows for formula in row.formulas)
     for index, formula in enumerate(formulas, start=6):
-        cell = _as_sympy(formula)
-        if cell.free_symbols:
-            number, rest = cell.as_independent(*cell.free_symbols, as_Add=True)
-            cells[index] = _constant(float(number), is_angle[index]) + rest
+        number, rest = split_constant(_as_sympy(formula))
+        plain = plain_angle(intended_angle(number)) if is_angle[index] else plain_number(number)
+        cells[index] = plain + rest
     return cells
 
 
@@ -84,6 +84,6 @@ def _moved(cells: Row, row: DHRow, motion: Expr | float) -> Row:
     cell = getattr(cells, column)
     if isinstance(motion, Expr):
         return cells._replace(**{column: cell + plain_number(row.factor) * motion})
-    number, rest = cell.as_independent(*cell.free_symbols, as_Add=True)
+    number, rest = split_constant(cell)
     plain = plain_angle if row.kind == "revolute" else plain_number
-    return cells._replace(**{column: rest + plain(float(number) + row.factor * motion)})
+    return cells._replace(**{column: rest + plain(number + row.factor * motion)})

@@ -10,10 +10,12 @@ from sympy import Expr, Symbol
 from sympy.polys.rings import PolyElement
 
 from robokin_ros.analysis.symbolic.budget import TooLong
+from robokin_ros.analysis.symbolic.compacting import compact
 from robokin_ros.analysis.symbolic.constants import plain_number
-from robokin_ros.analysis.symbolic.factoring import compact, expand_factors, factors_of
+from robokin_ros.analysis.symbolic.factoring import expand_factors, factors_of
 from robokin_ros.analysis.symbolic.minors import Minors
 from robokin_ros.analysis.symbolic.table import Step
+from robokin_ros.analysis.symbolic.trigonometric import NEGLIGIBLE, magnitude
 from robokin_ros.kinematics.tasks import Task
 
 _MAX_TERMS_TO_MULTIPLY_OUT = 40
@@ -86,10 +88,10 @@ class Singularities:
         """Return the factors that can be zero while some sines or cosines are; None if one is."""
         partners = {b for pair in self._ring.pairs for a, b in (pair, pair[::-1]) if a in zeros}
         rules = [*zeros, *(partner**2 - 1 for partner in partners)]
-        rests = [factor.rem(rules) for factor in product]
-        if not all(rests):
+        rests = {factor: factor.rem(rules) for factor in product}
+        if any(magnitude(rest) < NEGLIGIBLE * magnitude(whole) for whole, rest in rests.items()):
             return None
-        return frozenset().union(*map(self._moving, rests)) - partners
+        return frozenset().union(*map(self._moving, rests.values())) - partners
 
     def _is_sine_or_cosine(self, factor: PolyElement) -> bool:
         return any(factor in pair for pair in self._ring.pairs)

@@ -14,8 +14,10 @@ from sympy import QQ, Dummy, Expr
 from sympy.polys.rings import PolyElement
 
 from robokin_ros.analysis.symbolic.budget import TooLong
+from robokin_ros.analysis.symbolic.constants import split_constant
 from robokin_ros.analysis.symbolic.table import Step
 
+NEGLIGIBLE = 1e-11  # share of the largest coefficient: what is left of constants that cancel
 _MAX_TERMS = 3_000
 _MAX_MULTIPLE = 6  # of an angle that is still written in that angle's own sine and cosine
 
@@ -80,6 +82,11 @@ class TrigonometricRing:
         return polynomial.as_expr(*functions, *self.ring.symbols[len(functions) :])
 
 
+def magnitude(polynomial: PolyElement) -> float:
+    """Return the size of the largest coefficient."""
+    return max((abs(float(coefficient)) for coefficient in polynomial.values()), default=0.0)
+
+
 def _without_sine_squared(s: PolyElement, c: PolyElement, i: int, j: int) -> PolyElement:
     return s ** (i % 2) * c**j * (1 - c**2) ** (i // 2)
 
@@ -93,17 +100,13 @@ def _independent_angles(angles: Iterable[Expr]) -> list[Expr]:
     """Return angles of which all others are whole multiples, but for a constant."""
     found: list[Expr] = []
     varying = [angle for angle in angles if angle.free_symbols]
-    for angle in sorted(varying, key=lambda angle: abs(_split(angle)[1].as_coeff_Mul()[0])):
+    for angle in sorted(varying, key=lambda angle: abs(split_constant(angle)[1].as_coeff_Mul()[0])):
         if not any(_multiple(angle, known) for known in found):
-            offset, variable = _split(angle)
-            whole_quarters = (2 * offset / sympy.pi).is_integer
+            offset, variable = split_constant(angle)
+            whole_quarters = abs(math.sin(2 * offset)) < NEGLIGIBLE
             sign = -1 if variable.could_extract_minus_sign() else 1
             found.append(sign * (variable if whole_quarters else angle))
     return found
-
-
-def _split(angle: Expr) -> tuple[Expr, Expr]:
-    return angle.as_independent(*angle.free_symbols, as_Add=True)
 
 
 def _multiple(angle: Expr, known: Expr) -> int:

@@ -1,0 +1,65 @@
+"""Writes a polynomial in sines and cosines with few terms and familiar numbers."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+
+import sympy
+from sympy import Expr
+from sympy.polys.rings import PolyElement
+from sympy.simplify.fu import TR10i
+
+from robokin_ros.analysis.symbolic.constants import plain_number
+from robokin_ros.analysis.symbolic.trigonometric import NEGLIGIBLE, TrigonometricRing, magnitude
+
+_MAX_TERMS_TO_COMBINE = 16
+
+
+def compact(
+    polynomial: PolyElement, ring: TrigonometricRing, lengths: Iterable[float]
+) -> tuple[float, Expr]:
+    """Return a number and a short formula whose product is the polynomial.
+
+    Args:
+        polynomial: A reduced polynomial that is not zero.
+        ring: Its ring.
+        lengths: Numbers of the model, which the reader will know again as coefficients.
+    """
+    for index in range(len(ring.pairs)):
+        polynomial = min(polynomial, ring.rewrite(polynomial, index, _no_cosine_squared), key=len)
+    largest = magnitude(polynomial)
+    terms = _with_angle_sums(polynomial, ring, largest)
+    scales = [1 / min(abs(weight) for weight, _ in terms), 1.0, *lengths]
+    scale = min(scales, key=lambda scale: sum(_digits(scale * weight) for weight, _ in terms))
+    scale = math.copysign(scale, sum(math.copysign(1, w) for w, _ in terms) or terms[0][0])
+    return largest / scale, sympy.Add(*(plain_number(scale * w) * term for w, term in terms))
+
+
+def _with_angle_sums(
+    polynomial: PolyElement, ring: TrigonometricRing, unit: float
+) -> list[tuple[float, Expr]]:
+    """Return the terms and their weights, with `c1 c2 - s1 s2` written as `c12`, and so on."""
+    # Only terms of equal weight, and with the same lengths, can join.
+    alike = defaultdict(list)
+    for powers, coefficient in polynomial.terms():
+        weight = float(coefficient) / unit
+        if abs(weight) > NEGLIGIBLE:
+            term = ring.as_expression(ring.ring({powers: 1 if weight > 0 else -1}))
+            alike[float(f"{abs(weight):.12g}"), powers[2 * len(ring.pairs) :]].append(term)
+    terms = []
+    for (weight, _), group in alike.items():
+        while 1 < len(group) <= _MAX_TERMS_TO_COMBINE:
+            joined = TR10i(sympy.Add(*group)).as_ordered_terms()
+            if len(joined) >= len(group):
+                break
+            group = joined
+        terms += [(weight * float(k), rest) for k, rest in (term.as_coeff_Mul() for term in group)]
+    return terms
+
+
+def _no_cosine_squared(s: PolyElement, c: PolyElement, i: int, j: int) -> PolyElement:
+    return s**i * c ** (j % 2) * (1 - s**2) ** (j // 2)
+
+
+def _digits(value: float) -> int:
+    return len(f"{abs(value):.9e}".partition("e")[0].rstrip("0"))
