@@ -25,6 +25,7 @@ from robokin_ros.cli.options import (
 )
 from robokin_ros.cli.output import NO_SOLUTION, format_vector, print_json, printable
 from robokin_ros.errors import InputError
+from robokin_ros.nodes.bringup import normal_namespace
 from robokin_ros.standalone.environment import prepare_ros
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ def _read_words(options: MoveOptions) -> tuple[str, str]:
     words = list(options.words or ())
     source = words.pop(0) if words and "=" not in words[0] else ""
     given = parsing.assignments(words)
-    namespace = given.pop("namespace", "")
+    namespace = normal_namespace(given.pop("namespace", ""))
     if not source and (given or options.config):
         unused = next(iter(given), "--config")
         raise InputError(f"{unused} describes a robot, but the running one is already described")

@@ -7,14 +7,13 @@ from typing import Any
 
 import rclpy
 from rclpy.action import ActionClient
-from rclpy.exceptions import InvalidNamespaceException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
 
 from robokin_ros.action import Move
-from robokin_ros.errors import InputError, NotReadyError
+from robokin_ros.errors import NotReadyError
 from robokin_ros.nodes.base import LATCHED
 
 
@@ -73,14 +72,9 @@ def connected(namespace: str, patience: float) -> Iterator[MoveClient]:
     """Join the ROS graph for a while. Ctrl-C is left to the caller, who may want to cancel."""
     context = rclpy.Context()
     rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
+    node = rclpy.create_node("robokin_move", namespace=namespace, context=context)
     try:
-        try:
-            node = rclpy.create_node("robokin_move", namespace=namespace, context=context)
-        except InvalidNamespaceException:
-            raise InputError(f"namespace {namespace!r} must be a ROS name, such as /left") from None
-        try:
-            yield MoveClient(node, patience)
-        finally:
-            node.destroy_node()
+        yield MoveClient(node, patience)
     finally:
+        node.destroy_node()
         context.try_shutdown()

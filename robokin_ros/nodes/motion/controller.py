@@ -20,7 +20,7 @@ from robokin_ros.nodes.messages import floats, seconds, to_duration, to_time
 from robokin_ros.nodes.motion.goal import Ending, Goal, close, serve_action
 from robokin_ros.nodes.motion.points import from_points, to_point
 from robokin_ros.nodes.motion.streamer import Streamer
-from robokin_ros.trajectory.following import Rules, read_course
+from robokin_ros.trajectory.following import Course, Rules, read_course
 from robokin_ros.trajectory.playback import Playback, Track
 from robokin_ros.trajectory.tolerances import Tolerances
 
@@ -54,7 +54,7 @@ class Controller:
         )
         self._interpolates = method == "splines"
         self._names: tuple[str, ...] = ()
-        self._accepted: Playback
+        self._accepted: Course
         self._state = node.create_publisher(
             JointTrajectoryControllerState, "~/controller_state", qos_profile_system_default
         )
@@ -95,27 +95,29 @@ class Controller:
             state.speed_scaling_factor = 1.0
         self._state.publish(state)
 
-    def _playback_of(self, trajectory: JointTrajectory) -> Playback:
-        """Return the command that follows a trajectory from now on, or raise the reason not to."""
-        node, arm = self._node, self._driver.arm
+    def _read(self, trajectory: JointTrajectory) -> Course:
+        """Return a trajectory that can be followed, or raise the reason not to."""
+        node = self._node
         if not node.has_robot:
             raise NotReadyError(node.refusal)
         options = {name: node.get_parameter(name).value for name in _OPTIONS}
         rules = Rules(self._names, interpolate=self._interpolates, **options)
-        stamp = seconds(trajectory.header.stamp)
-        age = node.now() - stamp if stamp else 0.0
+        age = _age(trajectory, node.now())
         course = read_course(trajectory.joint_names, from_points(trajectory), age, rules)
         self._driver.require_states(tuple(trajectory.joint_names))
+        return course
 
-        now, joints = node.now(), arm.indices(trajectory.joint_names)
-        current = arm.command_at(now)
-        age = now - stamp if stamp else 0.0
-        spline = course.spline_from(current.state_at(now)[:, joints], age, arm.continuous[joints])
+    def _playback_of(self, trajectory: JointTrajectory, course: Course, now: float) -> Playback:
+        """Return the command that follows a trajectory from now on; its track comes last."""
+        arm = self._driver.arm
+        current, joints = arm.command_at(now), arm.indices(trajectory.joint_names)
+        state = current.state_at(now)[:, joints]
+        spline = course.spline_from(state, _age(trajectory, now), arm.continuous[joints])
         return current.braking(now, arm.limits).with_tracks(Track(joints, spline))
 
     def _on_goal(self, goal: FollowJointTrajectory.Goal) -> GoalResponse:
         try:
-            self._accepted = self._playback_of(goal.trajectory)
+            self._accepted = self._read(goal.trajectory)
         except RobokinError as error:
             self._refuse("rejected a follow_joint_trajectory goal", error)
             return GoalResponse.REJECT
@@ -123,16 +125,13 @@ class Controller:
 
     def _on_accepted(self, handle: ServerGoalHandle) -> None:
         """Start the motion. rclpy calls this straight after `_on_goal`."""
-        goal = Goal(
-            handle,
-            self._driver.take_ticket(),
-            tuple(handle.request.trajectory.joint_names),
-            self._accepted.tracks[-1].spline.duration,
-            self._tolerances_of(handle.request),
-            partial(self._report, handle),
-            settles=False,
-        )
-        self._driver.start(goal, self._accepted)
+        trajectory, tolerances = handle.request.trajectory, self._tolerances_of(handle.request)
+        names, report = tuple(trajectory.joint_names), partial(self._report, handle)
+        with self._driver.present() as now:
+            playback = self._playback_of(trajectory, self._accepted, now)
+            ticket, duration = self._driver.take_ticket(), playback.tracks[-1].spline.duration
+            goal = Goal(handle, ticket, names, duration, tolerances, report, settles=False)
+            self._driver.start(goal, playback)
         handle.execute(partial(self._await_outcome, goal))
 
     async def _await_outcome(self, goal: Goal, handle: ServerGoalHandle) -> _Result:
@@ -143,17 +142,19 @@ class Controller:
 
     def _on_topic(self, trajectory: JointTrajectory) -> None:
         try:
-            playback = self._playback_of(trajectory)
+            course = self._read(trajectory)
         except RobokinError as error:
             self._refuse("dropped a message on joint_trajectory", error)
             return
-        goal = self._driver.goal
-        if goal and isinstance(goal.handle.request, FollowJointTrajectory.Goal):
-            # As upstream, the goal lives on and finishes against the replacement.
-            goal.duration = playback.tracks[-1].spline.duration
-            self._driver.arm.start(playback)
-        else:
-            self._driver.start(None, playback)
+        with self._driver.present() as now:
+            goal, playback = self._driver.goal, self._playback_of(trajectory, course, now)
+            is_own = goal and isinstance(goal.handle.request, FollowJointTrajectory.Goal)
+            if goal and is_own and not goal.is_braking:
+                # As in ros2_control, the goal lives on and finishes against the replacement.
+                goal.duration = playback.tracks[-1].spline.duration
+                self._driver.arm.start(playback)
+            else:
+                self._driver.start(None, playback)
 
     def _on_query(self, request: Any, response: Any) -> Any:
         playback = self._driver.arm.playback
@@ -191,3 +192,9 @@ class Controller:
     def _refuse(self, what: str, error: RobokinError) -> None:
         """A rejection cannot carry a reason, so it goes to the log and to /diagnostics."""
         self._node.report(f"refusal: {error}", f"{what}: {error}")
+
+
+def _age(trajectory: JointTrajectory, now: float) -> float:
+    """Return how long ago [s] a trajectory's time began. A zero stamp means now."""
+    stamp = seconds(trajectory.header.stamp)
+    return now - stamp if stamp else 0.0

@@ -1,7 +1,10 @@
 """What streaming commands and handing them to a controller have in common."""
 
 import itertools
+import threading
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -32,6 +35,7 @@ class Driver(ABC):
     def __init__(self, node: RobotNode, period: float) -> None:
         self.goal: Goal | None = None
         self._node, self._period = node, period
+        self._commanding = threading.RLock()
         self._tickets, self._last_started = itertools.count(), 0
         self._last_tick = node.now()
         self._ticks_since_stall = 0
@@ -56,6 +60,12 @@ class Driver(ABC):
         self.arm = Arm(robot, self._node.joint_states, self._start_tolerance)
         self._node.joint_states.keep_only(robot.joint_names)
 
+    @contextmanager
+    def present(self) -> Iterator[float]:
+        """Yield the time, and send no command meanwhile, so that a change can start right there."""
+        with self._commanding:
+            yield self._node.now()
+
     def take_ticket(self) -> int:
         """Number a request on arrival, since planning may finish in another order."""
         return next(self._tickets)
@@ -73,7 +83,7 @@ class Driver(ABC):
     def start(self, goal: Goal | None, playback: Playback) -> None:
         """End the active goal, and take up a new command."""
         if self.goal and self.goal.handle.is_cancel_requested:
-            self.end(Ending.CANCELED, "canceled, and then a newer goal took over")
+            self.end(Ending.CANCELED, "a newer goal took over while the robot was stopping")
         self.end(Ending.PREEMPTED, "a newer goal took over")
         self.goal = goal
         self._last_started = goal.ticket if goal else self.take_ticket()
@@ -87,24 +97,15 @@ class Driver(ABC):
 
     def tick(self) -> None:
         """Advance by one period."""
-        now = self._node.now()
-        step, self._last_tick = now - self._last_tick, now
-        # After a stall of this node, fresh joint states may be waiting in its queue.
-        stalled = step > max(self._timeout / 2, 2 * self._period)
-        self._ticks_since_stall = 0 if stalled else self._ticks_since_stall + 1
-        if step < -self._period:
-            self.abandon(f"the clock jumped back by {-step:.3g} s")
-        watched = self.goal.joint_names if self.goal else ()
-        if self._ticks_since_stall >= _TICKS_TO_CATCH_UP and (silence := self._silence(watched)):
-            self._node.report("stale", f"stopping: {silence}")
-            self.stop(now)
-            self.end(Ending.NOT_READY, silence)
-        self.advance(now)
+        with self.present() as now:
+            self._watch_inputs(now)
+            self.advance(now)
 
     def abandon(self, reason: str) -> None:
         """End the goal and drop the command, which has lost its meaning."""
-        self.end(Ending.FAILED, reason)
-        self.arm.forget()
+        with self._commanding:
+            self.end(Ending.FAILED, reason)
+            self.arm.forget()
 
     def close(self) -> None:
         """Prepare for the end of the process."""
@@ -128,6 +129,20 @@ class Driver(ABC):
         if now - goal.reported >= self._report_period - self._period / 2:
             goal.reported = now
             goal.report(elapsed, desired)
+
+    def _watch_inputs(self, now: float) -> None:
+        """End the goal if the clock or the joint states can no longer be trusted."""
+        step, self._last_tick = now - self._last_tick, now
+        # After a stall of this node, fresh joint states may be waiting in its queue.
+        stalled = step > max(self._timeout / 2, 2 * self._period)
+        self._ticks_since_stall = 0 if stalled else self._ticks_since_stall + 1
+        if step < -self._period:
+            self.abandon(f"the clock jumped back by {-step:.3g} s")
+        watched = self.goal.joint_names if self.goal else ()
+        if self._ticks_since_stall >= _TICKS_TO_CATCH_UP and (silence := self._silence(watched)):
+            self._node.report("stale", f"stopping: {silence}")
+            self.stop(now)
+            self.end(Ending.NOT_READY, silence)
 
     def _silence(self, names: tuple[str, ...]) -> str:
         """Say which joints have gone stale, if any have."""

@@ -76,7 +76,7 @@ class MoveAction:
             plan = partial(request.plan_from_robot, position, np.zeros_like(position))
         result = await self._previewers.run(lambda: result_of(plan()))
         if handle.is_cancel_requested:
-            return _without_motion("canceled", "canceled while it was being planned")
+            return _without_motion("canceled", "the goal was still being planned")
         result.status = status_named("ok", "planned")
         return result
 
@@ -93,18 +93,18 @@ class MoveAction:
             work = partial(_plan, request, current, time, arm.limits)
             handover, result = await self._planners.run(work)
             if handle.is_cancel_requested:
-                return _without_motion("canceled", "canceled while it was being planned")
+                return _without_motion("canceled", "the goal was still being planned")
             if driver.is_overtaken(ticket):
                 return _without_motion("preempted", "a newer goal took over")
             self._require_robot_of(request)
-            now = self._node.now()
-            if arm.commands == commands and (now <= time or time >= current.end):
-                break
-            lead += 1.5 * (now - began)
+            goal = self._goal_for(handle, handover, ticket)
+            with driver.present() as now:
+                if arm.commands == commands and (now <= time or time >= current.end):
+                    playback = replace(handover.playback, start=max(time, now))
+                    driver.start(goal, playback)
+                    break
+            lead += 1.5 * max(now - began, 0.0)
 
-        playback = replace(handover.playback, start=max(time, now))
-        goal = self._goal_for(handle, handover, ticket)
-        driver.start(goal, playback)
         self._announce(result.trajectory, playback.start + handover.delay)
         ending, message = await goal.outcome
         result.status = status_named(_STATUS_OF_ENDING.get(ending, "failed"), message)

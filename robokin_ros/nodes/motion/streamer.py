@@ -29,7 +29,6 @@ class Streamer(Driver):
         self._listeners = 0
         self._published = -math.inf
         self._ticks_since_end = 0
-        self._publishing = threading.Lock()
         self._closed = threading.Event()
         self._stand_in = threading.Thread(target=self._cover_stalls, daemon=True)
         self._constraint("goal_time", "How long [s] the goal tolerances may take; 0 for ever.")
@@ -58,11 +57,12 @@ class Streamer(Driver):
     def advance(self, now: float) -> None:
         """Publish the command, and judge the goal against the measured state."""
         arm = self.arm
-        self._greet_new_listeners()
+        self._greet_new_listeners(now)
         if not arm.playback or not arm.driven:
             return
         arm.playback = arm.playback.since(now)
-        desired = self._publish()
+        desired = arm.playback.state_at(now)
+        self._send(now, arm.driven, desired)
         errors = arm.errors(desired)
         self._ticks_since_end = self._ticks_since_end + 1 if now >= arm.playback.end else 0
         is_settled = self._ticks_since_end > _DWELL_TICKS and (
@@ -88,12 +88,11 @@ class Streamer(Driver):
     def close(self) -> None:
         """End the goal and the thread."""
         self._closed.set()
-        with self._publishing:
-            super().close()
+        super().close()
 
     def _see_to_cancel(self, goal: Goal, now: float, is_settled: bool) -> None:
         if is_settled:
-            self.end(Ending.CANCELED, "canceled; the robot is at rest")
+            self.end(Ending.CANCELED, "the robot has stopped")
         elif not goal.is_braking:
             goal.is_braking = True
             self.stop(now)
@@ -122,17 +121,9 @@ class Streamer(Driver):
         name, unit = self.arm.names[worst], self.arm.limits.units[worst]
         return f"the motion is over, but {name} reads {abs(errors[worst]):.3g} {unit} off its goal"
 
-    def _publish(self) -> FloatArray:
-        """Send the command for this moment, and return it for all joints."""
-        with self._publishing:
-            arm, now = self.arm, self._node.now()
-            playback, joints = arm.playback, arm.driven
-            desired = playback.state_at(now) if playback else np.empty(0)
-            if playback and joints and now != self._published:
-                self._send(now, joints, desired)
-            return desired
-
     def _send(self, now: float, joints: list[int], desired: FloatArray) -> None:
+        if now == self._published:  # A simulated clock may not have moved.
+            return
         command = JointState(
             name=[self.arm.names[joint] for joint in joints],
             position=floats(desired[0, joints]),
@@ -142,20 +133,20 @@ class Streamer(Driver):
         self._publisher.publish(command)
         self._published = now
 
-    def _greet_new_listeners(self) -> None:
+    def _greet_new_listeners(self, now: float) -> None:
         """Tell a drive that has just restarted where the robot stands."""
         before, self._listeners = self._listeners, self._publisher.get_subscription_count()
-        if self._listeners > before and self.arm.playback:
-            joints = np.flatnonzero(np.isfinite(self.arm.measured()[0])).tolist()
-            with self._publishing:
-                now = self._node.now()
-                self._send(now, joints, self.arm.command_at(now).state_at(now))
+        if self._listeners > before and self.arm.playback and not self.arm.driven:
+            heard = np.flatnonzero(np.isfinite(self.arm.measured()[0])).tolist()
+            self._send(now, heard, self.arm.command_at(now).state_at(now))
 
     def _cover_stalls(self) -> None:
         """Keep commands flowing while the executor is busy, such as with a very large message."""
         while not self._closed.wait(self._period):
-            if self.arm.driven and self._node.now() - self._published > _OVERDUE * self._period:
-                self._publish()
+            with self.present() as now:
+                arm = self.arm
+                if arm.playback and arm.driven and now - self._published > _OVERDUE * self._period:
+                    self._send(now, arm.driven, arm.playback.state_at(now))
 
     def _constraint(self, name: str, description: str) -> None:
         self._node.parameter(

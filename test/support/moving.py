@@ -1,0 +1,132 @@
+"""A client of the trajectory server that keeps every command it hears."""
+
+from support.ros import Client
+
+import numpy as np
+from control_msgs.action import FollowJointTrajectory
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import JointState
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+import robokin_ros as rk
+from robokin_ros.action import Move
+from robokin_ros.msg import Status, Waypoint
+from robokin_ros.nodes.messages import floats, seconds, to_duration, to_time
+from support.motions import assert_continuous
+
+FOLLOW = "trajectory_server/follow_joint_trajectory"
+STEP = 0.01
+
+
+def waypoint(joints=(), target=(), **fields):
+    return Waypoint(joints=floats(joints), target=floats(target), **fields)
+
+
+def trajectory(names, *points, stamp=0.0):
+    """Each point is (time, positions), perhaps followed by velocities and accelerations."""
+    message = JointTrajectory(joint_names=list(names))
+    message.header.stamp = to_time(stamp)
+    for time, *rows in points:
+        fields = zip(("positions", "velocities", "accelerations"), map(floats, rows), strict=False)
+        message.points.append(
+            JointTrajectoryPoint(time_from_start=to_duration(time), **dict(fields))
+        )
+    return message
+
+
+def arrays_of(message):
+    """Return the times, positions, velocities and accelerations of a JointTrajectory."""
+    rows = [
+        (seconds(p.time_from_start), p.positions, p.velocities, p.accelerations)
+        for p in message.points
+    ]
+    return tuple(map(np.array, zip(*rows, strict=True)))
+
+
+class Bench(Client):
+    """The trajectory server of a built-in robot, with the encoder emulator as its arm."""
+
+    def __init__(self, robot, emulated=True, **parameters):
+        super().__init__()
+        self.robot = rk.load(robot)
+        self.names = self.robot.joint_names
+        self.commands = self.listen(JointState, "joint_commands")
+        self.readings = self.listen(JointState, "joint_states")
+        self.describe(self.robot.urdf)
+        config = self.robot.config.text
+        # A busy machine must not look like a dead robot.
+        parameters = {"joint_states_timeout": 60.0, **parameters}
+        self.server = self.start("trajectory_server", config=config, **parameters)
+        if emulated:
+            self.emulator = self.start("encoder_emulator", config=config)
+            self.wait_until_ready()
+
+    def wait_until_ready(self):
+        def is_ready():
+            assert self.server.running, self.server.output
+            return (
+                self.move(waypoint(self.robot.chain().home), plan_only=True).status.code
+                == Status.OK
+            )
+
+        self.until(is_ready, "the trajectory server")
+        self.until(lambda: self.node.count_publishers("joint_commands"), "joint_commands")
+
+    def send(self, *waypoints, **fields):
+        return self.send_goal(Move, "move", waypoints=list(waypoints), **fields)
+
+    def move(self, *waypoints, **fields):
+        return self.result(self.send(*waypoints, **fields)).result
+
+    def go_to(self, joints):
+        """Move there, and forget the commands on the way."""
+        assert self.move(waypoint(joints)).status.code == Status.OK
+        self.spin(0.1)
+        self.commands.clear()
+
+    def under_way(self, *waypoints, progress=0.1, **fields):
+        feedback = []
+        handle = self.send(*waypoints, feedback=feedback, **fields)
+        ending = handle.get_result_async()
+        self.until(lambda: ending.done() or (feedback and feedback[-1].progress >= progress))
+        assert not ending.done(), ending.result().result.status
+        return handle
+
+    def follow(self, message, **fields):
+        return self.send_goal(FollowJointTrajectory, FOLLOW, trajectory=message, **fields)
+
+    def commanded(self):
+        """Return the stamps, positions and velocities of the commands."""
+        rows = [(seconds(c.header.stamp), c.position, c.velocity) for c in self.commands]
+        return tuple(map(np.array, zip(*rows, strict=True)))
+
+    def assert_smooth(self):
+        assert_continuous(self.robot, *self.commanded())
+
+
+class Simulation(Bench):
+    """The server on a simulated clock. The test is the arm, which obeys unless it is `stuck`."""
+
+    def __init__(self, robot, **parameters):
+        super().__init__(robot, emulated=False, use_sim_time=True, **parameters)
+        self.time, self.stuck, self.silent, self.paused = 100.0, False, False, False
+        self.position = dict(zip(self.names, self.robot.home.tolist(), strict=True))
+        self._clock = self.publisher(Clock, "/clock")
+        self._states = self.publisher(JointState, "joint_states")
+        self._obeyed = None
+        self.node.create_timer(STEP, self._step)
+        self.wait_until_ready()
+
+    def run_for(self, duration):
+        end = self.time + duration
+        self.until(lambda: self.time >= end)
+
+    def _step(self):
+        if self.commands and self.commands[-1] is not self._obeyed and not self.stuck:
+            self._obeyed = self.commands[-1]
+            self.position.update(zip(self._obeyed.name, self._obeyed.position, strict=True))
+        self.time += 0 if self.paused else STEP
+        self._clock.publish(Clock(clock=to_time(self.time)))
+        if not self.silent:
+            state = JointState(name=list(self.position), position=list(self.position.values()))
+            self._states.publish(state)
