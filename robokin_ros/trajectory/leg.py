@@ -10,6 +10,7 @@ from robokin_ros.arrays import FloatArray
 from robokin_ros.errors import PlanningError
 from robokin_ros.trajectory.limits import Limits
 from robokin_ros.trajectory.line import Line
+from robokin_ros.trajectory.request import reason_of
 from robokin_ros.trajectory.sampling import subdivide
 from robokin_ros.trajectory.spline import Spline
 from robokin_ros.trajectory.steering import Steered, steer_to, steer_within
@@ -115,7 +116,7 @@ def _why_lost(line: Line, fraction: float, start: FloatArray) -> PlanningError:
         line.chain.ik(line.pose_at(each), seed=start, ignore_limits=True)
         for each in (just_beyond, 1.0)
     )
-    about_end = "" if len(end.q) else f"; at its end, {end.message}"
+    about_end = "" if len(end.q) else f"; at its end, {reason_of(end)}"
     kinematics = line.chain.kinematics
     is_short = kinematics.generic_rank < len(kinematics.task.row_labels)
     if not len(beyond.q):

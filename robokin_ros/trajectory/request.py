@@ -12,6 +12,7 @@ from robokin_ros import bounds
 from robokin_ros.arrays import FloatArray, as_number, as_vector
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError, PlanningError
+from robokin_ros.ik.result import IKResult
 from robokin_ros.trajectory.limits import Limits
 
 DEGREES = {"cubic": 3, "quintic": 5}
@@ -117,9 +118,14 @@ def place_name(place: int) -> str:
     return f"waypoint {place}" if place else "the start"
 
 
-def no_solution(place: int, result: Any) -> PlanningError:
+def no_solution(place: int, result: IKResult) -> PlanningError:
     """Return the refusal for a place whose IK result is empty."""
-    return PlanningError(f"{place_name(place)}: {result.message}", result.status)
+    return PlanningError(f"{place_name(place)}: {reason_of(result)}", result.status)
+
+
+def reason_of(result: IKResult) -> str:
+    """Return why IK found nothing, without repeating the status."""
+    return result.message.removeprefix(f"{result.status}: ")
 
 
 def _check_choice(name: str, value: str, choices: Collection[str]) -> None:

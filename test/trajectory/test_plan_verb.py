@@ -1,0 +1,89 @@
+"""`robokin plan`."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from support.arms import serial_urdf, slide
+from support.command import refusal, robokin
+from support.transcripts import ROOT, check, transcripts
+
+MOVE = 'plan planar_2r --start "0 0" --joints "1 1" --duration 2'
+
+
+@pytest.mark.parametrize("transcript", transcripts("docs/trajectories.md"))
+def test_the_manual(transcript):
+    check(transcript)
+
+
+def test_the_python_of_the_manual():
+    page = (ROOT / "docs/trajectories.md").read_text(encoding="utf-8")
+    names = {}
+    exec(page.split("```python\n")[1].split("```")[0], names)
+    assert names["folded"].peak_velocities[0] < 1e-9 < names["sliding"].peak_velocities[0]
+
+
+def test_json_holds_the_samples():
+    answer = robokin(f"{MOVE} --profile cubic --samples 5 --json").json
+    assert answer["times"] == [0, 0.5, 1, 1.5, 2]
+    assert answer["positions"][1] == [0.15625, 0.15625]
+    assert answer["peak_velocities"] == pytest.approx([0.75, 0.75])
+
+
+def test_csv_ends_at_the_goal_whatever_the_step():
+    header, *rows = csv.reader(io.StringIO(robokin(f"{MOVE} --step 0.75 --degrees --csv").out))
+    assert header[:4] == ["t [s]", "joint1 [deg]", "joint2 [deg]", "joint1 velocity [deg/s]"]
+    table = np.array(rows, float)
+    assert_allclose(table[:, 0], [0, 0.75, 1.5, 2])
+    assert_allclose(table[-1, 1:5], [np.degrees(1), np.degrees(1), 0, 0])
+
+
+def test_a_name_in_csv_is_no_formula(tmp_path):
+    path = tmp_path / "arm.urdf"
+    path.write_text(serial_urdf([slide()]).replace('"j0"', '"=1+2,3"'))
+    header = next(csv.reader(io.StringIO(robokin(f"plan {path} --joints 0.5 --csv").out)))
+    assert header[1] == "'=1+2,3 [m]"
+
+
+def test_waypoints_times_and_boundary_rates():
+    rates = '--start-velocities "0.1 0" --end-accelerations "0 0.2"'
+    line = f'plan planar_2r --joints "0 1" --joints "1 0.5" --times "2 4" {rates} --samples 3 --json'
+    answer = robokin(line).json
+    assert_allclose(answer["positions"][1:], [[0, 1], [1, 0.5]], atol=1e-12)
+    assert_allclose(
+        [answer["velocities"][0], answer["accelerations"][2]], [[0.1, 0], [0, 0.2]], atol=1e-12
+    )
+
+
+def test_an_impossible_motion_exits_with_1():
+    outcome = robokin('plan planar_2r --joints "1 1" --duration 0.01 --json')
+    assert (outcome.status, outcome.json["status"]) == (1, "out_of_limits")
+    assert outcome.json["shortest_duration"] > 0.01
+    assert robokin('plan planar_2r --target "9 9" --csv')[:2] == (1, "")
+
+
+def test_a_plot_is_written(tmp_path):
+    assert robokin(f"{MOVE} --plot {tmp_path / 'plan.svg'}").status == 0
+    assert "<svg" in (tmp_path / "plan.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("plan planar_2r", "either --joints or --target"),
+        (f'{MOVE} --target "1 1"', "either --joints or --target"),
+        (f'{MOVE} --start-target "1 1"', "either --start or --start-target"),
+        (f'{MOVE} --times "1 2"', "--times needs 1 values"),
+        (f"{MOVE} --step 0", "must be positive"),
+        (f"{MOVE} --step 1e-300", "the limit is"),
+        (f"{MOVE} --samples 1000000000", "the limit is"),
+        (f"{MOVE} --branch 9", "--branch is 9"),
+        (f"{MOVE} --csv --json", "either --csv or --json"),
+        ("move L:=1 --joints 0", "already described"),
+    ],
+)
+def test_bad_input(line, words):
+    assert words in refusal(line)
