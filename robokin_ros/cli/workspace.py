@@ -60,15 +60,16 @@ def _measure(chain: "Chain") -> dict[str, "Region"]:
     from robokin_ros.analysis.workspace import primary_workspace, secondary_workspace
 
     regions = {}
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
+    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+
+    def show(done: float) -> None:
+        bar.update(bar.task_ids[-1], completed=done)
+
+    with bar:
         for name, find in (("primary", primary_workspace), ("secondary", secondary_workspace)):
-            task = bar.add_task(f"{name} workspace", total=1)
-            regions[name] = find(
-                chain, progress=lambda done, task=task: bar.update(task, completed=done)
-            )  # type: ignore[misc]
-            bar.update(task, completed=1)
+            bar.add_task(f"{name} workspace", total=1)
+            regions[name] = find(chain, progress=show)
+            show(1)
     return regions
 
 

@@ -21,9 +21,10 @@ def summary(region: Region) -> str:
 def extent(region: Region) -> str:
     """Give the box around a region that has geometry, and the radii of a planar one."""
     assert region.bounds is not None
+    bounds = region.bounds.round(3) if region.plane is None else region.bounds
     words = [
         f"{axis} {low:g} to {high:g}" if low < high else f"{axis} = {low:g}"
-        for axis, (low, high) in zip("xyz", map(_rounded, region.bounds.T), strict=True)
+        for axis, (low, high) in zip("xyz", map(_rounded, bounds.T), strict=True)
     ]
     if region.radii:
         words.append("radius {:g} to {:g}".format(*_rounded(np.array(region.radii))))
@@ -58,8 +59,8 @@ def of_point(point: FloatArray) -> str:
 
 def of_prism(section: Region, height: float) -> str:
     """Describe a planar region that is lifted through a height [m]."""
-    area = f" ({section.measure:.4g} m²)" if section.measure else ""
-    return f"{height:.4g} m deep, its cross-section {section.description}{area}"
+    area = f" of {section.measure:.5g} m²" if section.measure else ""
+    return f"a prism {height:.4g} m high; its cross-section{area} is {section.description}"
 
 
 def _counted(count: int, article: str, noun: str) -> str:

@@ -7,9 +7,10 @@ import numpy as np
 from robokin_ros.analysis.workspace import descriptions
 from robokin_ros.analysis.workspace.every_orientation import reach_in_every_orientation
 from robokin_ros.analysis.workspace.held_orientation import HeldArm
-from robokin_ros.analysis.workspace.lattice import TOLERANCE, Lattice
+from robokin_ros.analysis.workspace.lattice import Lattice, estimate
 from robokin_ros.analysis.workspace.planar_arm import MARGIN, as_planar_arm
 from robokin_ros.analysis.workspace.planar_region import planar_region
+from robokin_ros.analysis.workspace.probe import Probe
 from robokin_ros.analysis.workspace.region import Progress, Region
 from robokin_ros.analysis.workspace.survey import PARALLEL, Survey
 from robokin_ros.analysis.workspace.sweeps import grown
@@ -18,6 +19,11 @@ from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError
 
 _CURVE_POINTS = 1441
+# By the dimension of the space.
+_CELLS_ACROSS = {2: 360, 3: 48}
+_COARSE_CELLS_ACROSS = {2: 80, 3: 14}
+_TOLERANCE = {2: 1e-3, 3: 5e-3}
+_COARSE_TOLERANCE = 0.05
 
 
 def primary_workspace(
@@ -65,12 +71,12 @@ def secondary_workspace(
         words = f"thin or empty: in any one orientation the tip reaches no more than {within}"
         return Region(0.0, None, words, plane)
     if arm:
-        kind = "a planar arm with this many joints, unless its last revolute joint turns fully"
+        kind = "redundant planar arms whose last revolute joint is limited"
     elif chain.kinematics.has_mimics:
-        kind = "a chain with mimic joints"
+        kind = "chains with mimic joints"
     else:
-        kind = "a chain whose tip turns about more than one axis, or slides askew to it"
-    return Region(None, None, f"not measured: there is no method yet for {kind}", plane)
+        kind = "arms that are neither planar nor of the SCARA type"
+    return Region(None, None, f"not measured: no method yet for {kind}", plane)
 
 
 def _bounded_survey(chain: Chain) -> Survey:
@@ -99,12 +105,12 @@ def _ends_in_ball_joint(survey: Survey) -> bool:
 
 
 def _from_lattice(survey: Survey, coarse: bool, progress: Progress) -> Region:
-    space, lattice = survey.space, Lattice(survey, coarse)
+    space = survey.space
+    probe = Probe(survey, (_COARSE_CELLS_ACROSS if coarse else _CELLS_ACROSS)[space.dimension])
     if survey.position_freedom < space.dimension:
-        lattice.flood(progress)
-        return Region(0.0, 2, "a surface", **lattice.surface()._asdict())
-    tolerance = 0.05 if coarse else TOLERANCE[space.dimension]
-    measure, uncertainty = lattice.estimate(progress, tolerance)
+        return Region(0.0, 2, "a surface", **Lattice(probe, progress).surface()._asdict())
+    tolerance = _COARSE_TOLERANCE if coarse else _TOLERANCE[space.dimension]
+    measure, uncertainty, lattice = estimate(probe, tolerance, progress)
     if space.dimension == 3:
         region = Region(measure, 3, "a solid", **lattice.surface()._asdict())
     else:

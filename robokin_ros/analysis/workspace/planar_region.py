@@ -61,7 +61,8 @@ def planar_region(shape: Geometry, margin: float, plane: Space, lift: float = 0.
 
 def _prism(section: Region, lift: FloatArray) -> Region:
     """Return all that a planar region covers between -lift and +lift."""
-    if section.dimension in (EMPTY, None) or section.measure is None:
+    assert section.measure is not None and section.dimension is not None
+    if section.dimension == EMPTY:
         return Region(0.0, EMPTY, section.description)
     height = 2 * float(np.linalg.norm(lift))
     solid = prism(Mesh(section.vertices, section.faces), lift)

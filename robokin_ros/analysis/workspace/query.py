@@ -96,7 +96,8 @@ def _every_orientation(
             task = arm.kinematics.task
             values = task.coordinates(missed)[len(axes) :].round(4) + 0.0
             named = ", ".join(map("{} {:g}".format, task.labels[len(axes) :], values))
-            return False, joints, f"not at {named} rad: {result.message}"
+            why = result.message if result.status == "out_of_limits" else result.status
+            return False, joints, f"no solution at {named} rad: {why}"
     return True, joints, f"reached in all {len(poses)} orientations tried"
 
 

@@ -82,14 +82,10 @@ class Survey:
         self.turns_freely: BoolArray = serial.periodic & (travel >= FULL_TURN)
         self.unbounded: BoolArray = np.isinf(travel) & ~self.turns_freely
         reach = np.where(serial.angular, math.pi, serial.size)
-        around_home = self.turns_freely | self.unbounded
-        lower, upper = chain.home - reach, chain.home + reach
-        self.lower = np.where(around_home, lower, chain.lower)
-        self.upper = np.where(around_home, upper, chain.upper)
-        self.lower, self.upper = (
-            np.where(self.turns_freely, end, np.clip(end, chain.lower, chain.upper))
-            for end in (self.lower, self.upper)
-        )
+        lower = np.where(np.isfinite(chain.lower), chain.lower, chain.home - reach)
+        upper = np.where(np.isfinite(chain.upper), chain.upper, chain.home + reach)
+        self.lower: FloatArray = np.where(self.turns_freely, chain.home - math.pi, lower)
+        self.upper: FloatArray = np.where(self.turns_freely, chain.home + math.pi, upper)
 
     @property
     def middle(self) -> FloatArray:

@@ -83,7 +83,7 @@ def add_legend(figure: Figure, columns: int = 1) -> None:
         entries.update(zip(labels, handles, strict=True))
     texts = [wrapped(label, figure.get_figwidth()) for label in entries]
     figure.legend(
-        entries.values(), texts, loc="upper center", bbox_to_anchor=(0.5, -0.01), ncols=columns
+        entries.values(), texts, loc="upper center", bbox_to_anchor=(0.5, -0.03), ncols=columns
     )
 
 

@@ -43,7 +43,8 @@ def plot_ik(chain: Chain, target: ArrayLike, result: IKResult, path: PathLike) -
     task, space = chain.kinematics.task, Survey(chain).space
     pose = task.to_pose(target)
     arms = list(_arms(chain, pose, result))
-    title = f"{chain.robot.name}: ({', '.join(task.labels)}) = {numbers(task.coordinates(pose))}"
+    given = np.asarray(target) if np.ndim(target) == 1 else task.coordinates(pose)
+    title = f"{chain.robot.name}: ({', '.join(task.labels)}) = {numbers(given)}"
     # Coordinates that the task leaves free are shown where the first arm has them.
     free = [axis for axis in range(3) if axis not in task.axes]
     pose[free, 3] = chain.fk(arms[0].joints)[free, 3]
@@ -52,18 +53,20 @@ def plot_ik(chain: Chain, target: ArrayLike, result: IKResult, path: PathLike) -
     panels = [[arm] for arm in arms] if apart else [arms]
     columns = min(len(panels), _MOST_COLUMNS)
     rows = math.ceil(len(panels) / columns)
-    size = (_PANEL * columns, _PANEL * rows + 0.6) if apart else (6.5, 5.5)
+    size = (_PANEL * columns, 1.1 * _PANEL * rows + 0.6) if apart else (6.5, 5.5)
     everything = np.vstack([skeleton(chain, arm.joints)[0] for arm in arms])
     with figure_in(path, f"{title}\n{result.message}", *size) as figure:
-        for cell, shown in zip(figure.add_gridspec(rows, columns), panels, strict=False):
+        for cell, shown in zip(
+            figure.add_gridspec(rows, columns, hspace=0.12), panels, strict=False
+        ):
             stage = Stage(figure, cell, space)
             stage.include(everything)
             for arm in shown:
                 label = f"{arm.name}: q = {numbers(arm.joints)}" if arm.name else ""
                 stage.arm(chain, arm.joints, arm.colour, "" if apart else label, **arm.style)
                 if apart:
-                    stage.axes.set_title(wrapped(label.replace(": ", "\n"), _PANEL + 1), size=8)
-            _draw_target(stage, chain, pose)
+                    stage.axes.set_title(wrapped(label.replace(": ", "\n"), _PANEL + 1.5), size=8)
+            _draw_target(stage, chain, pose, np.ptp(everything, axis=0).max() / 5)
         add_legend(figure)
 
 
@@ -85,7 +88,7 @@ def _arms(chain: Chain, pose: FloatArray, result: IKResult) -> Iterator[_Arm]:
         yield _Arm(result.closest, "closest within the limits", GREY, {})
 
 
-def _draw_target(stage: Stage, chain: Chain, pose: FloatArray) -> None:
+def _draw_target(stage: Stage, chain: Chain, pose: FloatArray, axis_length: float) -> None:
     task, position = chain.kinematics.task, pose[:3, 3]
     units = "lengths in m, angles in rad"
     stage.mark(
@@ -99,7 +102,7 @@ def _draw_target(stage: Stage, chain: Chain, pose: FloatArray) -> None:
     )
     if task.orientation != "none":
         axis = task.tip_axis if task.angle_axis is not None else 2
-        end = position + 0.15 * chain.kinematics.size * pose[:3, axis]
+        end = position + axis_length * pose[:3, axis]
         stage.line(
             np.array([position, end]),
             color=INK,

@@ -25,7 +25,7 @@ class _Curves(NamedTuple):
 
 
 def plot_trajectory(trajectory: Trajectory, path: PathLike) -> None:
-    """Draw position, velocity and acceleration: of the joints on the left, the task on the right."""
+    """Draw position, velocity and acceleration, of the joints and of the task side by side."""
     chain = trajectory.chain
     times = np.linspace(0, trajectory.duration, _SAMPLES)
     states = trajectory.sample(times)

@@ -1,5 +1,6 @@
 """The plot of the workspaces: in their plane, or in perspective beside two cuts through them."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -74,9 +75,10 @@ def plot_workspace(
 def _draw_in_space(
     figure: Figure, layers: Sequence[_Layer], query: PointQuery | None
 ) -> list[Stage]:
-    grid = figure.add_gridspec(1, 3, width_ratios=[1.3, 1, 1])
+    grid = figure.add_gridspec(1, 3, width_ratios=[1.4, 1, 1], wspace=0.12)
     stages = [Stage(figure, grid[0], Space(np.eye(4), 3))]
-    for layer in layers:
+    primary, secondary = (layer.region.measure or math.nan for layer in layers)
+    for layer in layers[1:] if math.isclose(primary, secondary, rel_tol=1e-4) else layers:
         _draw_surface(stages[0], layer)
         _draw_thin_parts(stages[0], layer)
     through = query.point if query else _central_point(layers[0].region)
@@ -107,7 +109,8 @@ def _fill(stage: Stage, area: Geometry, colour: str) -> None:
     rings = [Path(ring, closed=True) for ring in rings_of(area)]
     if rings:
         path = Path.make_compound_path(*rings)
-        stage.axes.add_patch(PathPatch(path, facecolor=(*to_rgb(colour), 0.3), edgecolor=colour))
+        tint = 0.7 + 0.3 * np.array(to_rgb(colour))  # opaque, so that layers keep their colours
+        stage.axes.add_patch(PathPatch(path, facecolor=tuple(tint), edgecolor=colour))
         stage.axes.autoscale_view()
 
 
@@ -130,9 +133,8 @@ def _draw_surface(stage: Stage, layer: _Layer) -> None:
     surface = Poly3DCollection(
         triangles,
         facecolors=colours.clip(0, 1),
-        alpha=0.2,
+        alpha=0.3,
         linewidths=0,
-        antialiased=False,
         rasterized=True,
     )
     stage.axes.add_collection3d(surface)

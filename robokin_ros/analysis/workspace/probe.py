@@ -1,0 +1,92 @@
+"""A coordinate system in which a workspace is about as wide each way, and the tip as its probe."""
+
+import numpy as np
+
+from robokin_ros.analysis.workspace.approach import approach
+from robokin_ros.analysis.workspace.survey import Survey
+from robokin_ros.arrays import FloatArray, IntArray
+from robokin_ros.geometry.transforms import rigid, rpy_to_matrix
+
+_PADDING = 4  # [cells]
+_DIRECTIONS = 100
+_SHAKE = 0.01  # of a joint's travel
+# A flat face along the lattice would be counted with the same error all over.
+_TILT = rpy_to_matrix([0.1371, 0.2113, 0.1729])
+
+
+class Probe:
+    """Reaches for points given in cells of a lattice. In a plane, the third coordinate is zero.
+
+    Attributes:
+        samples: Configurations all over the workspace, the outermost among them.
+        shape: The number of nodes each way that it takes to enclose the workspace.
+        used: Which of the three coordinates the space has.
+    """
+
+    def __init__(self, survey: Survey, cells_across: int) -> None:
+        self.survey, self.dimension = survey, survey.space.dimension
+        self.used = np.arange(3) < self.dimension
+        self._rng = np.random.default_rng(0)
+        self.samples = survey.sample(cells_across**self.dimension // 3 + 2000, at_limits=0.25)
+        self._to_lattice = self._fitted_map(cells_across)
+        self._joint_rules, self._travel = self._weigh_joints(cells_across)
+        self.samples = np.vstack([self.samples, self._outermost(cells_across)])
+        places, padding = self.places(self.samples), _PADDING * self.used
+        self._to_lattice[:3, 3] = padding - places.min(axis=0)
+        self.shape = tuple(np.ceil(np.ptp(places, axis=0)).astype(int) + 2 * padding + 1)
+
+    @property
+    def cell_size(self) -> float:
+        """The area [m²] or volume [m³] of one cell."""
+        cells_per_metre = np.linalg.svd(self._to_lattice[:3, :3], compute_uv=False)
+        return float(1 / cells_per_metre[self.used].prod())
+
+    def places(self, joints: FloatArray) -> FloatArray:
+        """Return where the tip is in each configuration."""
+        return self.survey.positions(joints) @ self._to_lattice[:3, :3].T + self._to_lattice[:3, 3]
+
+    def reach_for(
+        self,
+        targets: FloatArray,
+        starts: FloatArray,
+        slots: IntArray,
+        distances: FloatArray,
+        nearest: FloatArray,
+    ) -> None:
+        """Improve `distances` and `nearest` as the kernel `approach` does."""
+        # A stretched arm cannot tell which way to bend, so no start is left exactly as it is.
+        shaken = starts + self._rng.uniform(-_SHAKE, _SHAKE, starts.shape) * self._travel
+        fixed = self.survey.chain.kinematics.table, self._to_lattice, self._joint_rules
+        shaken, targets = shaken.clip(*self._joint_rules[:2]), np.ascontiguousarray(targets)
+        approach(*fixed, targets, shaken, slots, distances, nearest)
+
+    def _fitted_map(self, cells_across: int) -> FloatArray:
+        """Return the 4x4 map, not mirrored, that makes the samples equally wide each way."""
+        space = self.survey.space
+        points = space.flatten(self.survey.positions(self.samples))
+        principal = np.linalg.eigh(np.cov(points.T))[1].T
+        principal[0] *= np.sign(np.linalg.det(principal))
+        stretch = cells_across / np.ptp(points @ principal.T, axis=0)
+        tilt = self.used[:, None] * _TILT[:, self.used]
+        return rigid(tilt @ (stretch[:, None] * principal) @ space.axes)
+
+    def _weigh_joints(self, cells_across: int) -> tuple[FloatArray, FloatArray]:
+        """Return the kernel's joint rules, and a large motion for each joint."""
+        survey = self.survey
+        velocities = self._to_lattice[:3, :3] @ survey.chain.jacobian(self.samples[:500])[:, :3]
+        levers = np.sqrt((velocities**2).sum(axis=1).mean(axis=0)).clip(min=1e-3)
+        travel = np.where(survey.chain.kinematics.angular, 1.0, cells_across / 2 / levers)
+        travel = np.minimum(travel, survey.upper - survey.lower)
+        lower = np.where(survey.turns_freely, -np.inf, survey.lower)
+        upper = np.where(survey.turns_freely, np.inf, survey.upper)
+        return np.array([lower, upper, travel / levers]), travel
+
+    def _outermost(self, cells_across: int) -> FloatArray:
+        """Return configurations that reach far out; random ones seldom do on a long chain."""
+        directions = self._rng.normal(size=(_DIRECTIONS, 3)) * self.used
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        places = self.places(self.samples)
+        best = self.samples[(directions @ places.T).argmax(axis=1)]
+        targets = places.mean(axis=0) + 4 * cells_across * directions
+        self.reach_for(targets, best, np.arange(_DIRECTIONS), np.full(_DIRECTIONS, np.inf), best)
+        return best
