@@ -11,6 +11,7 @@ import re
 import sys
 import time
 from collections import Counter, defaultdict
+from contextlib import redirect_stdout
 from multiprocessing.pool import Pool
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,7 @@ CLIENTS = 8
 ROUNDS = 10  # Memory is read after each; the first fills the caches.
 MEMORY_SLACK = 5.0  # MB
 JUMP_SLACK = 1e-3  # rad. A restarted server resumes from the encoders, a count or so away.
+PAUSE = 1.0  # s between commands
 ENDINGS = {
     Status.OK: (GoalStatus.STATUS_SUCCEEDED, "succeeded"),
     Status.PREEMPTED: (GoalStatus.STATUS_ABORTED, "preempted"),
@@ -55,22 +57,24 @@ class Cell(Client):
         self.describe(ROBOT.urdf)
         self._reports = self.listen(DiagnosticArray, "/diagnostics")
         self.nodes: dict[str, Any] = {}
-        for name in NODE_CLASSES:
-            self.launch(name)
         self.commands = self.listen(JointState, "joint_commands")
 
     def launch(self, name: str) -> None:
         """Start one node, and wait until it reports good health."""
         self.nodes[name], since = self.start(name, config=ROBOT.config.text), time.time()
         self.until(
-            lambda: any(
-                status.name.endswith(name) and status.level == status.OK
-                for report in self._reports
-                if seconds(report.header.stamp) > since
-                for status in report.status
+            lambda: (
+                not self.nodes[name].running
+                or any(
+                    status.name.endswith(name) and status.level == status.OK
+                    for report in self._reports
+                    if seconds(report.header.stamp) > since
+                    for status in report.status
+                )
             ),
             f"{name} to start",
         )
+        assert self.nodes[name].running, f"{name} ended at its start"
 
     def memory(self, name: str) -> float:
         """Return a node's resident memory [MB]."""
@@ -83,7 +87,7 @@ class Cell(Client):
 
     def settle(self) -> None:
         """Wait until a move succeeds and the kinematics node knows of it."""
-        self.until(lambda: self.result(self.move(ARM.home)).result.status.code == Status.OK)
+        self.until(lambda: self.result(self.move(ARM.home, 3.0)).result.status.code == Status.OK)
         home = ARM.coordinates(ARM.home)[:3]
         self.until(
             lambda: (
@@ -93,13 +97,20 @@ class Cell(Client):
         )
 
     def largest_jump(self) -> float:
-        """Return the largest commanded step [rad] beyond what the speed limits allow."""
-        times = np.array([seconds(command.header.stamp) for command in self.commands])
+        """Return the largest step [rad] between commands that their velocities do not explain."""
+        intervals = np.diff([seconds(command.header.stamp) for command in self.commands])[:, None]
         steps = np.abs(np.diff([command.position for command in self.commands], axis=0))
-        # A pause is no excuse for a step: the arm would make it at once.
-        allowed = np.minimum(np.diff(times), 0.5)[:, None] * ROBOT.velocity_limits
-        self.commands.clear()
+        speeds = np.abs([command.velocity for command in self.commands])
+        speeds = np.maximum(speeds[:-1], speeds[1:])
+        allowed = speeds * intervals + ROBOT.acceleration_limits * intervals**2 / 4
+        # While nothing is commanded the arm stands still, so a pause explains no step.
+        allowed *= intervals < PAUSE
         return max(float((steps - allowed).max()), 0.0)
+
+    def close(self) -> None:
+        """Stop the nodes, and keep their logs out of the results."""
+        with redirect_stdout(sys.stderr):
+            super().close()
 
 
 def call_services(namespace: str, seed: int, calls: int) -> Counter[str]:
@@ -207,6 +218,8 @@ def main() -> int:
     sizes = parser.parse_args()
     # The clients are forked first: DDS does not survive a fork.
     with multiprocessing.get_context("fork").Pool(CLIENTS) as clients, Cell() as cell:
+        for name in NODE_CLASSES:
+            cell.launch(name)
         cell.settle()
         passed = [service_load(cell, clients, sizes.calls)]
         cell.settle()

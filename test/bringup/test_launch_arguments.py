@@ -8,16 +8,16 @@ from support.ros import Client
 
 import numpy as np
 import pytest
-from robokin_ros.srv import SolveFK
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
-from support.installed import require_packages, require_programs
-from support.processes import Process, wait_until
-from support.transforms import latest_reading_with_tf, pose_in_root, pose_matrix
 from tf2_msgs.msg import TFMessage
 
 import robokin_ros as rk
 from robokin_ros.nodes.bringup import OPTIONS
+from robokin_ros.srv import SolveFK
+from support.installed import require_packages, require_programs
+from support.processes import Process, wait_until
+from support.transforms import latest_reading_with_tf, pose_in_root, pose_matrix
 
 require_packages("robokin_ros", "ros2launch", "robot_state_publisher")
 

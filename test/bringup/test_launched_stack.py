@@ -22,19 +22,19 @@ from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription, RegisterEventHandler
 from launch.event_handlers import OnProcessExit
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from robokin_ros.action import Move
-from robokin_ros.msg import EncoderCounts, Status, Waypoint
-from robokin_ros.srv import GetJacobian, SolveFK, SolveIK
 from sensor_msgs.msg import JointState
-from support.installed import require_packages
-from support.processes import ROOT, Process
-from support.transforms import latest_reading_with_tf, pose_in_root, pose_matrix
 from tf2_msgs.msg import TFMessage
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from visualization_msgs.msg import MarkerArray
 
 import robokin_ros as rk
+from robokin_ros.action import Move
+from robokin_ros.msg import EncoderCounts, Status, Waypoint
 from robokin_ros.nodes.messages import to_duration
+from robokin_ros.srv import GetJacobian, SolveFK, SolveIK
+from support.installed import require_packages
+from support.processes import ROOT, Process
+from support.transforms import latest_reading_with_tf, pose_in_root, pose_matrix
 
 require_packages("robokin_ros", "robot_state_publisher")
 

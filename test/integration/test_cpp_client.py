@@ -3,10 +3,10 @@
 from support.ros import Stack
 
 import numpy as np
-from support.installed import require_packages, require_programs
-from support.processes import PATIENCE, ROOT, Process
 
 import robokin_ros as rk
+from support.installed import require_packages, require_programs
+from support.processes import PATIENCE, ROOT, Process
 
 require_packages("robokin_ros", "rclcpp")
 require_programs("cmake")

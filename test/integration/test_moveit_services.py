@@ -21,14 +21,14 @@ from moveit_msgs.msg import (
     RobotState,
 )
 from moveit_msgs.srv import GetPositionFK, GetPositionIK
-from robokin_ros.srv import SolveFK
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
-from support.transforms import pose_matrix
 
 import robokin_ros as rk
 from robokin_ros.geometry.transforms import rigid
 from robokin_ros.nodes.messages import to_pose
+from robokin_ros.srv import SolveFK
+from support.transforms import pose_matrix
 
 Code = MoveItErrorCodes
 ROBOT = rk.load("two_arm")

@@ -11,10 +11,10 @@ import support.ros  # noqa: F401 (chooses the domain, and builds the interfaces)
 
 import numpy as np
 import pytest
-from support.installed import require_programs
-from support.processes import Process
 
 import robokin_ros as rk
+from support.installed import require_programs
+from support.processes import Process
 
 require_programs("ip")
 

@@ -9,15 +9,15 @@ from scipy.spatial.transform import Rotation
 pytest.importorskip("tf2_ros", reason="needs tf2_ros from a ROS 2 installation")
 
 from geometry_msgs.msg import PoseStamped, TransformStamped
-from robokin_ros.action import Move
-from robokin_ros.msg import Status, Waypoint
-from robokin_ros.srv import SolveIK
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 import robokin_ros as rk
+from robokin_ros.action import Move
 from robokin_ros.geometry.transforms import rigid
+from robokin_ros.msg import Status, Waypoint
 from robokin_ros.nodes.messages import to_pose, to_transform
+from robokin_ros.srv import SolveIK
 
 JOINTS = [0.3, -0.4, 0.5, 0.6, 0.7, -0.8]
 CAMERA = rigid(Rotation.from_rotvec([0.3, -1.1, 0.4]).as_matrix(), [0.9, -0.2, 1.4])

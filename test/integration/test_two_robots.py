@@ -4,14 +4,14 @@ from support.ros import Stack
 
 import numpy as np
 from action_msgs.msg import GoalStatus
-from robokin_ros.action import Move
-from robokin_ros.msg import Waypoint
-from robokin_ros.srv import SolveFK
 from sensor_msgs.msg import JointState
-from support.transforms import latest_reading_with_tf, pose_in_root, pose_matrix
 from tf2_msgs.msg import TFMessage
 
 import robokin_ros as rk
+from robokin_ros.action import Move
+from robokin_ros.msg import Waypoint
+from robokin_ros.srv import SolveFK
+from support.transforms import latest_reading_with_tf, pose_in_root, pose_matrix
 
 SHARED_TOPICS = {"/diagnostics", "/parameter_events", "/rosout"}
 
