@@ -102,7 +102,7 @@ def _row_to_tip(tip: FloatArray) -> DHParameters:
     a = math.hypot(*point[:2])
     if abs(x_axis[2]) < _PARALLEL and abs(np.cross(x_axis, point)[2]) <= _TOUCHING:
         alpha, theta = math.atan2(tip[2, 1], tip[2, 2]), math.atan2(x_axis[1], x_axis[0])
-        return DHParameters(wrap(alpha), point @ x_axis, point[2], wrap(theta))
+        return DHParameters(wrap(alpha), float(point @ x_axis), point[2], wrap(theta))
     theta = math.atan2(point[1], point[0]) if a > _TOUCHING else 0.0
     return _forwards(DHParameters(0.0, a, point[2], theta))
 

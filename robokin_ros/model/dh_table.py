@@ -13,7 +13,7 @@ from robokin_ros.geometry.dh import DHParameters, dh_to_matrix
 from robokin_ros.model.expression import Expression
 
 RowKind = Literal["revolute", "prismatic", "fixed"]
-MOVING_COLUMN = {"revolute": "theta", "prismatic": "d"}
+MOVING_COLUMN: dict[RowKind, str] = {"revolute": "theta", "prismatic": "d"}
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support.examples import of_kind
-from support.models import refusal_of
 
 from robokin_ros.geometry import dh_defect, dh_to_matrix, matrix_to_dh
+from support.examples import of_kind
+from support.models import refusal_of
 
 
 @pytest.mark.parametrize("entry", of_kind("dh_inverse"))

@@ -2,6 +2,7 @@ from math import pi
 
 import pytest
 from numpy.testing import assert_allclose
+
 from support.command import refusal, robokin
 
 QUARTER_TURN = [[0, -1, 0], [1, 0, 0], [0, 0, 1]]

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
-from support.examples import of_kind
-from support.models import refusal_of
 
 from robokin_ros import geometry as g
 from robokin_ros.geometry.euler import SEQUENCES
 from robokin_ros.geometry.transforms import matrix_to_rpy, rpy_to_matrix
+from support.examples import of_kind
+from support.models import refusal_of
 
 RANDOM = [Rotation.from_quat(q) for q in np.random.default_rng(3).normal(size=(25, 4))]
 HALF_TURN = [[0, -1, 0], [-1, 0, 0], [0, 0, -1]]

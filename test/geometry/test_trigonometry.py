@@ -2,10 +2,10 @@ from math import cos, pi, sin
 
 import numpy as np
 import pytest
-from support.examples import of_kind
-from support.models import refusal_of
 
 from robokin_ros.geometry import solve_cos_sin, solve_cos_sin_system
+from support.examples import of_kind
+from support.models import refusal_of
 
 
 @pytest.mark.parametrize("entry", of_kind("trig_equation"))

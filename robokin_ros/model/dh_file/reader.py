@@ -115,7 +115,7 @@ def _table_units(settings: Section) -> Units:
         given = list(settings.section("units").keyed("key", Units._fields).values())
     text = " ".join(map(str, given)) if isinstance(given, list) else str(given)
     for word in re.findall(r"\w+", text):
-        if word.lower() not in (*UNITS, "and"):
+        if word.lower() not in (*UNITS, *Units._fields, "and", "si"):
             settings.refuse("units", unknown("unit", word, UNITS))
     return read_units(text.replace(" ", ","))
 

@@ -116,7 +116,7 @@ class _Row:
         return name, _KINDS.get(fold(kind))
 
     def _parameter(self, column: str, declared: RowKind | None) -> Quantity:
-        moves = MOVING_COLUMN.get(declared or "") == column
+        moves = MOVING_COLUMN.get(declared or "fixed") == column
         if column not in self._cells:
             if moves or (column == "theta" and column not in self._keys):
                 return Quantity()
