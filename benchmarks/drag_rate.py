@@ -146,7 +146,8 @@ def main() -> int:
         slowest = min(slowest, dragged.markers, dragged.browser)
         print(
             f"| {robot} | {dragged.markers:.0f} Hz | {dragged.browser:.0f} Hz "
-            f"| {dragged.round_trip / at_rest.round_trip:.2f}× | {dragged.feed / at_rest.feed:.3f}× |",
+            f"| {dragged.round_trip / at_rest.round_trip:.2f}× "
+            f"| {dragged.feed / at_rest.feed:.3f}× |",
             flush=True,
         )
     return 0 if slowest >= BAR else 1

@@ -3,19 +3,29 @@
 import time
 import unicodedata
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from geometry_msgs.msg import Point, Vector3
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from scipy.spatial.transform import Rotation
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.model.tree import Visual
 from robokin_ros.view import palette
-from robokin_ros.view.drawing import Body, Colour, Item, Label, Layer, Lines, Surface, extents
+from robokin_ros.view.drawing import (
+    Body,
+    Colour,
+    Item,
+    Label,
+    Layer,
+    Lines,
+    Surface,
+    extents,
+    quaternions,
+)
 from robokin_ros.view.scene import Scene
 
 _Part = Visual | Lines | Surface | Label  # What one marker can show.
@@ -29,6 +39,12 @@ _SHAPE_TYPES = {
     "sphere": Marker.SPHERE,
     "mesh": Marker.MESH_RESOURCE,
 }
+
+
+class _Slot(NamedTuple):
+    part: _Part
+    colour: Colour | None
+    marker: Marker
 
 
 class MarkerPublisher:
@@ -72,34 +88,33 @@ class _LayerMarkers:
         self.layer: Layer = ()
         self.markers: list[Marker] = []
         self._namespace, self._frame = namespace, frame
-        self._kept: dict[tuple[_Part, Colour | None, int], Marker] = {}
-        self._free_ids: list[int] = []
+        self._slots: dict[tuple[int, int, int], _Slot] = {}  # By item, part and copy.
 
     def update(self, layer: Layer) -> list[Marker]:
         """Take up a new layer, and return the markers that delete what it no longer has."""
-        parts = {
-            (part, item.colour, number): (item, pose)
-            for item in layer
-            for part, poses in _parts(item)
-            for number, pose in enumerate(poses)
-        }
-        freed = [self._kept.pop(key).id for key in self._kept.keys() - parts.keys()]
-        self._free_ids += freed
-        for key, (item, _) in parts.items():
-            if key not in self._kept:
-                self._kept[key] = self._identified(to_marker(key[0], item.colour))
-            if item.stretch and isinstance(key[0], Visual):
-                self._kept[key].scale = _scale(key[0], item.stretch)
-        self.layer, self.markers = layer, [self._kept[key] for key in parts]
-        if parts:
-            _set_poses(self.markers, np.array([pose for _, pose in parts.values()]))
-        unused = set(freed) & set(self._free_ids)
-        return [Marker(ns=self._namespace, id=number, action=Marker.DELETE) for number in unused]
+        before, markers, poses = self.markers, [], []
+        for index, item in enumerate(layer):
+            for number, (part, copies) in enumerate(_parts(item)):
+                markers += [
+                    self._marker((index, number, k), item, part) for k in range(len(copies))
+                ]
+                poses.append(copies)
+        if markers:
+            _set_poses(markers, np.concatenate(poses))
+        self.layer, self.markers = layer, markers
+        gone = {marker.id for marker in before} - {marker.id for marker in markers}
+        return [Marker(ns=self._namespace, id=number, action=Marker.DELETE) for number in gone]
 
-    def _identified(self, marker: Marker) -> Marker:
-        marker.header.frame_id, marker.ns = self._frame, self._namespace
-        marker.id = self._free_ids.pop() if self._free_ids else len(self._kept)
-        return marker
+    def _marker(self, key: tuple[int, int, int], item: Item, part: _Part) -> Marker:
+        slot = self._slots.get(key)
+        if slot is None or slot.part is not part or slot.colour != item.colour:
+            marker = to_marker(part, item.colour)
+            marker.header.frame_id, marker.ns = self._frame, self._namespace
+            marker.id = slot.marker.id if slot else len(self._slots)
+            slot = self._slots[key] = _Slot(part, item.colour, marker)
+        if item.stretch and isinstance(part, Visual):
+            slot.marker.scale = _scale(part, item.stretch)
+        return slot.marker
 
 
 def to_marker(part: _Part, colour: Colour | None) -> Marker:
@@ -138,7 +153,7 @@ def _parts(item: Item) -> Iterator[tuple[_Part, FloatArray]]:
 
 def _set_poses(markers: list[Marker], poses: FloatArray) -> None:
     places = poses[:, :3, 3].tolist()
-    turns = Rotation.from_matrix(poses[:, :3, :3]).as_quat().tolist()
+    turns = quaternions(poses).tolist()
     for marker, place, turn in zip(markers, places, turns, strict=True):
         position, orientation = marker.pose.position, marker.pose.orientation
         position.x, position.y, position.z = place

@@ -46,7 +46,7 @@ class TargetMarker:
             "Move here": mover.move,
             "Move here in a straight line": partial(mover.move, path="line"),
             "Next solution": lambda scene: scene.choose(scene.chosen + 1),
-            "Back to the tip": lambda scene: scene.pose(scene.q),
+            "Back to the tip": Scene.reset_target,
             "Stop": lambda _: mover.stop(),
         }
         self._updates = node.create_publisher(InteractiveMarkerUpdate, f"{_NAME}/update", _QUEUE)

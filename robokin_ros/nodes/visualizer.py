@@ -127,7 +127,7 @@ class Visualizer(RobotNode):
         scene.set_joints(self.joint_states.positions)
         if not self._target_is_placed and self.joint_states.has(scene.chain.joint_names):
             self._target_is_placed = True
-            scene.pose(scene.q)
+            scene.reset_target()
         self._target.follow()
         self._markers.publish(scene)
         if self._browser:

@@ -6,6 +6,8 @@ All values are immutable, so a display finds out what changed by comparing ident
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.model.tree import Visual
 
@@ -70,3 +72,19 @@ def extents(shape: Visual) -> tuple[float, ...]:
         radius, length = shape.size
         return 2 * radius, 2 * radius, length
     return (2 * shape.size[0],) * 3 if shape.shape == "sphere" else shape.size
+
+
+def quaternions(poses: FloatArray) -> FloatArray:
+    """Return the (k, 4) x y z w of (k, 4, 4) poses; libraries are too slow for every frame."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = poses[:, :3, :3].transpose(1, 2, 0)
+    # Each row is a multiple of the quaternion; the one with the largest diagonal is not near 0.
+    products = np.array(
+        [
+            [1 + xx - yy - zz, xy + yx, xz + zx, zy - yz],
+            [xy + yx, 1 - xx + yy - zz, yz + zy, xz - zx],
+            [xz + zx, yz + zy, 1 - xx - yy + zz, yx - xy],
+            [zy - yz, xz - zx, yx - xy, 1 + xx + yy + zz],
+        ]
+    )
+    rows = products[products.diagonal().argmax(axis=1), :, np.arange(len(poses))]
+    return rows / np.sqrt((rows * rows).sum(axis=1, keepdims=True))

@@ -110,8 +110,14 @@ class Scene:
 
     def pose(self, joints: FloatArray) -> None:
         """Put the target where a configuration has the tip, and choose that configuration."""
+        joints = np.clip(joints, self.chain.lower, self.chain.upper)
         self.aim(Target.at_tip(self.chain, joints))
-        self._posed = self._preferred = np.clip(joints, self.chain.lower, self.chain.upper)
+        self._posed = self._preferred = joints
+
+    def reset_target(self) -> None:
+        """Put the target at the robot's tip, and from now on choose the nearest solution."""
+        self.pose(self.q)
+        self._preferred = None
 
     def choose(self, row: int) -> None:
         """Pick a row of `solutions.within`, counting on from the first after the last."""

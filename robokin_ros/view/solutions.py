@@ -10,8 +10,7 @@ import numpy as np
 from robokin_ros.arrays import BoolArray, FloatArray
 from robokin_ros.chain import Chain
 
-MAX_GHOSTS = 16  # Of each kind. No chain has more isolated solutions.
-
+_FAMILY_GHOSTS = 8
 _SAME_JOINT = 1e-6  # [rad or m]
 
 
@@ -37,12 +36,14 @@ class Solutions:
     ) -> Solutions:
         """Solve for a task vector. A `known` solution is kept if a family's samples miss it."""
         result = chain.ik(target, seed=seed)
-        within = result.q[:MAX_GHOSTS]
+        endless = bool(np.any(result.freedom))
+        within = _thinned(result.q) if endless else result.q
         if known is not None and not (distances(chain, within, known) < _SAME_JOINT).any():
-            within = np.vstack([known, within])[:MAX_GHOSTS]
-        beyond = _beyond_limits(chain, target, seed)
+            within = np.vstack([known, within])
+        # Samples of a family's forbidden parts would only crowd those of its allowed parts.
+        beyond = within[:0] if endless else _beyond_limits(chain, target, seed)
         if len(within):
-            return cls(within, beyond, within[:0], _count(within, beyond, any(result.freedom)))
+            return cls(within, beyond, within[:0], _count(within, beyond, endless))
         stranded = not len(beyond) and result.closest is not None
         closest = np.array([result.closest]) if stranded else within
         return cls(within, beyond, closest, result.message)
@@ -58,8 +59,14 @@ def distances(chain: Chain, rows: FloatArray, joints: FloatArray) -> FloatArray:
 def _beyond_limits(chain: Chain, target: FloatArray, seed: FloatArray) -> FloatArray:
     if not np.isfinite([chain.lower, chain.upper]).any():
         return np.empty((0, len(seed)))
-    rows = chain.ik(target, seed=seed, ignore_limits=True).q
-    return rows[~_fit_limits(chain, rows)][:MAX_GHOSTS]
+    result = chain.ik(target, seed=seed, ignore_limits=True)
+    rows = result.q[~_fit_limits(chain, result.q)]
+    return _thinned(rows) if np.any(result.freedom) else rows
+
+
+def _thinned(rows: FloatArray) -> FloatArray:
+    """Return few enough samples of a family to tell apart, the first among them."""
+    return rows[:: math.ceil(len(rows) / _FAMILY_GHOSTS) or 1]
 
 
 def _fit_limits(chain: Chain, rows: FloatArray) -> BoolArray:

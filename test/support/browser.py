@@ -42,14 +42,15 @@ def chromium():
 class View:
     """An open page, worked by its labels as a user would."""
 
-    def __init__(self, browser, address, width=1280, height=800, scale=1):
+    def __init__(self, browser, address, width=1280, height=800, query=""):
         size = {"width": width, "height": height}
-        self.page = browser.new_page(viewport=size, device_scale_factor=scale)
+        self.page = browser.new_page(viewport=size)
         self.page.set_default_timeout(1000 * PATIENCE)
         self.requests, self.errors = [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.page.goto(f"{address}/?fixedDpr={scale}")  # Or a slow computer gets a blurred picture.
+        # At a fixed resolution, or a slow computer gets a blurred picture.
+        self.page.goto(f"{address}/?fixedDpr=1&{query}")
         self.page.add_style_tag(content=_WITHOUT_NOTICE)
         self.see("Back to the tip")
 

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 import viser
-from scipy.spatial.transform import Rotation
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.view import palette
 from robokin_ros.view.browser.meshes import meshes_by_colour
-from robokin_ros.view.drawing import Body, Colour, Item, Label, Layers, Lines
+from robokin_ros.view.drawing import Body, Colour, Item, Label, Layers, Lines, quaternions
 
 
 @dataclass
@@ -83,8 +82,8 @@ def rgb(colour: Colour, gamma: float = 1.0) -> tuple[int, int, int]:
 
 
 def wxyz(poses: FloatArray) -> FloatArray:
-    """Return the quaternions of one or more 4x4 poses in viser's order."""
-    return Rotation.from_matrix(poses[..., :3, :3].copy()).as_quat()[..., [3, 0, 1, 2]]
+    """Return the quaternions of (k, 4, 4) poses in viser's order."""
+    return quaternions(poses)[:, [3, 0, 1, 2]]
 
 
 def _can_become(old: Item, new: Item) -> bool:
@@ -94,7 +93,7 @@ def _can_become(old: Item, new: Item) -> bool:
 
 
 def _update(drawn: _Drawn, item: Item) -> None:
-    if item is drawn.item:
+    if item is drawn.item or not (len(item.poses) or len(drawn.item.poses)):
         return
     figure = item.figure
     properties: dict[str, Any] = {"visible": len(item.poses) > 0}
@@ -110,7 +109,7 @@ def _update(drawn: _Drawn, item: Item) -> None:
 
 
 def _place(item: Item) -> dict[str, Any]:
-    return {"position": item.poses[0, :3, 3], "wxyz": wxyz(item.poses[0])}
+    return {"position": item.poses[0, :3, 3], "wxyz": wxyz(item.poses)[0]}
 
 
 def _copies(item: Item) -> dict[str, Any]:

@@ -44,6 +44,7 @@ class Controls:
         self._on = actions.on_input
         self._shown_target: Target | None = None
         self._shown_choice: tuple[object, int] | None = None
+        self._in_hand: viser.GuiSliderHandle | None = None
         with gui.add_folder("Target"):
             self._add_target()
         with gui.add_folder("Motion"):
@@ -74,7 +75,7 @@ class Controls:
             self._coordinates.append(field)
         self._summary = self._gui.add_html("")
         back = self._gui.add_button("Back to the tip", color="gray")
-        back.on_click(self._on(lambda _: self._scene.pose(self._scene.q)))
+        back.on_click(self._on(lambda _: self._scene.reset_target()))
 
     def _add_sliders(self) -> None:
         chain, gui = self._scene.chain, self._gui
@@ -110,7 +111,9 @@ class Controls:
         self._move.disabled = self._choice.disabled = scene.goal is None
         for slider, value in zip(self._sliders, self._slider_values(), strict=True):
             inside = slider.min <= value <= slider.max  # An endless joint may be turns away.
-            slider.value = round(float(value if inside else wrap(value)), 3) + 0.0
+            if slider is not self._in_hand:  # It may have been dragged on since.
+                slider.value = round(float(value if inside else wrap(value)), 3) + 0.0
+        self._in_hand = None
 
     def _type_target(self) -> None:
         scene = self._scene
@@ -129,6 +132,7 @@ class Controls:
         joints = self._slider_values().copy()
         joints[index] = value
         self._scene.pose(joints)
+        self._in_hand = self._sliders[index]
 
     def _slider_values(self) -> FloatArray:
         """Return the chosen solution, or without one the arm's own configuration."""

@@ -46,12 +46,13 @@ class Gizmo:
     def follow(self) -> None:
         """Move to the target, except for the part that the user holds."""
         base, pose = self._scene.base, self._scene.target.pose
-        self._base.position, self._base.wxyz = base[:3, 3], wxyz(base)
+        base_turn, turn = wxyz(np.array([base, pose]))
+        self._base.position, self._base.wxyz = base[:3, 3], base_turn
         if self._held is not self._arrows:
             self._arrows.position = pose[:3, 3]
         for ring in self._rings:
             if self._held is not ring:
-                ring.wxyz = wxyz(pose)
+                ring.wxyz = turn
 
     async def _on_drag(self, event: viser.TransformControlsEvent) -> None:
         handle = event.target
