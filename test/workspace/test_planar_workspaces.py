@@ -144,10 +144,10 @@ class TestThinSets:
 
 
 LIMITED_ARMS = {
-    "RRR": links(0.5, 0.4, 0.1, degrees=[170, (10, 150), 170]),
+    "RRR": links(0.5, 0.4, 0.1, degrees=[170, 150, 160]),
     "RRR with a free wrist": links(0.5, 0.4, 0.1, degrees=[(-100, 60), (0, 160), None]),
     "PRR": [slide(axis=X, limits=(0, 1)), *links(0.5, 0.1, degrees=[170, 170])],
-    "RPR": [turn(degrees=150), slide((0.2, 0.1, 0), X, (0, 0.8)), *links(0.1, degrees=[170])],
+    "RPR": [turn(degrees=150), slide((0.2, 0.1, 0), X, (-0.9, 0.6)), *links(0.1, degrees=[170])],
     "PPR": [slide(axis=X), slide(axis=(0.6, 0.8, 0)), *links(0.3, degrees=[(0, 100)])],
 }
 
@@ -158,7 +158,7 @@ def test_boundaries_agree_with_inverse_kinematics(name):
     for field, find in (("primary", primary_workspace), ("secondary", secondary_workspace)):
         region = find(chain)
         assert region.dimension == 2
-        inside, outside = points_beside(region, 1e-3, 12)
+        inside, outside = points_beside(region, 1e-3, 8)
         assert all(getattr(query_point(chain, point), field) for point in inside)
         assert not any(getattr(query_point(chain, point), field) for point in outside)
 

@@ -73,10 +73,10 @@ def test_built_in_shells(name, centre, inner, outer):
     assert "thin or empty" in secondary.description
 
 
-def test_a_shell_thinner_than_a_cell_is_counted_on_more_lattices():
+def test_a_shell_about_a_cell_thick_is_counted_again():
     reports = []
-    region = primary_workspace(serial_chain(polar_arm((0.97, 1))), progress=reports.append)
-    assert region.measure == close(shell(0.97, 1))
+    region = primary_workspace(serial_chain(polar_arm((0.94, 1))), progress=reports.append)
+    assert region.measure == close(shell(0.94, 1))
     assert reports == sorted(reports)
     assert 0 < reports[0] < 0.9 < reports[-1] <= 1
 

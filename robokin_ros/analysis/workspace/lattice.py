@@ -16,12 +16,12 @@ from shapely import Geometry
 from robokin_ros.analysis.workspace.approach import REACHED
 from robokin_ros.analysis.workspace.meshes import Mesh, exposed_sides, triangles_of
 from robokin_ros.analysis.workspace.probe import Probe
-from robokin_ros.analysis.workspace.region import Progress
+from robokin_ros.analysis.workspace.region import Progress, part_of
 from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 
 _NEAR = 0.9  # [cells] More than half a cell's diagonal, so that such cells enclose the workspace.
 _NEWS = 0.05  # [cells] A node that comes this much nearer tells its neighbours again.
-_MOST_LATTICES = 40
+_MOST_REFINEMENT, _MOST_REPEATS = 2.5, 8
 _CHUNK = 20_000  # descents between reports of progress
 # Multiples of these spread successive shifts of the lattice evenly over a cell.
 _SHIFT = 1.2207440846057596 ** -np.arange(1, 4)
@@ -31,15 +31,17 @@ class Lattice:
     """How near the tip comes to each node in and around the workspace."""
 
     def __init__(self, probe: Probe, progress: Progress, shifts: int = 0) -> None:
-        self._probe = probe
+        self.probe = probe
         self._offset = probe.used * (shifts * _SHIFT % 1)
         self._distances = np.full(math.prod(probe.shape), np.inf)
         self._nearest = np.empty((len(self._distances), probe.samples.shape[1]))
         self._flood(progress)
 
-    def within(self, distance: float) -> BoolArray:
-        """Return the grid of the nodes that the tip comes this near to [cells]."""
-        return self._distances.reshape(self._probe.shape[: self._probe.dimension]) < distance
+    def count(self) -> tuple[int, float]:
+        """Return how many nodes are reached, and how that would vary with the lattice's place."""
+        inside = self._within(REACHED)
+        # Each side that a reached cell exposes could have fallen either way.
+        return int(inside.sum()), len(exposed_sides(inside)[0]) / 6
 
     def surface(self) -> Mesh:
         """Return the boundary of a workspace in space."""
@@ -49,7 +51,7 @@ class Lattice:
     def area(self) -> Geometry:
         """Return a workspace in a plane, in the plane's coordinates."""
         points, corners, sides = self._boundary()
-        flat = self._probe.survey.space.flatten(points)
+        flat = self.probe.survey.space.flatten(points)
         pulled = dict(zip(map(tuple, corners), flat, strict=True))
         cells = shapely.build_area(shapely.multilinestrings(corners[sides].astype(float)))
         return shapely.make_valid(
@@ -57,7 +59,7 @@ class Lattice:
         )
 
     def _flood(self, progress: Progress) -> None:
-        probe, starts = self._probe, self._probe.samples
+        probe, starts = self.probe, self.probe.samples
         nodes = np.rint(probe.places(starts) - self._offset).astype(np.int64)
         steps = np.vstack([sign * np.eye(3, dtype=np.int64)[probe.used] for sign in (1, -1)])
         done = 0
@@ -78,7 +80,7 @@ class Lattice:
 
     def _boundary(self) -> tuple[FloatArray, IntArray, IntArray]:
         """Return the point nearest each outer corner of the cells, those corners, and the sides."""
-        probe, near = self._probe, self.within(_NEAR)
+        probe, near = self.probe, self._within(_NEAR)
         cells, ends = exposed_sides(near)
         corners, slots = np.unique(ends.reshape(-1, near.ndim), axis=0, return_inverse=True)
         slots = slots.ravel()
@@ -89,36 +91,38 @@ class Lattice:
         probe.reach_for(targets[slots], starts, slots, np.full(len(corners), np.inf), nearest)
         return probe.survey.positions(nearest), corners, slots.reshape(ends.shape[:2])
 
+    def _within(self, distance: float) -> BoolArray:
+        """Return the grid of the nodes that the tip comes this near to [cells]."""
+        return self._distances.reshape(self.probe.shape[: self.probe.dimension]) < distance
+
     def _nodes(self, slots: IntArray) -> IntArray:
-        return np.column_stack(np.unravel_index(slots, self._probe.shape))
+        return np.column_stack(np.unravel_index(slots, self.probe.shape))
 
 
 class Estimate(NamedTuple):
-    """An area [m²] or a volume [m³], three standard deviations as a share of it, and a lattice."""
+    """An area [m²] or a volume [m³], and three standard deviations as a share of it."""
 
     measure: float
     uncertainty: float
-    lattice: Lattice
 
 
-def estimate(probe: Probe, tolerance: float, progress: Progress) -> Estimate:
-    """Count reached nodes on as many shifted lattices as the tolerance needs."""
-    reached = variance = 0.0
-    done, share = 0.0, 0.7
+def estimate(lattice: Lattice, tolerance: float, progress: Progress) -> Estimate:
+    """Return the size of the workspace; a thin one is counted again, on finer, shifted lattices."""
+    first = _pooled([lattice.count()], lattice.probe)
+    if first.uncertainty <= tolerance:
+        return first
+    # The uncertainty falls with the square of the spacing, and the root of the repetitions.
+    excess = first.uncertainty / (0.9 * tolerance)
+    finer = min(math.sqrt(excess), _MOST_REFINEMENT)
+    repeats = min(math.ceil((excess / finer**2) ** 2 - 0.01), _MOST_REPEATS)
+    probe = Probe(lattice.probe.survey, math.ceil(lattice.probe.cells_across * finer))
+    counts = [
+        Lattice(probe, part_of(progress, index, repeats), index).count() for index in range(repeats)
+    ]
+    return _pooled(counts, probe)
 
-    def report(part: float) -> None:
-        progress(done + share * part)
 
-    for count in range(1, _MOST_LATTICES + 1):
-        lattice = Lattice(probe, report, count)
-        inside = lattice.within(REACHED)
-        reached += inside.sum()
-        # Each side that a reached cell exposes could have fallen either way.
-        variance += len(exposed_sides(inside)[0]) / 6
-        uncertainty = 3 * math.sqrt(variance) / reached if reached else 1.0
-        needed = min(math.ceil(count * (uncertainty / tolerance) ** 2), _MOST_LATTICES)
-        if needed <= count:
-            break
-        done += share
-        share = (1 - done) / (needed - count)
-    return Estimate(float(reached / count * probe.cell_size), uncertainty, lattice)
+def _pooled(counts: list[tuple[int, float]], probe: Probe) -> Estimate:
+    reached, variance = np.sum(counts, axis=0).tolist()
+    uncertainty = 3 * math.sqrt(variance) / reached if reached else 1.0
+    return Estimate(reached / len(counts) * probe.cell_size, uncertainty)

@@ -11,7 +11,7 @@ from robokin_ros.analysis.workspace.lattice import Lattice, estimate
 from robokin_ros.analysis.workspace.planar_arm import MARGIN, as_planar_arm
 from robokin_ros.analysis.workspace.planar_region import planar_region
 from robokin_ros.analysis.workspace.probe import Probe
-from robokin_ros.analysis.workspace.region import Progress, Region
+from robokin_ros.analysis.workspace.region import Progress, Region, part_of
 from robokin_ros.analysis.workspace.survey import PARALLEL, Survey
 from robokin_ros.analysis.workspace.sweeps import grown
 from robokin_ros.bounds import MAX_WORKSPACE_JOINTS
@@ -23,7 +23,7 @@ _CURVE_POINTS = 1441
 _CELLS_ACROSS = {2: 360, 3: 48}
 _COARSE_CELLS_ACROSS = {2: 80, 3: 14}
 _TOLERANCE = {2: 1e-3, 3: 5e-3}
-_COARSE_TOLERANCE = 0.05
+_COARSE_TOLERANCE = 0.1
 
 
 def primary_workspace(
@@ -36,7 +36,7 @@ def primary_workspace(
 
     Args:
         chain: Any chain.
-        coarse: Be quick and give few triangles, for a picture; the measure may be off by 5%.
+        coarse: Be quick and give few triangles, for a picture; the measure may be off by 10%.
         progress: Is called now and then with the fraction of the work that is done.
 
     Raises:
@@ -107,10 +107,11 @@ def _ends_in_ball_joint(survey: Survey) -> bool:
 def _from_lattice(survey: Survey, coarse: bool, progress: Progress) -> Region:
     space = survey.space
     probe = Probe(survey, (_COARSE_CELLS_ACROSS if coarse else _CELLS_ACROSS)[space.dimension])
+    lattice = Lattice(probe, part_of(progress, 0, 2))
     if survey.position_freedom < space.dimension:
-        return Region(0.0, 2, "a surface", **Lattice(probe, progress).surface()._asdict())
+        return Region(0.0, 2, "a surface", **lattice.surface()._asdict())
     tolerance = _COARSE_TOLERANCE if coarse else _TOLERANCE[space.dimension]
-    measure, uncertainty, lattice = estimate(probe, tolerance, progress)
+    measure, uncertainty = estimate(lattice, tolerance, part_of(progress, 1, 2))
     if space.dimension == 3:
         region = Region(measure, 3, "a solid", **lattice.surface()._asdict())
     else:

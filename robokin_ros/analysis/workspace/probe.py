@@ -8,6 +8,7 @@ from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.geometry.transforms import rigid, rpy_to_matrix
 
 _PADDING = 4  # [cells]
+_MOST_SAMPLES = 40_000
 _DIRECTIONS = 100
 _SHAKE = 0.01  # of a joint's travel
 # A flat face along the lattice would be counted with the same error all over.
@@ -25,12 +26,15 @@ class Probe:
 
     def __init__(self, survey: Survey, cells_across: int) -> None:
         self.survey, self.dimension = survey, survey.space.dimension
+        self.cells_across = cells_across
         self.used = np.arange(3) < self.dimension
         self._rng = np.random.default_rng(0)
-        self.samples = survey.sample(cells_across**self.dimension // 3 + 2000, at_limits=0.25)
-        self._to_lattice = self._fitted_map(cells_across)
-        self._joint_rules, self._travel = self._weigh_joints(cells_across)
-        self.samples = np.vstack([self.samples, self._outermost(cells_across)])
+        self.samples = survey.sample(
+            min(cells_across**self.dimension, _MOST_SAMPLES), at_limits=0.25
+        )
+        self._to_lattice = self._fitted_map()
+        self._joint_rules, self._travel = self._weigh_joints()
+        self.samples = np.vstack([self.samples, self._outermost()])
         places, padding = self.places(self.samples), _PADDING * self.used
         self._to_lattice[:3, 3] = padding - places.min(axis=0)
         self.shape = tuple(np.ceil(np.ptp(places, axis=0)).astype(int) + 2 * padding + 1)
@@ -60,33 +64,33 @@ class Probe:
         shaken, targets = shaken.clip(*self._joint_rules[:2]), np.ascontiguousarray(targets)
         approach(*fixed, targets, shaken, slots, distances, nearest)
 
-    def _fitted_map(self, cells_across: int) -> FloatArray:
+    def _fitted_map(self) -> FloatArray:
         """Return the 4x4 map, not mirrored, that makes the samples equally wide each way."""
         space = self.survey.space
         points = space.flatten(self.survey.positions(self.samples))
         principal = np.linalg.eigh(np.cov(points.T))[1].T
         principal[0] *= np.sign(np.linalg.det(principal))
-        stretch = cells_across / np.ptp(points @ principal.T, axis=0)
+        stretch = self.cells_across / np.ptp(points @ principal.T, axis=0)
         tilt = self.used[:, None] * _TILT[:, self.used]
         return rigid(tilt @ (stretch[:, None] * principal) @ space.axes)
 
-    def _weigh_joints(self, cells_across: int) -> tuple[FloatArray, FloatArray]:
+    def _weigh_joints(self) -> tuple[FloatArray, FloatArray]:
         """Return the kernel's joint rules, and a large motion for each joint."""
         survey = self.survey
         velocities = self._to_lattice[:3, :3] @ survey.chain.jacobian(self.samples[:500])[:, :3]
         levers = np.sqrt((velocities**2).sum(axis=1).mean(axis=0)).clip(min=1e-3)
-        travel = np.where(survey.chain.kinematics.angular, 1.0, cells_across / 2 / levers)
+        travel = np.where(survey.chain.kinematics.angular, 1.0, self.cells_across / 2 / levers)
         travel = np.minimum(travel, survey.upper - survey.lower)
         lower = np.where(survey.turns_freely, -np.inf, survey.lower)
         upper = np.where(survey.turns_freely, np.inf, survey.upper)
         return np.array([lower, upper, travel / levers]), travel
 
-    def _outermost(self, cells_across: int) -> FloatArray:
+    def _outermost(self) -> FloatArray:
         """Return configurations that reach far out; random ones seldom do on a long chain."""
         directions = self._rng.normal(size=(_DIRECTIONS, 3)) * self.used
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
         places = self.places(self.samples)
         best = self.samples[(directions @ places.T).argmax(axis=1)]
-        targets = places.mean(axis=0) + 4 * cells_across * directions
+        targets = places.mean(axis=0) + 4 * self.cells_across * directions
         self.reach_for(targets, best, np.arange(_DIRECTIONS), np.full(_DIRECTIONS, np.inf), best)
         return best

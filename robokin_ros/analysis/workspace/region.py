@@ -12,6 +12,11 @@ Progress = Callable[[float], None]  # is told the fraction of the work that is d
 EMPTY = -1
 
 
+def part_of(progress: Progress, index: int, parts: int) -> Progress:
+    """Return what reports the progress of one of several equal parts of the work."""
+    return lambda done: progress((index + done) / parts)
+
+
 def _no_points() -> FloatArray:
     return np.empty((0, 3))
 

@@ -1,0 +1,110 @@
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import robokin_ros as rk
+from robokin_ros.trajectory import Waypoint, plan
+from robokin_ros.view.plots import plot_ik, plot_trajectory
+from support.arms import serial_urdf, tool, turn
+from support.command import robokin
+
+
+@pytest.fixture
+def figures(monkeypatch):
+    """The figures that get saved."""
+    saved, save = [], Figure.savefig
+
+    def remember(figure, *args, **keywords):
+        saved.append(figure)
+        save(figure, *args, **keywords)
+
+    monkeypatch.setattr(Figure, "savefig", remember)
+    return saved
+
+
+def legend_of(figure):
+    return [text.get_text() for text in figure.legends[0].texts]
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.png", b"\x89PNG"), ("a.SVG", b"<?xml"), ("a.pdf", b"%PDF")]
+)
+def test_each_format_is_written_the_same_every_time(tmp_path, name, start):
+    contents = []
+    for _ in range(2):
+        assert robokin(f"workspace planar_2r --plot {tmp_path / name}").status == 0
+        contents.append((tmp_path / name).read_bytes())
+    assert contents[0].startswith(start)
+    assert contents[0] == contents[1]
+
+
+def test_a_planar_workspace_with_its_point(tmp_path, figures):
+    robokin(f'workspace ppr --point "0.05 0.7" --plot {tmp_path}/a.png')
+    (axes,) = figures[0].axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("x [m]", "z [m]")
+    corners = [patch.get_path().get_extents().extents for patch in axes.patches]
+    assert np.allclose(corners, [(-0.1, -0.1, 1.1, 1.6), (0.1, 0.1, 0.9, 1.4)], atol=1e-4)
+    assert "point (0.05, 0.35, 0.7) m: in the primary workspace only" in legend_of(figures[0])
+
+
+def test_a_solid_is_cut_through_the_point(tmp_path, figures):
+    robokin(f'workspace spherical_shoulder_4r --point "0.3 0 0.88" --plot {tmp_path}/a.png')
+    _, upright, level = figures[0].axes
+    assert level.get_title() == "cut at z = 0.88 m"
+    assert level.patches[0].get_path().get_extents().width == pytest.approx(1.28, abs=0.01)
+    assert len(upright.patches[0].get_path().to_polygons()) == 2  # the outline and the void
+
+
+def test_every_solution_is_drawn_from_base_to_target(tmp_path, figures):
+    robokin(f'ik planar_prr --target "0.3 0.7 pi/3" --plot {tmp_path}/a.png')
+    arms = [line for line in figures[0].axes[0].lines if line.get_label().startswith("solution")]
+    assert len(arms) == 2
+    for line in arms:
+        assert np.allclose(line.get_xydata()[[0, -1]], [(0, 0), (0.3, 0.7)])
+    assert not np.allclose(arms[0].get_xydata(), arms[1].get_xydata())
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ('--target "1.6 -0.2"', ["beyond the limits"] * 2 + ["closest within the limits"]),
+        ('--target "1.6 -0.2" --ignore-limits', ["beyond the limits"] * 2),
+        ('--target "4 0"', ["closest within the limits"]),
+    ],
+)
+def test_arms_that_are_no_solution_are_named(tmp_path, figures, options, expected):
+    robokin(f"ik planar_2r {options} --plot {tmp_path}/a.png")
+    assert [text.split(":")[0] for text in legend_of(figures[0])[:-1]] == expected
+
+
+def test_six_joint_solutions_get_a_panel_each(tmp_path, figures):
+    robokin(f'ik elbow_6r --target "0.6 0.2 0.7 0 2 0" --plot {tmp_path}/a.png')
+    assert len(figures[0].axes) == 8
+
+
+def test_task_curves_are_the_derivatives_of_each_other(tmp_path, figures):
+    trajectory = plan(rk.load("scara").chain(), Waypoint(joints=[1, 2, 0.2, -2]), duration=3.0)
+    plot_trajectory(trajectory, tmp_path / "a.png")
+    grid = np.reshape(figures[0].axes, (3, 2))
+    assert grid[2, 0].get_ylabel() == "acceleration [rad/s², m/s²]"
+    for column in grid.T:
+        times = column[0].lines[0].get_xdata()
+        curves = np.array([[line.get_ydata() for line in axes.lines[:4]] for axes in column])
+        assert np.ptp(curves[0], axis=1).min() > 0.05
+        assert np.allclose(
+            np.gradient(curves[:2], times, axis=2, edge_order=2), curves[1:], atol=2e-3
+        )
+
+
+def test_names_stay_plain_text(tmp_path):
+    name = r"_$\frac{$ 腕"
+    urdf = serial_urdf([turn(), turn((0.4, 0, 0)), tool((0.3, 0, 0))], name)
+    chain = rk.Robot.from_urdf(urdf.replace('"j0"', f'"{name}"')).chain(task="x y")
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        plot_ik(chain, [0.5, 0], chain.ik([0.5, 0]), tmp_path / "ik.svg")
+        plot_trajectory(plan(chain, Waypoint(joints=[1, 1])), tmp_path / "plan.svg")
+    for file, times in (("ik.svg", 1), ("plan.svg", 4)):
+        assert "".join(ElementTree.parse(tmp_path / file).getroot().itertext()).count(name) == times
