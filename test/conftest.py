@@ -1,6 +1,7 @@
 """Settings for the whole suite."""
 
 import os
+import signal
 
 from hypothesis import HealthCheck, settings
 
@@ -9,6 +10,9 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # No test may reach another machine, whatever it starts.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+
+# A run that is terminated still stops the nodes that it started.
+signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 # The same examples on every run, however busy the machine is.
 settings.register_profile(

@@ -1,5 +1,6 @@
 """What every node shares: the robot, its joint states, parameters and diagnostics."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,21 +11,24 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from robokin_ros.arrays import FloatArray, as_array
-from robokin_ros.errors import InputError, ModelError, NotReadyError, RobokinError
+from robokin_ros.errors import InputError, ModelError, NotReadyError
 from robokin_ros.model.text import shorten, unknown
+from robokin_ros.nodes.batching import BatchingSubscription
 from robokin_ros.nodes.diagnostics import ERROR, WARN, Diagnostics
 from robokin_ros.nodes.frames import Frames
 from robokin_ros.nodes.joint_states import JointStates
 from robokin_ros.nodes.messages import from_pose
 from robokin_ros.nodes.parameters import Parameters, Setting
+from robokin_ros.nodes.status import status_of
 from robokin_ros.robot import Robot
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
 
+DESCRIPTION_PATIENCE = 5.0  # s, after which a missing description is a problem
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Best effort hears every kind of publisher. The depth leaves room for several of them.
-_ANY_PUBLISHER = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+_ANY_PUBLISHER = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class RobotNode(Node):
@@ -40,7 +44,8 @@ class RobotNode(Node):
         self._urdf: str | None = None
         self._config_has_fitted = False
         self._refusal = ""
-        self._follows_joint_states = False
+        self._created_at = time.monotonic()
+        self._joint_feed: BatchingSubscription | None = None
         self.joint_states = JointStates(self.now)
         self.frames = Frames(self, self.joint_states)
         self._diagnostics = Diagnostics(self, self._report_lasting, self.diagnostic_values)
@@ -62,6 +67,11 @@ class RobotNode(Node):
         return self._robot is not None
 
     @property
+    def is_ready(self) -> bool:
+        """Whether the node is serving."""
+        return self.has_robot
+
+    @property
     def robot(self) -> Robot:
         """The robot last described. Raises NotReadyError while there is none."""
         if self._robot is None:
@@ -76,7 +86,7 @@ class RobotNode(Node):
     @property
     def awaits_joint_states(self) -> bool:
         """Whether the node follows joint states and has yet to hear some of the robot's."""
-        return self._follows_joint_states and not self.joint_states.has(self.robot.joint_names)
+        return self._joint_feed is not None and not self.joint_states.has(self.robot.joint_names)
 
     def now(self) -> float:
         """Return the time [s] on the node's clock, which follows `use_sim_time`."""
@@ -116,8 +126,9 @@ class RobotNode(Node):
             if on_message:
                 on_message(message)
 
-        self._follows_joint_states = True
-        self.create_subscription(JointState, "joint_states", update, _ANY_PUBLISHER)
+        self._joint_feed = BatchingSubscription(
+            self, JointState, "joint_states", update, _ANY_PUBLISHER
+        )
         return self.joint_states
 
     def chain_of(self, request: Any) -> "Chain":
@@ -173,8 +184,9 @@ class RobotNode(Node):
         try:
             self._robot = self._read(message.data)
             self.on_robot(self._robot)
-        except RobokinError as error:
-            self._robot, self._refusal = None, f"robot_description cannot be used: {error}"
+        except Exception as error:  # No description may end the node.
+            reason = status_of(error).message
+            self._robot, self._refusal = None, f"robot_description cannot be used: {reason}"
             self._report_lasting()
 
     def _read(self, urdf: str) -> Robot:
@@ -192,5 +204,5 @@ class RobotNode(Node):
     def _report_lasting(self) -> None:
         if self._refusal:
             self.report("description", self._refusal, ERROR)
-        elif self._robot is None:
+        elif self._robot is None and time.monotonic() > self._created_at + DESCRIPTION_PATIENCE:
             self.report("description", "waiting for robot_description")

@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+
+from robokin_ros.nodes.timers import wall_timer
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
@@ -22,10 +23,7 @@ class _Problem(NamedTuple):
 
 
 class Diagnostics:
-    """Publishes a node's recent problems and its figures every second, and a new problem at once.
-
-    It keeps wall time, so that a node stays visible while a simulation is paused.
-    """
+    """Publishes a node's recent problems and figures every second, and a new problem at once."""
 
     def __init__(
         self, node: Node, check: Callable[[], None], values: Callable[[], Mapping[str, object]]
@@ -34,7 +32,7 @@ class Diagnostics:
         self._node, self._check, self._values = node, check, values
         self._problems: dict[str, _Problem] = {}
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        node.create_timer(_PERIOD, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        wall_timer(node, _PERIOD, self._tick)
 
     def report(self, subject: str, message: str, level: bytes) -> None:
         """Show a problem, in place of any other on that subject. Repeats do not flood the log."""

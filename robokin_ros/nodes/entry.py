@@ -27,6 +27,9 @@ def run(name: str, argv: Sequence[str] | None = None) -> int:
     except RobokinError as error:
         print(f"{name}: {error}", file=sys.stderr)
         return 2
+    except ModuleNotFoundError as error:
+        print(f"{name}: {error}. Run `robokin up` once, or source the workspace", file=sys.stderr)
+        return 2
     return 0
 
 
@@ -47,6 +50,7 @@ def spin(make: Callable[[], "RobotNode"], argv: Sequence[str] | None = None) -> 
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
+    _use_our_dds_profile()
     # rclpy's own handlers end the context at once, after which no goal could be given its result.
     rclpy.init(args=argv and list(argv), signal_handler_options=SignalHandlerOptions.NO)
     try:
@@ -63,6 +67,15 @@ def spin(make: Callable[[], "RobotNode"], argv: Sequence[str] | None = None) -> 
         stop.ignore_more()
         rclpy.try_shutdown()
         gc.freeze()  # Collecting all of Numba on the way out takes half a second.
+
+
+def _use_our_dds_profile() -> None:
+    """Keep Fast DDS from dropping a new client's first reply, unless the user has a profile."""
+    from robokin_ros.model.packages import share_folder
+
+    if not os.environ.get("FASTDDS_DEFAULT_PROFILES_FILE"):
+        profile = share_folder() / "config" / "fastdds.xml"
+        os.environ.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(profile))
 
 
 class _StopSignal:

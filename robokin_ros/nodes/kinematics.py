@@ -1,10 +1,10 @@
 """The `kinematics` node: forward and inverse kinematics and the Jacobian, as services."""
 
+import time
 from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
 
-from rclpy.clock import Clock, ClockType
 from rclpy.qos import QoSProfile
 
 from robokin_ros.analysis.differential import analyse_jacobian
@@ -12,14 +12,15 @@ from robokin_ros.arrays import FloatArray, as_array
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError
 from robokin_ros.msg import IKSolution
-from robokin_ros.nodes.base import RobotNode
+from robokin_ros.nodes.base import DESCRIPTION_PATIENCE, RobotNode
 from robokin_ros.nodes.messages import floats, to_pose
 from robokin_ros.nodes.status import answers, status_named
+from robokin_ros.nodes.timers import wall_timer
 from robokin_ros.nodes.warm_up import warm_up_robot
 from robokin_ros.robot import Robot
 from robokin_ros.srv import GetJacobian, SolveFK, SolveIK
 
-_DESCRIPTION_PATIENCE = 5.0  # s, after which a client hears NOT_READY rather than nothing
+_JOINT_STATE_PATIENCE = 1.5  # s
 _REQUESTS = QoSProfile(depth=1000)  # The default of 10 would drop requests of a burst.
 
 
@@ -29,25 +30,29 @@ class KinematicsNode(RobotNode):
     def __init__(self) -> None:
         super().__init__("kinematics")
         self.follow_joint_states()
-        self._advertised = False
-        self._patience = self.create_timer(
-            _DESCRIPTION_PATIENCE, self._advertise, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
+        self._deadline = time.monotonic() + DESCRIPTION_PATIENCE
+        self._waiting = wall_timer(self, 0.02, self._advertise_when_due)
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether the services are advertised and know the robot."""
+        return self.has_robot and self._waiting is None
 
     def on_robot(self, robot: Robot) -> None:
         """Load the kernels, so that the first request is as quick as any other."""
         warm_up_robot(robot)
-        self._advertise()
+        self._deadline = time.monotonic() + _JOINT_STATE_PATIENCE
 
     def diagnostic_values(self) -> Mapping[str, object]:
         """Name the robot that the answers are about."""
         return {"robot": self.robot.name} if self.has_robot else {}
 
-    def _advertise(self) -> None:
-        if self._advertised:
+    def _advertise_when_due(self) -> None:
+        """Wait for what a first request may need, but not for ever: NOT_READY beats silence."""
+        if (not self.has_robot or self.awaits_joint_states) and time.monotonic() < self._deadline:
             return
-        self._advertised = True
-        self.destroy_timer(self._patience)
+        self.destroy_timer(self._waiting)
+        self._waiting = None
         self.create_service(SolveFK, "solve_fk", self._solve_fk, qos_profile=_REQUESTS)
         self.create_service(SolveIK, "solve_ik", self._solve_ik, qos_profile=_REQUESTS)
         self.create_service(GetJacobian, "get_jacobian", self._get_jacobian, qos_profile=_REQUESTS)

@@ -8,12 +8,16 @@ from importlib.util import find_spec
 from robokin_ros.errors import SetupError
 
 _WHEEL_PYTHONS = ((3, 10), (3, 13))
+_LAST_DOMAIN = 232  # Beyond it, DDS runs out of port numbers.
 
 
 def prepare_ros() -> None:
     """Build the interfaces if need be, and keep DDS on this machine unless the user chose."""
     if find_spec("rclpy") is None:
         raise SetupError(_how_to_get_ros())
+    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+    if not (domain.isdecimal() and int(domain) <= _LAST_DOMAIN):
+        raise SetupError(f"ROS_DOMAIN_ID is {domain!r}, but must be from 0 to {_LAST_DOMAIN}")
     from robokin_ros.standalone.interfaces import ensure_interfaces  # Needs a POSIX system.
 
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")

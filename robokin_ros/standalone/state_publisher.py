@@ -13,7 +13,10 @@ from robokin_ros.errors import InputError, ModelError
 from robokin_ros.model.tree import Joint
 from robokin_ros.nodes.base import LATCHED, RobotNode
 from robokin_ros.nodes.messages import seconds, to_transform
+from robokin_ros.nodes.timers import wall_timer
 from robokin_ros.robot import Robot
+
+NAME = "robot_state_publisher"
 
 
 class StatePublisher(RobotNode):
@@ -24,7 +27,7 @@ class StatePublisher(RobotNode):
     """
 
     def __init__(self, urdf: str) -> None:
-        super().__init__("robot_state_publisher")
+        super().__init__(NAME)
         self._description = self.create_publisher(String, "robot_description", LATCHED)
         self._moving = self.create_publisher(TFMessage, "/tf", 100)
         self._fixed = self.create_publisher(TFMessage, "/tf_static", LATCHED)
@@ -39,6 +42,7 @@ class StatePublisher(RobotNode):
             self.parameter("robot_description", urdf, "URDF text.", on_change=self._describe)
         )
         self.follow_joint_states(self._on_joint_states)
+        wall_timer(self, 2.0, self._report_rivals)
 
     def on_robot(self, robot: Robot) -> None:
         """Publish the fixed joints."""
@@ -53,6 +57,10 @@ class StatePublisher(RobotNode):
         except ModelError as error:
             raise InputError(f"robot_description cannot be used: {error}") from None
         self._description.publish(String(data=urdf))
+
+    def _report_rivals(self) -> None:
+        if self.count_publishers(self._description.topic_name) > 1:
+            self.report("rival", "another robot runs here too; give each its own namespace:=NAME")
 
     def _on_joint_states(self, message: JointState) -> None:
         if not self.has_robot or len(message.name) != len(message.position):

@@ -7,14 +7,17 @@ import pytest
 from geometry_msgs.msg import Pose, Quaternion
 from numpy.testing import assert_allclose
 from rclpy.parameter import Parameter
+from rclpy.qos import QoSProfile
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Int32
 
 from robokin_ros.bounds import MAX_JOINTS
 from robokin_ros.errors import InputError, ModelError, NotReadyError, SetupError
 from robokin_ros.geometry.transforms import rigid
 from robokin_ros.msg import Status
 from robokin_ros.nodes import messages
+from robokin_ros.nodes.batching import BatchingSubscription
 from robokin_ros.nodes.joint_states import JointStates
 from robokin_ros.nodes.parameters import Parameters, Setting
 from robokin_ros.nodes.status import status_name, status_named, status_of
@@ -106,3 +109,23 @@ def test_parameters_are_described_checked_and_applied():
     assert [result.successful for result in results] == [True, *[False] * 6, True]
     assert "must be from 0 to 10" in results[1].reason
     assert applied == [2.0, 2.5] and type(applied[0]) is float
+
+
+def test_a_flood_is_taken_in_batches_in_order_and_a_trickle_at_once():
+    with Client() as client:
+        heard = []
+
+        def note(message):
+            heard.append((message.data, not subscription.can_execute(None)))
+
+        subscription = BatchingSubscription(client.node, Int32, "n", note, QoSProfile(depth=1000))
+        publisher = client.publisher(Int32, "n")
+        client.until(publisher.get_subscription_count)
+        for number in range(900):
+            publisher.publish(Int32(data=number))
+        client.until(lambda: len(heard) == 900 and subscription.can_execute(None))
+        assert [number for number, _ in heard] == list(range(900))
+        assert any(batched for _, batched in heard)
+
+        publisher.publish(Int32(data=-1))
+        client.until(lambda: heard[-1] == (-1, False))

@@ -166,7 +166,7 @@ class Stack(Client):
         others = [f"{name}:={value}" for name, value in arguments.items() if name not in given]
         self.process = self.run("-m", "robokin_ros", "up", robot, *words, *others)
         try:
-            self.process.wait_for("Ready:")
+            self.process.wait_for("Ready:", 4 * PATIENCE)  # It may have to compile.
         except BaseException:
             self.close()
             raise

@@ -1,0 +1,12 @@
+"""Timers for housekeeping, which must go on while a simulation's clock stands still."""
+
+from collections.abc import Callable
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.timer import Timer
+
+
+def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
+    """Return a timer of this period [s] that ignores `use_sim_time`."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
