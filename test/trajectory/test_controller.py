@@ -9,6 +9,7 @@ from control_msgs.action import FollowJointTrajectory
 from control_msgs.msg import JointTolerance, JointTrajectoryControllerState
 from control_msgs.srv import QueryTrajectoryState
 from numpy.testing import assert_allclose
+from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
 from robokin_ros.msg import Status
@@ -95,6 +96,7 @@ def test_a_continuous_joint_takes_the_short_way(sim):
     step_to(sim, [0, -3.14159, 0])
     outcome(sim, sim.follow(trajectory(NAMES, (0.3, [0, 3.1413255, 0]))))
     assert_allclose(sim.commanded()[1][:, 1], -3.14159, atol=3e-4)
+    step_to(sim, [0, -1, 0])  # From here, the short way to zero is the way back.
 
 
 def test_preemption_aborts_and_cancel_brakes(sim):
@@ -174,11 +176,14 @@ def test_a_paused_clock_pauses_the_move(sim):
 
 
 def test_stale_joint_states_abort_the_goal_and_refuse_the_next(sim):
-    handle = sim.under_way(waypoint([1, 1, 1]), duration=60.0, progress=0)
+    handle = sim.under_way(waypoint([1, 1, 1]), duration=10.0, progress=0)
     sim.silent = True
     for status in (sim.result(handle).result.status, sim.move(waypoint(REST)).status):
         assert (status.code, "stale" in status.message) == (Status.NOT_READY, True)
-    sim.until(lambda: not any(sim.commands[-1].velocity))
+    sim.run_for(1.5)
+    heard = sim.listen(JointState, "joint_commands")
+    sim.until(lambda: heard, "the held command, which a new listener is told")
+    assert not any(heard[-1].velocity)
     sim.assert_smooth()
 
 

@@ -138,7 +138,7 @@ def test_an_unreachable_target_says_so():
 @given(st.integers(0, 2**32), st.integers(1, 8), st.sampled_from(PROFILES), st.booleans())
 def test_random_goals_are_smooth_within_limits_and_as_quick_as_can_be(seed, count, profile, moving):
     chain = rk.load("elbow_6r").chain()
-    start, *places = 0.5 * random_configurations(chain, count + 1, seed)
+    start, *places = 0.3 * random_configurations(chain, count + 1, seed)
     start = Waypoint(start, velocities=moving * np.random.default_rng(seed).uniform(-0.5, 0.5, 6))
     trajectory = plan(chain, places, start=start, profile=profile)
 

@@ -7,7 +7,8 @@ from action_msgs.msg import GoalStatus
 from numpy.testing import assert_allclose
 
 from robokin_ros.msg import Status
-from robokin_ros.nodes.bringup import NodePlan, ros_arguments
+from robokin_ros.nodes.bringup import NodePlan
+from robokin_ros.standalone.supervisor import ros_arguments
 from support.moving import Bench, waypoint
 
 ARM = ("torso", "right_shoulder", "right_elbow")

@@ -58,6 +58,8 @@ class Arm:
             return Playback(now, np.where(np.isnan(measured), self._home, measured))
         moved = np.abs(self.errors(self.playback.state_at(now))[0]) > self._start_tolerance
         moved[self.driven] = False
+        for joint in np.flatnonzero(moved):  # A reading from before the command proves nothing.
+            moved[joint] = self._joint_states.age([self.names[joint]]) < now - self.playback.start
         position = np.where(moved, measured, self.playback.position)
         return replace(self.playback.since(now), position=position)
 
