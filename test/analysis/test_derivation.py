@@ -189,9 +189,10 @@ def test_formulas_agree_with_the_kernels_and_find_the_singularities(name):
         assert min(np.abs(case(q)).max() for case in cases) < 1e-4
 
 
-def test_a_chain_that_never_has_full_rank_has_determinant_zero():
-    derivation = derive(rk.load("ppr").chain(task="position"))
-    assert (derivation.determinant, derivation.rank, derivation.singularities) == (0, 2, ())
+@pytest.mark.parametrize(("task", "rank"), [("position", 2), ("y", 0)])
+def test_a_chain_that_never_has_full_rank_has_determinant_zero(task, rank):
+    derivation = derive(rk.load("ppr").chain(task=task))
+    assert (derivation.determinant, derivation.rank, derivation.singularities) == (0, rank, ())
 
 
 @pytest.mark.parametrize("convention", ["standard", "modified"])

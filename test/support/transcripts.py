@@ -44,8 +44,7 @@ def check(transcript):
     printed = run(transcript)
     lines = transcript.shown.strip("\n").splitlines()
     pattern = "".join(r"(?:.*\n)*" if line == "..." else re.escape(line) + "\n" for line in lines)
-    if not re.fullmatch(pattern, printed):
-        assert printed.splitlines() == lines
+    assert re.fullmatch(pattern, printed), f"`robokin {transcript.line}` prints:\n{printed}"
 
 
 def run(transcript):

@@ -17,6 +17,8 @@ from robokin_ros.analysis.symbolic.trigonometric import TrigonometricRing
 from robokin_ros.arrays import FloatArray
 from robokin_ros.kinematics.tasks import Task
 
+_ZERO = 1e-10  # share of the largest value below which a sampled one counts as zero
+
 _Vector = list[Any]
 
 
@@ -49,7 +51,8 @@ class Minors:
         symbols = sorted(set().union(*(step.amount.free_symbols for step in steps)), key=str)
         self._samples = [_Numbers(symbols, seed) for seed in range(3)]
         singular_values = np.linalg.svd(self._sampled(steps), compute_uv=False)
-        self.rank = int(np.sum(singular_values > 1e-10 * singular_values.max(), axis=1).max())
+        floor = max(_ZERO * singular_values.max(), 1e-14)  # Even the largest may be noise.
+        self.rank = int(np.sum(singular_values > floor, axis=1).max())
         self._steps = self._without_irrelevant(list(steps))
         self.ring = TrigonometricRing(self._steps)
 
@@ -66,7 +69,7 @@ class Minors:
                     total += (-1) ** index * entry * rest
             return self.ring.reduce(total)
 
-        floor = 1e-10 * self._volumes(self._steps).max()
+        floor = _ZERO * np.abs(self._volumes(self._steps)).max()
         return [
             minor(rows, columns)
             for rows in combinations(range(sampled.shape[1]), self.rank)

@@ -79,10 +79,18 @@ def _arranged(formula: Expr, abbreviated: Sequence[Symbol]) -> Expr:
     if formula.is_Mul:
         parts.sort(key=_factor_order)
     elif formula.is_Add:
-        parts.sort(key=lambda term: (term.is_number, _joints_in(term)))
-        if [term.as_coeff_Mul()[0] < 0 for term in parts] == [True, False]:
-            parts.reverse()
+        parts.sort(key=_term_order)
+        if len(parts) == 2 or all(term.as_coeff_Mul()[1].is_Symbol for term in parts[:-1]):
+            # A short sum, or one of angles, reads better without a leading minus.
+            head = len(parts) - (len(parts) > 2 and parts[-1].is_number)
+            parts[:head] = sorted(parts[:head], key=lambda term: term.as_coeff_Mul()[0].is_negative)
     return formula.func(*(_arranged(part, abbreviated) for part in parts), evaluate=False)
+
+
+def _term_order(term: Expr) -> tuple[Any, ...]:
+    """Dimensions, then terms by their last joint, then numbers."""
+    names = sorted(symbol.name for symbol in term.free_symbols)
+    return not names, _joints_in(term), len(names), names
 
 
 def _factor_order(factor: Expr) -> tuple[Any, ...]:

@@ -38,13 +38,13 @@ def _introduce(derivation: "Derivation", page: Page) -> None:
         sentences.append("Locked: " + _values(chain.locked))
     if derivation.dimensions:
         sentences.append("Dimensions: " + _values(derivation.dimensions))
+    page.say(". ".join(sentences) + ".")
     # With ten joints, or a dimension named c1, the short names would be ambiguous.
     symbols = set().union(*(matrix.free_symbols for matrix in _transforms(derivation).values()))
     clash = any(re.fullmatch(r"[cs]_?\d+", symbol.name) for symbol in symbols)
     if symbols and len(derivation.variables) < 10 and not clash:
         page.abbreviated = derivation.variables
-        sentences.append("c1 is cos q1, s12 is sin(q1 + q2), and so on")
-    page.say(". ".join(sentences) + ".")
+        page.say("c1 is cos q1, s12 is sin(q1 + q2), and so on.")
 
 
 def _dh_table(derivation: "Derivation", page: Page) -> None:
@@ -131,8 +131,8 @@ def _solutions(derivation: "Derivation", page: Page) -> None:
     task = chain.kinematics.task
     page.heading("Inverse kinematics")
     page.say(f"Target: {_values(dict(zip(task.labels, task.coordinates(target), strict=True)))}.")
-    page.say(f"Method: {chain.method.name}. {_sentence(chain.method.reason)}")
-    page.say(_sentence(result.message))
+    page.say(f"Method: {chain.method.name} ({chain.method.reason}).")
+    page.say(f"Result: {result.message}.")
     if not len(result.q):
         return
     inside = np.all((chain.lower - 1e-9 <= result.q) & (result.q <= chain.upper + 1e-9), axis=1)
@@ -168,7 +168,3 @@ def _error(value: float) -> str:
 
 def _yes(value: bool) -> str:
     return "yes" if value else "no"
-
-
-def _sentence(text: str) -> str:
-    return text.rstrip(".") + "."

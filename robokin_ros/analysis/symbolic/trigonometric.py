@@ -18,7 +18,7 @@ from robokin_ros.analysis.symbolic.constants import split_constant
 from robokin_ros.analysis.symbolic.table import Step
 
 NEGLIGIBLE = 1e-11  # share of the largest coefficient: what is left of constants that cancel
-_MAX_TERMS = 3_000
+_MAX_TERMS = 1_200
 _MAX_MULTIPLE = 6  # of an angle that is still written in that angle's own sine and cosine
 
 
