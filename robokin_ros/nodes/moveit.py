@@ -78,12 +78,12 @@ class MoveItServices:
         poses = tree.link_poses(self._state(request.robot_state))
         header = self._header(request.header.frame_id or tree.root)
         links = [link for link in request.fk_link_names if link in poses]
-        seen = [
-            invert(self._frame_in_root(header.frame_id, link, poses)) @ poses[link]
-            for link in links
-        ]
+        seen = {
+            link: to_pose(invert(self._frame_in_root(header.frame_id, link, poses)) @ poses[link])
+            for link in set(links)
+        }
         response.fk_link_names = links
-        response.pose_stamped = [PoseStamped(header=header, pose=to_pose(pose)) for pose in seen]
+        response.pose_stamped = [PoseStamped(header=header, pose=seen[link]) for link in links]
         for link in request.fk_link_names:
             if link not in poses:
                 raise _RefusalError(Code.INVALID_LINK_NAME, unknown("link", link, poses))

@@ -82,9 +82,10 @@ def reach(client, joints):
 
 def printed_ros_commands():
     """Return the `ros2 service call` and `ros2 action send_goal` lines of the manual."""
-    pages = [ROOT / "README.md", ROOT / "docs" / "integration.md"]
+    pages = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     text = "\n".join(page.read_text("utf-8") for page in pages).replace("\\\n", "")
-    return re.findall(r"^(?:\$ )?(ros2 (?:service call|action send_goal) .*)", text, re.MULTILINE)
+    pattern = r"^(?:\$ )?(ros2 (?:service call|action send_goal) .*)"
+    return list(dict.fromkeys(re.findall(pattern, text, re.MULTILINE)))
 
 
 @pytest.mark.launch(fixture=stack)
