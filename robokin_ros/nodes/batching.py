@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.node import Node
+from rclpy.node import Node, SubscriptionEventCallbacks  # Its own module moved after Humble.
 from rclpy.qos import QoSProfile
 from rclpy.timer import Timer
 
@@ -31,8 +31,9 @@ class BatchingSubscription(ReentrantCallbackGroup):
         self._node, self._callback, self._depth = node, callback, qos.depth
         self._arrivals: deque[float] = deque(maxlen=_MANY)
         self._batches: Timer | None = None
+        no_events = SubscriptionEventCallbacks(use_default_callbacks=False)  # They slow each wake.
         self._subscription = node.create_subscription(
-            kind, topic, self._on_message, qos, callback_group=self
+            kind, topic, self._on_message, qos, callback_group=self, event_callbacks=no_events
         )
 
     def can_execute(self, entity: object) -> bool:
@@ -52,6 +53,6 @@ class BatchingSubscription(ReentrantCallbackGroup):
             while count < self._depth and (taken := take()):
                 self._callback(taken[0])
                 count += 1
-        if count < _MANY - 1:
+        if self._batches and count < _MANY - 1:
             self._node.destroy_timer(self._batches)
             self._batches = None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.node import Node
+from rclpy.node import Node, PublisherEventCallbacks  # Its own module moved after Humble.
 
 from robokin_ros.nodes.timers import wall_timer
 
@@ -31,7 +31,10 @@ class Diagnostics:
         """Start publishing. `check` is called each period, to report the problems that last."""
         self._node, self._check, self._values = node, check, values
         self._problems: dict[str, _Problem] = {}
-        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        no_events = PublisherEventCallbacks(use_default_callbacks=False)  # They slow each wake.
+        self._publisher = node.create_publisher(
+            DiagnosticArray, "/diagnostics", 10, event_callbacks=no_events
+        )
         wall_timer(node, _PERIOD, self._tick)
 
     def report(self, subject: str, message: str, level: bytes) -> None:

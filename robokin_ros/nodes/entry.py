@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
@@ -20,7 +20,7 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _PATIENCE = 5.0  # s that a busy node gets to stop
 
 
-def run(name: str, argv: Sequence[str] | None = None) -> int:
+def run(name: str, argv: list[str] | None = None) -> int:
     """Run the node of this name with ROS arguments, and return the exit status."""
     try:
         spin(partial(make_node, name), argv)
@@ -43,7 +43,7 @@ def make_node(name: str) -> "RobotNode":
     return resolve_name(NODE_CLASSES[name])()
 
 
-def spin(make: Callable[[], "RobotNode"], argv: Sequence[str] | None = None) -> None:
+def spin(make: Callable[[], "RobotNode"], argv: list[str] | None = None) -> None:
     """Make a node and spin it on one thread until SIGINT or SIGTERM."""
     stop = _StopSignal()  # First, so that Ctrl-C during the slow imports is quiet too.
     import rclpy
@@ -52,7 +52,7 @@ def spin(make: Callable[[], "RobotNode"], argv: Sequence[str] | None = None) -> 
 
     _use_our_dds_profile()
     # rclpy's own handlers end the context at once, after which no goal could be given its result.
-    rclpy.init(args=argv and list(argv), signal_handler_options=SignalHandlerOptions.NO)
+    rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)
     try:
         node, executor = make(), SingleThreadedExecutor()
         executor.add_node(node)

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
 from rclpy.qos import QoSProfile
 
 from robokin_ros.analysis.differential import analyse_jacobian
-from robokin_ros.arrays import FloatArray, as_array
+from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError
 from robokin_ros.msg import IKSolution
@@ -31,12 +32,13 @@ class KinematicsNode(RobotNode):
         super().__init__("kinematics")
         self.follow_joint_states()
         self._deadline = time.monotonic() + DESCRIPTION_PATIENCE
+        self._advertised = False
         self._waiting = wall_timer(self, 0.02, self._advertise_when_due)
 
     @property
     def is_ready(self) -> bool:
         """Whether the services are advertised and know the robot."""
-        return self.has_robot and self._waiting is None
+        return self.has_robot and self._advertised
 
     def on_robot(self, robot: Robot) -> None:
         """Load the kernels, so that the first request is as quick as any other."""
@@ -52,7 +54,7 @@ class KinematicsNode(RobotNode):
         if (not self.has_robot or self.awaits_joint_states) and time.monotonic() < self._deadline:
             return
         self.destroy_timer(self._waiting)
-        self._waiting = None
+        self._advertised = True
         self.create_service(SolveFK, "solve_fk", self._solve_fk, qos_profile=_REQUESTS)
         self.create_service(SolveIK, "solve_ik", self._solve_ik, qos_profile=_REQUESTS)
         self.create_service(GetJacobian, "get_jacobian", self._get_jacobian, qos_profile=_REQUESTS)
@@ -91,7 +93,7 @@ class KinematicsNode(RobotNode):
         ]
         if not response.solutions:
             response.status = status_named(result.status, result.message)
-            response.closest = floats(result.closest)
+            response.closest = floats([] if result.closest is None else result.closest)
             response.distance, response.angle = float(result.distance), float(result.angle)
 
     @answers
@@ -122,13 +124,13 @@ class KinematicsNode(RobotNode):
 
     def _joints_of(self, chain: Chain, request: Any) -> FloatArray:
         if request.joints:
-            return as_array(request.joints, "joints")
+            return np.array(request.joints)
         return self.joint_states.get(chain.joint_names)
 
     def _seed_of(self, chain: Chain, request: Any) -> FloatArray | None:
         """A seed only orders the solutions, so IK needs no joint states."""
         if request.seed:
-            return as_array(request.seed, "seed")
+            return np.array(request.seed)
         names = chain.joint_names
         return self.joint_states.get(names) if self.joint_states.has(names) else None
 
