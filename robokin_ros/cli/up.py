@@ -19,7 +19,7 @@ Words = Annotated[
     list[str],
     Argument(
         metavar="ROBOT NAME:=VALUE",
-        help="A built-in name, or the path of a URDF, xacro or DH file; then the arguments below.",
+        help="A built-in name, or the path of a URDF, xacro or DH file; then the arguments above.",
         show_default=False,
     ),
 ]
@@ -27,7 +27,7 @@ Words = Annotated[
 app = Typer(add_completion=False, rich_markup_mode=None)
 
 
-def _arguments_help() -> str:
+def _help() -> str:
     rows = {f"{name}:={default}": text for name, (default, text) in OPTIONS.items()}
     rows["NODE.NAME:="] = "Any parameter of a node, as in encoder_emulator.faults.noise:=0.001."
     rows["NAME:=, arg.NAME:="] = "An argument of the model, as in L:=0.4."
@@ -35,10 +35,11 @@ def _arguments_help() -> str:
         textwrap.fill(text, 76, initial_indent=f"{name:<21}", subsequent_indent=" " * 21)
         for name, text in rows.items()
     )
-    return "\b\n" + "\n".join(lines)  # \b keeps Click from wrapping the table.
+    # \b keeps Click from wrapping the table.
+    return "Start the ROS 2 nodes for a robot, until Ctrl-C.\n\n\b\n" + "\n".join(lines)
 
 
-@app.command(epilog=_arguments_help())
+@app.command(help=_help())
 def command(
     words: Words = NOT_GIVEN,
     config: ConfigFile = "",
@@ -46,7 +47,7 @@ def command(
     tip: Tip = "",
     task: TaskName = "",
 ) -> int:
-    """Start the ROS 2 nodes for a robot, until Ctrl-C."""
+    """Run the nodes, and return the exit status."""
     flags = {"base": base, "tip": tip, "task": task}
     chain = {key: value for key, value in flags.items() if value}
     bringup = plan_bringup(_arguments(words or [], config), browser=True, chain=chain)
