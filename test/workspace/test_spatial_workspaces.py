@@ -2,13 +2,14 @@ from math import cos, pi, radians, sin
 
 import numpy as np
 import pytest
+import shapely
 
 import robokin_ros as rk
 from robokin_ros.analysis import primary_workspace, secondary_workspace
 from robokin_ros.bounds import MAX_WORKSPACE_JOINTS
 from robokin_ros.errors import InputError
 from support.arms import X, Y, Z, arm, joint, serial_chain, slide, tool, turn
-from support.workspaces import enclosed_volume, is_watertight
+from support.workspaces import enclosed_volume, is_watertight, shape_of
 
 
 def close(volume):
@@ -78,7 +79,7 @@ def test_a_shell_about_a_cell_thick_is_counted_again():
     region = primary_workspace(serial_chain(polar_arm((0.94, 1))), progress=reports.append)
     assert region.measure == close(shell(0.94, 1))
     assert reports == sorted(reports)
-    assert 0 < reports[0] < 0.9 < reports[-1] <= 1
+    assert 0 < reports[0] < 0.5 < reports[-1] <= 1
 
 
 def test_a_scara_is_its_two_link_area_times_its_stroke():
@@ -91,18 +92,14 @@ def test_a_scara_is_its_two_link_area_times_its_stroke():
         assert region.bounds[:, 2] == pytest.approx([0.1, 0.4])
 
 
-def test_a_six_joint_arm_against_pappus():
-    # With its base turning fully, the arm sweeps a solid of revolution; IK finds its profile.
-    chain = arm("kr16").robot.chain(task="position", lock={"j3": 0, "j5": 0})
-    rings = 60
-    radii, heights = np.meshgrid(np.linspace(0, 2, 2 * rings), np.linspace(-1.3, 2.5, 3 * rings))
-    points = np.column_stack([radii.ravel(), 0 * radii.ravel(), heights.ravel()])
-    solved = np.zeros(len(points), bool)
-    for bend in np.linspace(chain.lower[3], chain.upper[3], 41):
-        three = chain.robot.chain(task="position", lock={"j3": 0, "j4": bend, "j5": 0})
-        solved[~solved] = three.ik_batch(points[~solved])[1] > 0
-    cell = np.diff(radii[0, :2]) * np.diff(heights[:2, 0])
-    assert primary_workspace(chain).measure == close(2 * pi * points[solved, 0].sum() * cell[0])
+def test_an_industrial_arm_against_pappus():
+    # Its base turns fully, so it sweeps a solid of revolution, whose profile is a planar workspace.
+    robot, wrist = arm("kr16").robot, {"j3": 0, "j5": 0}
+    side = shape_of(primary_workspace(robot.chain(lock={"j0": 0, **wrist})))
+    both_sides = side.union(shapely.transform(side, lambda points: points * (-1, 1)))
+    profile = both_sides.intersection(shapely.box(0, -9, 9, 9))
+    volume = 2 * pi * profile.centroid.x * profile.area
+    assert primary_workspace(robot.chain(lock=wrist)).measure == close(volume)
 
 
 def test_a_ball_joint_at_the_tip_makes_both_workspaces_the_same():
