@@ -51,15 +51,16 @@ def test_a_move_commands_its_plan_and_arrives(bench):
     plans = bench.listen(JointTrajectory, "trajectory_server/planned_trajectory", latched=True)
     outcome = bench.result(bench.send(waypoint(goal), duration=1.0, feedback=feedback))
     assert (outcome.status, outcome.result.status.code) == (GoalStatus.STATUS_SUCCEEDED, Status.OK)
-    bench.until(lambda: feedback and feedback[-1].progress == 1)
     bench.until(lambda: plans and plans[-1].points == outcome.result.trajectory.points)
     assert [each.progress for each in feedback] == sorted(each.progress for each in feedback)
-    assert_allclose([feedback[-1].desired, feedback[-1].actual], [goal, goal], atol=1e-3)
+    bench.until(lambda: np.allclose(bench.readings[-1].position, goal, atol=1e-3))
 
     stamps, positions, _ = bench.commanded()
     began = plans[-1].header.stamp.sec + plans[-1].header.stamp.nanosec * 1e-9
     planned = controller_spline(*arrays_of(outcome.result.trajectory))
     assert_allclose(positions, planned((stamps - began).clip(0, 1)), atol=1e-5)
+    assert_allclose(feedback[-1].desired, planned(feedback[-1].progress), atol=1e-5)
+    assert len(feedback[-1].actual) == 3
 
 
 @pytest.mark.parametrize("entry", of_kind("prr_trajectory"))

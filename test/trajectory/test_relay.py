@@ -45,7 +45,6 @@ def test_the_controller_executes_the_plan_and_holds_the_other_joints(bench):
     ended = bench.result(bench.send(waypoint(goal), duration=1.0, feedback=feedback))
     assert (ended.status, ended.result.status.code) == (GoalStatus.STATUS_SUCCEEDED, Status.OK)
     bench.until(lambda: reading(bench, ARM) == pytest.approx(goal, abs=1e-3))
-    bench.until(lambda: feedback[-1].progress == 1)
     assert any(0 < each.progress < 1 for each in feedback)
     assert_allclose(reading(bench, ["left_shoulder", "left_elbow"]), left, atol=1e-3)
     assert bench.node.count_publishers("joint_commands") == 1

@@ -125,8 +125,9 @@ class Driver(ABC):
         """Bring the robot to rest."""
 
     def report(self, goal: Goal, now: float, elapsed: float, desired: FloatArray) -> None:
-        """Send feedback if it is due."""
-        if now - goal.reported >= self._report_period - self._period / 2:
+        """Send feedback if it is due, and at once when the last point is reached."""
+        has_just_ended = 0 <= elapsed - goal.duration < now - goal.reported
+        if has_just_ended or now - goal.reported >= self._report_period - self._period / 2:
             goal.reported = now
             goal.report(elapsed, desired)
 

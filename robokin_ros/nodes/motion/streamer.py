@@ -76,8 +76,6 @@ class Streamer(Driver):
             else:
                 self.report(goal, now, elapsed, desired)
                 self._judge(goal, now, elapsed - goal.duration, errors, is_settled)
-            if self.goal is None and goal.outcome.result().ending is Ending.ARRIVED:
-                goal.report(elapsed, desired)
         if is_settled and not self.goal and now > arm.playback.end:
             arm.rest(now)
 
