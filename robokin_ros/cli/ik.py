@@ -75,7 +75,7 @@ def command(
         "seed": parsing.joints(seed, chain, "--seed") if seed else None,
         "ignore_limits": ignore_limits,
     }
-    tolerances = {
+    tolerances: dict[str, Any] = {
         f"{kind}_tolerance": parsing.number(text, f"--{kind}-tolerance")
         for kind, text in (("position", position_tolerance), ("orientation", orientation_tolerance))
         if text

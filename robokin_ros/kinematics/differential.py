@@ -43,7 +43,7 @@ class JacobianAnalysis:
         self._serial, self._q, self._tip_axes = serial, q, tip_axes
         self._in_base = geometric = serial.jacobians(q)
         pose = serial.poses(q)
-        self._to_tip = np.kron(np.eye(2), pose[:3, :3].T)
+        self._to_tip = _twice(pose[:3, :3].T)
         self._task_rows = serial.task.rows(np.eye(6), pose)
         self.row_names = tuple(serial.task.row_labels)
         if tip_axes:
@@ -114,7 +114,7 @@ class JacobianAnalysis:
         qd = as_vector(joint_velocities, "joint_velocities", len(self._q))
         in_base = self._serial.jacobian_rate(self._q, qd)
         # Rows written in the tip's axes also change because those axes turn.
-        spin = np.kron(np.eye(2), np.cross(np.eye(3), self._in_base[3:] @ qd))
+        spin = _twice(np.cross(np.eye(3), self._in_base[3:] @ qd))
         turning = np.full(6, self._tip_axes)
         turning[3:] |= self._serial.task.orientation == "pointing"
         return self._task_rows @ (in_base - turning[:, None] * (spin @ self._in_base))
@@ -151,6 +151,13 @@ class JacobianAnalysis:
     def _task_directions(self) -> FloatArray:
         """An orthonormal basis of task space in which the range comes first."""
         return _complete_basis(self._unit_free_svd[0].T[: self.rank] / self._serial.task_scale)
+
+
+def _twice(matrix: FloatArray) -> FloatArray:
+    """Return the 6x6 matrix that applies a 3x3 one to the linear and to the angular rows."""
+    both = np.zeros((6, 6))
+    both[:3, :3] = both[3:, 3:] = matrix
+    return both
 
 
 def _complete_basis(vectors: FloatArray) -> FloatArray:

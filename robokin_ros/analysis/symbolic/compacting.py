@@ -29,7 +29,10 @@ def compact(
         polynomial = min(polynomial, ring.rewrite(polynomial, index, _no_cosine_squared), key=len)
     largest = magnitude(polynomial)
     terms = _with_angle_sums(polynomial, ring, largest)
-    scales = [1 / min(abs(weight) for weight, _ in terms), 1.0, *lengths]
+    with_length = [
+        (w, term) for w, term in terms if any(x.is_Symbol for x in term.as_powers_dict())
+    ]
+    scales = [1 / min(abs(weight) for weight, _ in with_length or terms), 1.0, *lengths]
     scale = min(scales, key=lambda scale: sum(_digits(scale * weight) for weight, _ in terms))
     scale = math.copysign(scale, sum(math.copysign(1, w) for w, _ in terms) or terms[0][0])
     return largest / scale, sympy.Add(*(plain_number(scale * w) * term for w, term in terms))

@@ -74,7 +74,8 @@ def _fit(chain: Chain, table: DHTable, values: dict[str, float]) -> LinearModel 
         return np.where(angles_in(table), np.angle(np.exp(1j * change)), change)
 
     # A link of no length has no direction, so its frames say nothing about those of a longer one.
-    centre, start = {}, table
+    centre: dict[str, float] = {}
+    start = table
     for name in [name for name, value in values.items() if value == 0]:
         if moved := probe(centre | {name: _NUDGE}):
             centre[name], start = _NUDGE, moved

@@ -3,6 +3,7 @@
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from sympy import Expr, MatrixBase, Symbol
 
@@ -10,7 +11,7 @@ from robokin_ros.analysis.symbolic.notation import as_latex, as_text, escape_lat
 
 _WIDTH = 96  # characters
 
-Cell = Expr | str
+Cell: TypeAlias = Expr | str
 
 
 class Page(ABC):
