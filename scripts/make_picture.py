@@ -25,13 +25,15 @@ def main() -> None:
     with (
         Stack("elbow_6r", view="true", port=0) as stack,
         chromium() as browser,
-        View(browser, address_of(stack.process), width=1500, height=860, query=CAMERA) as view,
+        View(browser, address_of(stack.process), width=900, height=400, query=CAMERA) as view,
     ):
         view.type(dict(zip(FIELDS, FIRST_TARGET, strict=True)))
         view.press("Move")
         view.see("Arrived")
         view.type(dict(zip(FIELDS, SECOND_TARGET, strict=True)))
-        stack.spin(10)  # Drawing is slow without a graphics card.
+        # Drawing is slow without a graphics card, so the page gets its full size last.
+        view.page.set_viewport_size({"width": 1500, "height": 860})
+        stack.spin(10)
         PICTURE.parent.mkdir(exist_ok=True)
         view.page.screenshot(path=PICTURE)
     print(PICTURE)

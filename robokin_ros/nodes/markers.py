@@ -138,6 +138,7 @@ def to_marker(part: _Part, colour: Colour | None) -> Marker:
     else:
         marker = Marker(type=Marker.TEXT_VIEW_FACING, text=_ascii(part.text))
         marker.scale.z = part.height
+        marker.scale.x = part.height / 3  # The width of a space, which is otherwise about 1 m.
     red, green, blue, opacity = map(float, colour or palette.UNPAINTED)
     marker.color = ColorRGBA(r=red, g=green, b=blue, a=opacity)
     return marker

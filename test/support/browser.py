@@ -71,7 +71,7 @@ class View:
     def type(self, values):
         for label, value in values.items():
             self.field(label).fill(str(value))
-            self.field(label).blur()
+        self.page.evaluate("document.activeElement.blur()")
 
     def choose(self, label, option):
         self.field(label).click()

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from visualization_msgs.msg import InteractiveMarkerControl as Control
-from visualization_msgs.msg import InteractiveMarkerUpdate, Marker
+from visualization_msgs.msg import InteractiveMarkerUpdate
 from visualization_msgs.srv import GetInteractiveMarkers
 
 import robokin_ros as rk
@@ -83,8 +83,7 @@ def test_the_menu_moves_the_arm_to_either_solution(stack, view, readings):
     nearest, other = ARM.ik(tip[:2], seed=ARM.home).q
     view.select("Move here")
     stack.until(lambda: readings and np.allclose(readings[-1].position, nearest, atol=1e-3))
-    assert view.layer("planned_path")
-    assert view.layer("trace")
+    stack.until(lambda: view.layer("planned_path") and view.layer("trace"))
     view.select("Next solution")
     view.select("Move here")
     stack.until(lambda: np.allclose(readings[-1].position, other, atol=1e-3))
@@ -104,7 +103,7 @@ def test_a_late_subscriber_gets_the_whole_scene(stack, view):
     stack.until(lambda: late.layer("workspace") and late.layer("robot") and late.layer("ellipsoid"))
     for marker in late.markers.values():
         assert marker.header.frame_id == "l0"
-        assert marker.scale.x > 0 or marker.type == Marker.TEXT_VIEW_FACING
+        assert marker.scale.x > 0
 
 
 def test_bad_messages_are_ignored(stack, view):
