@@ -10,7 +10,6 @@ It exits with 1 if the mean rate is off by more than 1%, or if memory grew.
 import argparse
 import os
 import sys
-import time
 from array import array
 from contextlib import redirect_stdout, suppress
 from pathlib import Path
@@ -80,6 +79,22 @@ def usage(pid: int) -> tuple[float, float]:
     return cpu, int(fields[21]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
+def record(listener: Client, spinner: Client, kind: type, topic: str) -> "array[float]":
+    """Return a growing array of the times [s] at which DDS received the messages of a topic.
+
+    They are fetched in batches, because a callback for each would cost as much as the feed itself.
+    """
+    arrivals = array("d")
+    subscription = listener.node.create_subscription(kind, topic, lambda _: None, 2000)
+
+    def fetch() -> None:
+        while taken := subscription.handle.take_message(kind, True):
+            arrivals.append(taken[1]["received_timestamp"] * 1e-9)
+
+    spinner.node.create_timer(0.05, fetch)
+    return arrivals
+
+
 def keep_moving(stack: Stack, seconds: float) -> None:
     """Move all six joints to and fro for about this long."""
     for _ in range(max(1, round(seconds / MOVE_SECONDS))):
@@ -101,14 +116,9 @@ def measure(feed: str, seconds: float, all_topics: bool) -> Figures:
         others = {"rate": RATE, "nodes": "kinematics,trajectory_server"}
         patient = "trajectory_server.joint_states_timeout:=0"  # A gap is measured, not fatal.
         with Stack(ROBOT.name, patient, namespace=client.namespace, **others) as stack:
-            arrivals = array("d")
-
-            def note(_: bytes) -> None:
-                arrivals.append(time.perf_counter())
-
-            stack.node.create_subscription(JointState, "joint_states", note, 1000, raw=True)
+            arrivals = record(client, stack, JointState, "joint_states")
             for topic, kind in OTHER_TOPICS.items() if all_topics else ():
-                stack.node.create_subscription(kind, topic, lambda _: None, 1000, raw=True)
+                record(client, stack, kind, topic)
             stack.until(lambda: len(arrivals) > RATE)
             keep_moving(stack, MOVE_SECONDS)
             first, (cpu_before, memory_before) = len(arrivals), usage(process.pid)
