@@ -11,7 +11,6 @@ import os
 import statistics
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +21,7 @@ from support.ros import Stack
 
 import numpy as np
 import rclpy
-from rclpy.executors import ExternalShutdownException
+from rclpy.signals import SignalHandlerOptions
 
 import robokin_ros as rk
 from robokin_ros.msg import Status
@@ -35,11 +34,10 @@ BAR = 1.3
 
 def serve_canned(namespace: str, domain: str, reply: SolveIK.Response) -> None:
     """The peer: the least that an rclpy service of this type can do."""
-    rclpy.init(domain_id=int(domain))
+    rclpy.init(domain_id=int(domain), signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node("canned", namespace=namespace)
     node.create_service(SolveIK, "canned_ik", lambda request, response: reply)
-    with suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(node)
+    rclpy.spin(node)
 
 
 def time_calls(stack: Stack, service: Any, request: SolveIK.Request) -> list[float]:

@@ -57,9 +57,11 @@ def spin(make: Callable[[], "RobotNode"], argv: list[str] | None = None) -> None
         node, executor = make(), SingleThreadedExecutor()
         executor.add_node(node)
         stop.wake = executor.wake
-        while not stop.requested:
-            executor.spin_once()
-        node.on_stop()
+        try:
+            while not stop.requested:
+                executor.spin_once()
+        finally:
+            node.on_stop()
         for _ in range(20):  # Lets the results of aborted goals go out.
             executor.spin_once(timeout_sec=0)
         node.destroy_node()

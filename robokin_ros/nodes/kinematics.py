@@ -6,7 +6,6 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
-from rclpy.qos import QoSProfile
 
 from robokin_ros.analysis.differential import analyse_jacobian
 from robokin_ros.arrays import FloatArray
@@ -15,6 +14,7 @@ from robokin_ros.errors import InputError
 from robokin_ros.msg import IKSolution
 from robokin_ros.nodes.base import DESCRIPTION_PATIENCE, RobotNode
 from robokin_ros.nodes.messages import floats, to_pose
+from robokin_ros.nodes.service_thread import ServiceThread
 from robokin_ros.nodes.status import answers, status_named
 from robokin_ros.nodes.timers import wall_timer
 from robokin_ros.nodes.warm_up import warm_up_robot
@@ -22,7 +22,6 @@ from robokin_ros.robot import Robot
 from robokin_ros.srv import GetJacobian, SolveFK, SolveIK
 
 _JOINT_STATE_PATIENCE = 1.5  # s
-_REQUESTS = QoSProfile(depth=1000)  # The default of 10 would drop requests of a burst.
 
 
 class KinematicsNode(RobotNode):
@@ -32,18 +31,23 @@ class KinematicsNode(RobotNode):
         super().__init__("kinematics")
         self.follow_joint_states()
         self._deadline = time.monotonic() + DESCRIPTION_PATIENCE
-        self._advertised = False
+        self._answering: ServiceThread | None = None
         self._waiting = wall_timer(self, 0.02, self._advertise_when_due)
 
     @property
     def is_ready(self) -> bool:
         """Whether the services are advertised and know the robot."""
-        return self.has_robot and self._advertised
+        return self.has_robot and self._answering is not None
 
     def on_robot(self, robot: Robot) -> None:
         """Load the kernels, so that the first request is as quick as any other."""
         warm_up_robot(robot)
         self._deadline = time.monotonic() + _JOINT_STATE_PATIENCE
+
+    def on_stop(self) -> None:
+        """Stop answering."""
+        if self._answering:
+            self._answering.stop()
 
     def diagnostic_values(self) -> Mapping[str, object]:
         """Name the robot that the answers are about."""
@@ -54,10 +58,12 @@ class KinematicsNode(RobotNode):
         if (not self.has_robot or self.awaits_joint_states) and time.monotonic() < self._deadline:
             return
         self.destroy_timer(self._waiting)
-        self._advertised = True
-        self.create_service(SolveFK, "solve_fk", self._solve_fk, qos_profile=_REQUESTS)
-        self.create_service(SolveIK, "solve_ik", self._solve_ik, qos_profile=_REQUESTS)
-        self.create_service(GetJacobian, "get_jacobian", self._get_jacobian, qos_profile=_REQUESTS)
+        offers = [
+            (SolveFK, "solve_fk", self._solve_fk),
+            (SolveIK, "solve_ik", self._solve_ik),
+            (GetJacobian, "get_jacobian", self._get_jacobian),
+        ]
+        self._answering = ServiceThread(self, offers)
         if find_spec("moveit_msgs"):
             from robokin_ros.nodes.moveit import MoveItServices
 
