@@ -111,7 +111,9 @@ def read_course(names: Sequence[str], points: Sequence[Point], age: float, rules
 
 def _check_names(names: Sequence[str], rules: Rules) -> None:
     if not names:
-        raise InputError(f"the trajectory names no joints; there are: {list_names(rules.joints)}")
+        raise InputError(
+            f"the trajectory names no joints; there are: {list_names([*rules.joints])}"
+        )
     for name, count in Counter(names).items():
         if name not in rules.joints:
             raise InputError(unknown("joint", name, rules.joints))

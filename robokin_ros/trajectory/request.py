@@ -169,9 +169,9 @@ def check_magnitude(values: FloatArray, name: str) -> None:
 
 
 def _check_rates(states: FloatArray, profile: str, path: str) -> None:
-    moving = np.nan_to_num(states[1:]).any(axis=2)
+    moving = np.abs(np.nan_to_num(states[1:])).sum(axis=2) > 0
     if path == "line" and moving.any():
-        name = place_name(moving.any(axis=0).argmax())
+        name = place_name(int(moving.any(axis=0).argmax()))
         raise InputError(f"{name} has velocities or accelerations, but a line rests at each end")
     if profile == "cubic" and moving[1].any():
         name = place_name(moving[1].argmax())

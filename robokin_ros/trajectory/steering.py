@@ -16,6 +16,7 @@ _MARGIN = 0.02  # Aiming this far inside a limit gets past the limit itself in a
 _NUDGE = 1e-3
 _LONGEST_STEP = 1.0
 _ROUNDS = 15
+_MOST_KNOTS = 400  # A path that winds more than this is too costly to trace again and again.
 
 Steered = tuple[Line, Spline]
 
@@ -57,6 +58,8 @@ def _shoot(
             path = trace(line, start)
             if is_good(path):
                 return line, path
+            if len(path.times) > _MOST_KNOTS:
+                break
             error = error_of(path)
             nudged = [trace(replace(line, drift=line.drift + each), start) for each in nudges]
             slopes = np.column_stack([error_of(each) - error for each in nudged])

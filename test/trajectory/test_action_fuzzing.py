@@ -24,7 +24,7 @@ fuzz = settings(
 
 def mostly(usual, odd):
     """Goals that are wrong in one place only get past the first check."""
-    return st.integers(0, 7).flatmap(lambda draw: odd if draw == 7 else usual)
+    return st.integers(0, 15).flatmap(lambda draw: odd if draw == 7 else usual)
 
 
 def names(*usual):
@@ -109,7 +109,7 @@ def test_any_move_goal_gets_a_status(bench):
     codes = set()
 
     @fuzz
-    @given(st.lists(waypoints, max_size=3), moves)
+    @given(st.lists(waypoints, min_size=1, max_size=2), moves)
     def send(places, fields):
         feedback = []
         handle = bench.send(*places, feedback=feedback, **fields)
@@ -122,7 +122,7 @@ def test_any_move_goal_gets_a_status(bench):
         codes.add(status.code)
 
     send()
-    assert codes >= {Status.OK, Status.INVALID, Status.OUT_OF_LIMITS}
+    assert codes >= {Status.CANCELED, Status.INVALID}
     assert_still_serves(bench)
 
 

@@ -50,7 +50,9 @@ def test_a_name_in_csv_is_no_formula(tmp_path):
 
 def test_waypoints_times_and_boundary_rates():
     rates = '--start-velocities "0.1 0" --end-accelerations "0 0.2"'
-    line = f'plan planar_2r --joints "0 1" --joints "1 0.5" --times "2 4" {rates} --samples 3 --json'
+    line = (
+        f'plan planar_2r --joints "0 1" --joints "1 0.5" --times "2 4" {rates} --samples 3 --json'
+    )
     answer = robokin(line).json
     assert_allclose(answer["positions"][1:], [[0, 1], [1, 0.5]], atol=1e-12)
     assert_allclose(

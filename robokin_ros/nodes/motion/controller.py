@@ -1,7 +1,7 @@
 """The interfaces of ros2_control's joint trajectory controller."""
 
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from control_msgs.action import FollowJointTrajectory
@@ -24,7 +24,7 @@ from robokin_ros.trajectory.following import Course, Rules, read_course
 from robokin_ros.trajectory.playback import Playback, Track
 from robokin_ros.trajectory.tolerances import Tolerances
 
-_Result = FollowJointTrajectory.Result
+_Result: TypeAlias = FollowJointTrajectory.Result
 _CODE_OF_ENDING = {
     Ending.ARRIVED: _Result.SUCCESSFUL,
     Ending.CANCELED: _Result.SUCCESSFUL,

@@ -1,6 +1,6 @@
 """Conversions between motions and trajectory messages."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from builtin_interfaces.msg import Duration
@@ -16,7 +16,7 @@ _NANOSECONDS = 1_000_000_000
 
 
 def to_joint_trajectory(
-    names: Sequence[str], times: FloatArray, sample: Callable[[FloatArray], Sequence[FloatArray]]
+    names: Sequence[str], times: FloatArray, sample: Callable[[FloatArray], Iterable[FloatArray]]
 ) -> JointTrajectory:
     """Return a motion's points.
 
@@ -29,7 +29,7 @@ def to_joint_trajectory(
             f"{bounds.MAX_TRAJECTORY_SAMPLES}; send fewer waypoints at a time"
         )
     ticks, firsts = np.unique(np.ceil(times * _NANOSECONDS - 1e-3), return_index=True)
-    states = np.stack(sample(np.clip(ticks / _NANOSECONDS, times[firsts], times[-1])), axis=1)
+    states = np.stack([*sample(np.clip(ticks / _NANOSECONDS, times[firsts], times[-1]))], axis=1)
     points = [to_point(state) for state in states]
     for point, tick in zip(points, ticks.tolist(), strict=True):
         sec, nanosec = divmod(int(tick), _NANOSECONDS)

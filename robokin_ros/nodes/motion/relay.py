@@ -16,6 +16,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.task import Future
 from rclpy.validate_topic_name import validate_topic_name
 
+from robokin_ros.arrays import FloatArray
 from robokin_ros.errors import InputError
 from robokin_ros.nodes.base import RobotNode
 from robokin_ros.nodes.messages import seconds, to_time
@@ -78,7 +79,7 @@ class Relay(Driver):
     def start(self, goal: Goal | None, playback: Playback) -> None:
         """End the active goal, and send the new one."""
         super().start(goal, playback)
-        self._order = goal and _Order(goal, playback)
+        self._order = _Order(goal, playback) if goal else None
         self.advance(self._node.now())
 
     def advance(self, now: float) -> None:
@@ -182,7 +183,7 @@ class Relay(Driver):
         self._controlled = state.joint_names
 
 
-def _lag(expected: np.ndarray, position: np.ndarray) -> float:
+def _lag(expected: FloatArray, position: FloatArray) -> float:
     """Return how far [s] a position lies behind a state, judged along its velocity."""
     velocity = expected[1]
     lag = (expected[0] - position) @ velocity / (velocity @ velocity + 1e-6)
