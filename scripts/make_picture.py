@@ -14,7 +14,7 @@ from support.ros import Stack
 from support.browser import View, address_of, chromium
 
 PICTURE = ROOT / "docs" / "images" / "solutions.png"
-CAMERA = "initialCameraPosition=0.55,-1.75,0.95&initialCameraLookAt=0.03,0,0.42"
+CAMERA = "initialCameraPosition=0.75,-2.3,1.15&initialCameraLookAt=0.15,0,0.42"
 FIELDS = ("x [m]", "y [m]", "z [m]", "roll [rad]", "pitch [rad]", "yaw [rad]")
 FIRST_TARGET = (-0.25, -0.5, 0.25, 3.1416, 0, 0)  # Moving here leaves a trace and fills the plots.
 SECOND_TARGET = (0.62, 0, 0.62, 0, 1.9, 0)

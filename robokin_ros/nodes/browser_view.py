@@ -62,11 +62,10 @@ class BrowserView:
             self._page.handle_input()
 
     def record(self, joint_states: JointState) -> None:
-        """Add the node's latest readings, and the latest commands, to the plots."""
+        """Add the node's latest readings to the plots."""
         if self._page and self._subscriptions:
-            time = seconds(joint_states.header.stamp) or self._node.now()
             readings = self._node.joint_states.positions
-            self._page.recording.add(time, self._commands.positions, readings)
+            self._page.recording.add_reading(self._time_of(joint_states), readings)
 
     def redraw(self) -> None:
         """Bring the open pages up to date."""
@@ -93,6 +92,11 @@ class BrowserView:
     def _on_commands(self, message: JointState) -> None:
         with contextlib.suppress(InputError):  # Whoever obeys the commands reports bad ones.
             self._commands.update(message)
+        if self._page:
+            self._page.recording.add_command(self._time_of(message), self._commands.positions)
+
+    def _time_of(self, message: JointState) -> float:
+        return seconds(message.header.stamp) or self._node.now()
 
     def _on_counts(self, message: EncoderCounts) -> None:
         self._steps = dict(zip(message.name, message.step, strict=False))

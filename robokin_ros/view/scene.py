@@ -140,7 +140,7 @@ class Scene:
         self._trace.clear()
         self._set_in_base("trace", ())
         self._set_in_base(
-            "planned_path", overlays.curves([points], palette.PLANNED_PATH, 0.005 * self.size)
+            "planned_path", overlays.curves([points], palette.PLANNED_PATH, 0.003 * self.size)
         )
 
     def layers(self) -> Layers:
@@ -174,7 +174,7 @@ class Scene:
         if not self._trace or np.linalg.norm(tip - self._trace[-1]) > _TRACE_SPACING * self.size:
             self._trace.append(tip)
             line = np.array(self._trace)
-            self._set_in_base("trace", overlays.curves([line], palette.TRACE, 0.009 * self.size))
+            self._set_in_base("trace", overlays.curves([line], palette.TRACE, 0.008 * self.size))
 
     def _draw_target(self) -> None:
         solutions, pose = self.solutions, self.base @ self.target.pose

@@ -12,7 +12,8 @@ STEP = 4e-5
 def record_move(recording, start_time, positions):
     for tick, position in enumerate(positions):
         reading = STEP * round(position / STEP)
-        recording.add(start_time + 0.01 * tick, {"a": position}, {"a": reading})
+        recording.add_command(start_time + 0.01 * tick, {"a": position})
+        recording.add_reading(start_time + 0.01 * tick, {"a": reading})
 
 
 def quintic_then_rest():
@@ -27,6 +28,15 @@ def test_the_last_motion_stays_while_the_joint_rests_and_a_new_one_replaces_it()
     assert_allclose([times[0], times[-1], commanded[0], commanded[-1]], [0, 3, 0, 1], atol=0.1)
     record_move(recording, 109.0, [0.9, 0.8])
     assert_allclose(recording.of("a")[1], [0.9, 0.8])
+
+
+def test_commands_and_readings_are_matched_by_their_stamps():
+    recording = Recording(("a",))
+    for time in (0.0, 0.2, 0.4):
+        recording.add_command(time, {"a": time})
+    recording.add_reading(0.1, {"a": 0.09})
+    recording.add_reading(0.3, {"a": 0.29})
+    assert_allclose(recording.of("a"), [[0.0, 0.2], [0.1, 0.3], [0.09, 0.29]])
 
 
 def test_the_close_up_shows_single_counts():

@@ -1,7 +1,8 @@
 """Live plots of one joint's commanded position against what its encoder reads."""
 
+import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -24,29 +25,53 @@ class Recording:
     def __init__(self, joints: tuple[str, ...]) -> None:
         self.joints = joints
         self.count = 0  # Of all the samples ever kept.
-        self._rows: deque[list[float]] = deque(maxlen=_SAMPLES_KEPT)
+        self._commands: deque[list[float]] = deque(maxlen=_SAMPLES_KEPT)  # Time, then values.
+        self._readings: deque[list[float]] = deque(maxlen=_SAMPLES_KEPT)
         self._at_rest = 0
 
-    def add(self, time: float, commanded: Mapping[str, float], read: Mapping[str, float]) -> None:
-        """Take a sample. A joint that was never commanded counts as told to stay."""
-        if not all(name in read for name in self.joints):
-            return
-        values = [x for name in self.joints for x in (commanded.get(name, read[name]), read[name])]
-        resting = bool(self._rows) and values == self._rows[-1][1:]
-        self._at_rest = self._at_rest + 1 if resting else 0
+    def add_command(self, time: float, positions: Mapping[str, float]) -> None:
+        """Note the commanded positions at a time [s]. Of a standstill only its ends are kept."""
+        row, commands = (
+            [time, *(positions.get(name, math.nan) for name in self.joints)],
+            self._commands,
+        )
+        if commands and time < commands[-1][0]:
+            commands.clear()
+        if commands and row[1:] != commands[-1][1:]:
+            self._at_rest = 0  # Keep recording, even if the encoder is stuck.
+        elif len(commands) > 1 and row[1:] == commands[-2][1:]:
+            commands.pop()
+        commands.append(row)
+
+    def add_reading(self, time: float, positions: Mapping[str, float]) -> None:
+        """Note the measured positions at a time [s]."""
+        row, readings = (
+            [time, *(positions.get(name, math.nan) for name in self.joints)],
+            self._readings,
+        )
+        self._at_rest = self._at_rest + 1 if readings and row[1:] == readings[-1][1:] else 0
         if self._at_rest > _SAMPLES_AT_REST:
             return
-        if self._rows and not 0 < time - self._rows[-1][0] < _PAUSE:
-            self._rows.clear()
-        self._rows.append([time, *values])
+        if readings and not 0 <= time - readings[-1][0] < _PAUSE:
+            readings.clear()
+        readings.append(row)
         self.count += 1
 
     def of(self, joint: str) -> FloatArray:
         """Return the (3, samples) times [s] from the motion's start, commands and readings."""
-        column = 1 + 2 * self.joints.index(joint)
-        samples = np.reshape([(row[0], *row[column : column + 2]) for row in self._rows], (-1, 3))
-        samples[:, 0] -= samples[:1, 0]
-        return samples.T
+        column = 1 + self.joints.index(joint)
+        (times, read), commands = (
+            _series(rows, column) for rows in (self._readings, self._commands)
+        )
+        # Matched by their stamps: the two topics need not arrive in step.
+        commanded = np.interp(times, *commands) if commands.size else read
+        return np.array([times - times[:1], commanded, read])
+
+
+def _series(rows: Iterable[list[float]], column: int) -> FloatArray:
+    """Return the (2, samples) times and values of one joint, where it was heard."""
+    heard = [(row[0], row[column]) for row in rows if not math.isnan(row[column])]
+    return np.reshape(heard, (-1, 2)).T
 
 
 def close_up(samples: FloatArray, step: float) -> FloatArray:
@@ -92,13 +117,22 @@ class EncoderPlot:
         if not samples.size:
             return
         stride = samples.shape[1] // _SAMPLES_DRAWN + 1
-        self._motion.data = tuple(staircase(samples[:, ::stride]))
+        _show(self._motion, samples[:, ::-stride][:, ::-1], rounding=0.5)
         if step:
             self._close_up.title = f"Close-up [counts of {abs(step):.2g} {unit}]"
-            self._close_up.data = tuple(staircase(close_up(samples, abs(step))))
+            _show(self._close_up, close_up(samples, abs(step)), rounding=0.1)
 
     def _forget(self) -> None:
         self._drawn = None
+
+
+def _show(plot: viser.GuiUplotHandle, samples: FloatArray, rounding: float) -> None:
+    """Set the time axis too: viser's own scaling drifts away from data that keeps growing."""
+    first, last = (int(time // rounding) for time in samples[0, [0, -1]])
+    scales: Any = {"x": {"time": False, "range": (first * rounding, (last + 1) * rounding)}}
+    if scales != plot.scales:
+        plot.scales = scales
+    plot.data = tuple(staircase(samples))
 
 
 def _add_plot(gui: viser.GuiApi, title: str) -> viser.GuiUplotHandle:
@@ -112,7 +146,7 @@ def _add_plot(gui: viser.GuiApi, title: str) -> viser.GuiUplotHandle:
         tuple(np.array([[0.0, 1.0], [np.nan] * 2, [np.nan] * 2])),
         series,
         title=title,
-        scales={"x": {"time": False}},
+        scales={"x": {"time": False, "range": (0.0, 1.0)}},
         axes=(
             {"label": "time [s]", "labelSize": 16, "labelFont": "12px sans-serif", "size": 30},
             {"size": 55},
