@@ -76,8 +76,8 @@ def test_built_in_shells(name, centre, inner, outer):
 
 def test_a_shell_about_a_cell_thick_is_counted_again():
     reports = []
-    region = primary_workspace(serial_chain(polar_arm((0.94, 1))), progress=reports.append)
-    assert region.measure == close(shell(0.94, 1))
+    region = primary_workspace(serial_chain(polar_arm((0.95, 1))), progress=reports.append)
+    assert region.measure == close(shell(0.95, 1))
     assert reports == sorted(reports)
     assert 0 < reports[0] < 0.5 < reports[-1] <= 1
 

@@ -17,6 +17,7 @@ from robokin_ros.analysis.workspace.approach import REACHED
 from robokin_ros.analysis.workspace.meshes import Mesh, exposed_sides, triangles_of
 from robokin_ros.analysis.workspace.probe import Probe
 from robokin_ros.analysis.workspace.region import Progress, part_of
+from robokin_ros.analysis.workspace.sweeps import grown
 from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 
 _NEAR = 0.9  # [cells] More than half a cell's diagonal, so that such cells enclose the workspace.
@@ -30,9 +31,9 @@ _SHIFT = 1.2207440846057596 ** -np.arange(1, 4)
 class Lattice:
     """How near the tip comes to each node in and around the workspace."""
 
-    def __init__(self, probe: Probe, progress: Progress, shifts: int = 0) -> None:
+    def __init__(self, probe: Probe, progress: Progress, index: int = 0) -> None:
         self.probe = probe
-        self._offset = probe.used * (shifts * _SHIFT % 1)
+        self._offset = probe.used * ((index + 1) * _SHIFT % 1)
         self._distances = np.full(math.prod(probe.shape), np.inf)
         self._nearest = np.empty((len(self._distances), probe.samples.shape[1]))
         self._flood(progress)
@@ -54,9 +55,10 @@ class Lattice:
         flat = self.probe.survey.space.flatten(points)
         pulled = dict(zip(map(tuple, corners), flat, strict=True))
         cells = shapely.build_area(shapely.multilinestrings(corners[sides].astype(float)))
-        return shapely.make_valid(
-            shapely.transform(cells, lambda path: np.array([pulled[x, y] for x, y in path]))
-        )
+        area = shapely.transform(cells, lambda path: np.array([pulled[x, y] for x, y in path]))
+        # Where the boundary crosses itself in a groove, it leaves pinholes.
+        pinhole = math.sqrt(self.probe.cell_size) / 4
+        return grown(grown(shapely.make_valid(area), pinhole), -pinhole)
 
     def _flood(self, progress: Progress) -> None:
         probe, starts = self.probe, self.probe.samples

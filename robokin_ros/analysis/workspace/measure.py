@@ -20,7 +20,7 @@ from robokin_ros.errors import InputError
 
 _CURVE_POINTS = 1441
 # By the dimension of the space.
-_CELLS_ACROSS = {2: 360, 3: 48}
+_CELLS_ACROSS = {2: 360, 3: 56}
 _COARSE_CELLS_ACROSS = {2: 80, 3: 14}
 _TOLERANCE = {2: 1e-3, 3: 5e-3}
 _COARSE_TOLERANCE = 0.1

@@ -11,8 +11,9 @@ _PADDING = 4  # [cells]
 _MOST_SAMPLES = 40_000
 _DIRECTIONS = 100
 _SHAKE = 0.01  # of a joint's travel
-# A flat face along the lattice would be counted with the same error all over.
-_TILT = rpy_to_matrix([0.1371, 0.2113, 0.1729])
+# A flat face along the lattice would be counted with the same error all over, and a sphere
+# would pass through many nodes at once if the cells were cubes.
+_SKEW = rpy_to_matrix([0.1371, 0.2113, 0.1729]) * (0.9317, 1.0713, 1.0)
 
 
 class Probe:
@@ -65,14 +66,14 @@ class Probe:
         approach(*fixed, targets, shaken, slots, distances, nearest)
 
     def _fitted_map(self) -> FloatArray:
-        """Return the 4x4 map, not mirrored, that makes the samples equally wide each way."""
+        """Return the 4x4 map, not mirrored, that makes the samples about as wide each way."""
         space = self.survey.space
         points = space.flatten(self.survey.positions(self.samples))
         principal = np.linalg.eigh(np.cov(points.T))[1].T
         principal[0] *= np.sign(np.linalg.det(principal))
         stretch = self.cells_across / np.ptp(points @ principal.T, axis=0)
-        tilt = self.used[:, None] * _TILT[:, self.used]
-        return rigid(tilt @ (stretch[:, None] * principal) @ space.axes)
+        skew = self.used[:, None] * _SKEW[:, self.used]
+        return rigid(skew @ (stretch[:, None] * principal) @ space.axes)
 
     def _weigh_joints(self) -> tuple[FloatArray, FloatArray]:
         """Return the kernel's joint rules, and a large motion for each joint."""

@@ -61,7 +61,7 @@ def query_point(chain: Chain, point: ArrayLike) -> PointQuery:
     survey = Survey(chain)
     position, axes = _read_point(survey, point)
     result = _with_task(chain, axes).ik(rigid(position=position), seed=chain.home)
-    if result.status != "solved":
+    if result.closest is not None:
         return PointQuery(position, False, False, result.closest, result.message)
     return PointQuery(position, True, *_every_orientation(survey, position, axes, result.q[0]))
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from robokin_ros.errors import InputError
@@ -77,7 +78,7 @@ def figure_in(path: PathLike, title: str, width: float, height: float) -> Iterat
 
 def add_legend(figure: Figure, columns: int = 1) -> None:
     """List what is labelled in any of the axes, once each, below the figure."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

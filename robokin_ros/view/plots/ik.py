@@ -56,10 +56,9 @@ def plot_ik(chain: Chain, target: ArrayLike, result: IKResult, path: PathLike) -
     size = (_PANEL * columns, 1.1 * _PANEL * rows + 0.6) if apart else (6.5, 5.5)
     everything = np.vstack([skeleton(chain, arm.joints)[0] for arm in arms])
     with figure_in(path, f"{title}\n{result.message}", *size) as figure:
-        for cell, shown in zip(
-            figure.add_gridspec(rows, columns, hspace=0.12), panels, strict=False
-        ):
-            stage = Stage(figure, cell, space)
+        grid = figure.add_gridspec(rows, columns, hspace=0.12)
+        for index, shown in enumerate(panels):
+            stage = Stage(figure, grid[index], space)
             stage.include(everything)
             for arm in shown:
                 label = f"{arm.name}: q = {numbers(arm.joints)}" if arm.name else ""

@@ -21,8 +21,9 @@ class Stage:
             self.axes: Any = figure.add_subplot(cell, aspect="equal", adjustable="datalim")
         else:
             self.axes = figure.add_subplot(cell, projection="3d", computed_zorder=False)
+            self.axes.set_facecolor("none")  # It would cover the labels of its neighbour.
             self.axes.view_init(elev=22, azim=-55)
-            self.axes.locator_params(nbins=4)
+            self.axes.locator_params(nbins=3)
             self.axes.tick_params(labelsize=8, pad=0)
         names = space.base_axes or [f"along {np.round(axis, 2) + 0.0}" for axis in space.axes]
         for axis, name in zip("xyz", names, strict=False):

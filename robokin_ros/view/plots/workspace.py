@@ -50,6 +50,8 @@ def plot_workspace(
         _Layer(primary, f"primary: {summary(primary)}", BLUE),
         _Layer(secondary, f"secondary: {summary(secondary)}", ORANGE),
     ]
+    if primary.measure and math.isclose(primary.measure, secondary.measure or 0, rel_tol=1e-5):
+        layers = [_Layer(primary, f"primary and secondary: {summary(primary)}", BLUE)]
     title = f"Workspace of {chain.robot.name} ({chain.tip} in {chain.base})"
     with figure_in(path, title, *((12.5, 4.6) if primary.plane is None else (6.5, 5.5))) as figure:
         if primary.plane is None:
@@ -77,12 +79,13 @@ def _draw_in_space(
 ) -> list[Stage]:
     grid = figure.add_gridspec(1, 3, width_ratios=[1.4, 1, 1], wspace=0.12)
     stages = [Stage(figure, grid[0], Space(np.eye(4), 3))]
-    primary, secondary = (layer.region.measure or math.nan for layer in layers)
-    for layer in layers[1:] if math.isclose(primary, secondary, rel_tol=1e-4) else layers:
+    for layer in layers:
         _draw_surface(stages[0], layer)
         _draw_thin_parts(stages[0], layer)
     through = query.point if query else _central_point(layers[0].region)
-    for cell, axis in ((grid[1], 1), (grid[2], 2)):
+    # The limits of a turning base leave a groove behind it, along which a cut would be ragged.
+    upright = 0 if through[0] == 0 and not query else 1
+    for cell, axis in ((grid[1], upright), (grid[2], 2)):
         stage = Stage(figure, cell, plane_through(through, np.eye(3)[axis]))
         stage.axes.set_title(f"cut at {'xyz'[axis]} = {round(through[axis], 3) + 0.0:g} m")
         for region, _, colour in layers:
