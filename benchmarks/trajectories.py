@@ -57,6 +57,7 @@ def pinocchio_line() -> Callable[[], FloatArray]:
         for target in targets:
             for _ in range(2):
                 jacobian = pin.computeFrameJacobian(model, data, q, tip)
+                pin.forwardKinematics(model, data, q)
                 error = pin.log6(pin.updateFramePlacement(model, data, tip).actInv(target))
                 q = q + np.linalg.solve(jacobian, error.vector)
             rows.append(q)
