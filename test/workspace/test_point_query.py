@@ -41,6 +41,12 @@ def test_two_numbers_are_those_of_the_arms_plane():
     assert not query_point(chain, [0.5, 0.3, 0.7]).primary
 
 
+def test_a_redundant_chain_across_two_branches():
+    chain = rk.load("two_arm").chain(group="relative")
+    assert query_point(chain, [-1, 0.5]).secondary
+    assert not query_point(chain, [-1, 1.5]).secondary
+
+
 def test_a_tilted_plane():
     joints = [turn(rpy=(0.4, 0.5, 0.6)), turn((0.5, 0, 0)), turn((0.4, 0, 0)), tool((0.2, 0, 0))]
     chain = serial_chain(joints)

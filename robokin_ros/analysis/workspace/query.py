@@ -1,7 +1,6 @@
 """Whether one point lies in the workspaces, decided by inverse kinematics and not by a mesh."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +17,6 @@ from robokin_ros.kinematics.tasks import ANGLES
 
 _PLANAR_STEPS = 4096  # A point 1e-6 m outside a segment fails in a window of over two steps.
 _SPATIAL_ORIENTATIONS = 4096
-_FIRST_BATCH = 16
 _POSITION_TOLERANCE = 1e-7  # [m]
 
 
@@ -89,25 +87,18 @@ def _every_orientation(
     arm = _with_task(survey.chain, axes, angle) if angle else _with_task(survey.chain, "", "pose")
     poses = _orientations(survey)
     poses[:, :3, 3] = position
-    for missed in _unsolved(arm, poses):
+    for pose in poses:
+        if len(arm.ik_nearest(pose, joints, position_tolerance=_POSITION_TOLERANCE).q):
+            continue
         # A numeric search can miss what the fuller search behind `ik` finds.
-        result = arm.ik(missed, seed=joints, position_tolerance=_POSITION_TOLERANCE)
+        result = arm.ik(pose, seed=joints, position_tolerance=_POSITION_TOLERANCE)
         if result.status != "solved":
             task = arm.kinematics.task
-            values = task.coordinates(missed)[len(axes) :].round(4) + 0.0
+            values = task.coordinates(pose)[len(axes) :].round(4) + 0.0
             named = ", ".join(map("{} {:g}".format, task.labels[len(axes) :], values))
             why = result.message if result.status == "out_of_limits" else result.status
             return False, joints, f"no solution at {named} rad: {why}"
     return True, joints, f"reached in all {len(poses)} orientations tried"
-
-
-def _unsolved(arm: Chain, poses: FloatArray) -> Iterator[FloatArray]:
-    """Yield the poses without a solution; batches start small, since most points fail early."""
-    first, size = 0, _FIRST_BATCH
-    while first < len(poses):
-        batch = poses[first : first + size]
-        yield from batch[arm.ik_batch(batch, position_tolerance=_POSITION_TOLERANCE)[1] == 0]
-        first, size = first + size, 4 * size
 
 
 def _orientations(survey: Survey) -> FloatArray:
@@ -115,6 +106,7 @@ def _orientations(survey: Survey) -> FloatArray:
     arm = as_planar_arm(survey)
     if not arm:
         return survey.chain.fk(survey.sample(_SPATIAL_ORIENTATIONS, at_limits=0.2))
+    # Far-apart orientations come first, since most points fail early.
     order = sorted(range(_PLANAR_STEPS + 1), key=lambda step: -math.gcd(step, _PLANAR_STEPS))
     angles = np.linspace(-arm.swing, arm.swing, _PLANAR_STEPS + 1)[order]
     poses = np.tile(survey.chain.fk(survey.middle), (len(angles), 1, 1))
