@@ -10,7 +10,9 @@ from robokin_ros.trajectory.line import Line, OnLine
 from robokin_ros.trajectory.spline import Spline
 
 _ON_LINE = 2e-6  # Miss in rad, or in units of the arm's size; just above the default IK tolerance.
-_ACCURACY = 1e-7  # Of the interpolation between two knots, relative to their distance.
+# Of the interpolation between two knots, relative to their distance. It only seeds Newton's
+# method, except on a redundant chain, where it decides the self-motion.
+_ACCURACY, _REDUNDANT_ACCURACY = 1e-6, 1e-7
 _NOISE = 1e-11
 _LONGEST_JOINT_STEP = 0.3
 _SHORTEST_STEP = 1e-12
@@ -97,5 +99,6 @@ def _step_error(line: Line, last: _Knot, fraction: float, found: OnLine) -> floa
     units = line.chain.kinematics.joint_scale
     # A short chain may follow the line only as well as the target was rounded.
     noise = _NOISE + 10 * found.misses[0]
-    allowed = _ACCURACY * np.abs((q1 - q0) / units).max() + noise
+    accuracy = _REDUNDANT_ACCURACY if line.is_redundant else _ACCURACY
+    allowed = accuracy * np.abs((q1 - q0) / units).max() + noise
     return max((errors / units).max() / allowed, _NOISE)
