@@ -14,7 +14,7 @@ from support.ros import Stack
 from support.browser import View, address_of, chromium
 
 PICTURE = ROOT / "docs" / "images" / "solutions.png"
-CAMERA = "initialCameraPosition=0.75,-2.3,1.15&initialCameraLookAt=0.15,0,0.42"
+CAMERA = "initialCameraPosition=0.7,-2.1,1.1&initialCameraLookAt=0.15,0,0.42"
 FIELDS = ("x [m]", "y [m]", "z [m]", "roll [rad]", "pitch [rad]", "yaw [rad]")
 FIRST_TARGET = (-0.25, -0.5, 0.25, 3.1416, 0, 0)  # Moving here leaves a trace and fills the plots.
 SECOND_TARGET = (0.62, 0, 0.62, 0, 1.9, 0)
@@ -27,7 +27,8 @@ def main() -> None:
         chromium() as browser,
         View(browser, address_of(stack.process), width=900, height=400, query=CAMERA) as view,
     ):
-        view.type(dict(zip(FIELDS, FIRST_TARGET, strict=True)))
+        view.field("Workspace").click()  # Its near side would cross the arms.
+        view.type(dict(zip(FIELDS, FIRST_TARGET, strict=True), Speed=0.1))
         view.press("Move")
         view.see("Arrived")
         view.type(dict(zip(FIELDS, SECOND_TARGET, strict=True)))

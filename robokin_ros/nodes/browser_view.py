@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable
 
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 
@@ -17,6 +17,8 @@ from robokin_ros.nodes.move_client import MoveClient
 from robokin_ros.view.browser.page import Page
 from robokin_ros.view.browser.server import Server
 from robokin_ros.view.scene import Scene
+
+_QOS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)  # Outlasts a slow frame.
 
 
 class BrowserView:
@@ -79,11 +81,11 @@ class BrowserView:
         self._server.stop()
 
     def _listen(self, wanted: bool) -> None:
-        node, qos = self._node, qos_profile_sensor_data
+        node = self._node
         if wanted and not self._subscriptions:
             self._subscriptions = [
-                node.create_subscription(JointState, "joint_commands", self._on_commands, qos),
-                node.create_subscription(EncoderCounts, "encoders", self._on_counts, qos),
+                node.create_subscription(JointState, "joint_commands", self._on_commands, _QOS),
+                node.create_subscription(EncoderCounts, "encoders", self._on_counts, _QOS),
             ]
         while self._subscriptions and not wanted:
             node.destroy_subscription(self._subscriptions.pop())
