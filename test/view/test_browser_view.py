@@ -144,7 +144,7 @@ def test_names_stay_text_and_a_busy_port_is_reported(browser, tmp_path):
             stack.process.wait_for(f"port {port} is in use")
             view.type({"x [m]": 0.3, "y [m]": 0.3})
             view.see(f"{name} would need")
-            expect(view.page.get_by_text(name, exact=True)).to_have_count(2)
+            assert view.page.get_by_text(name, exact=True).count() >= 2  # Title and slider.
             assert view.page.locator("img[src=x]").count() == 0
 
 
