@@ -31,7 +31,7 @@ def as_array(value: Any, name: str) -> FloatArray:
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must hold real numbers, not {reprlib.repr(value)}") from None
     finite = np.isfinite(array)
-    if not finite.all():
+    if np.count_nonzero(finite) < array.size:  # On short vectors, far quicker than all().
         index = np.argwhere(~finite)[0].tolist() if array.ndim else ""
         raise InputError(f"{name}{index} is {array[~finite][0]}, but must be a finite number")
     return array

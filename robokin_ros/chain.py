@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -15,11 +15,12 @@ from robokin_ros.arrays import FloatArray, IntArray, as_array, as_number, descri
 from robokin_ros.bounds import MAX_FAMILY_SAMPLES
 from robokin_ros.errors import InputError
 from robokin_ros.ik.direct import solve_direct
-from robokin_ros.ik.limits import MAX_SEED
+from robokin_ros.ik.limits import MAX_SEED, is_seed
 from robokin_ros.ik.methods import Method, describe
 from robokin_ros.ik.query import DEFAULT_TOLERANCE, Query, slack_for
 from robokin_ros.ik.result import IKResult
 from robokin_ros.ik.solver import Solver
+from robokin_ros.jit import FLOAT, is_plain, unchecked
 from robokin_ros.kinematics.forward import fill_jacobian, fill_pose
 from robokin_ros.kinematics.path import read_limits, read_locks, serial_chain
 from robokin_ros.kinematics.serial import SerialChain
@@ -27,8 +28,6 @@ from robokin_ros.model.text import list_names
 
 if TYPE_CHECKING:
     from robokin_ros.robot import Robot
-
-_FLOAT = np.dtype(np.float64)
 
 
 class Chain:
@@ -129,10 +128,10 @@ class Chain:
 
     def fk(self, q: ArrayLike) -> FloatArray:
         """Return the 4x4 pose of the tip in the base frame."""
-        # Checks cost more than the mathematics, so the usual argument goes straight to a kernel.
-        if type(q) is ndarray and q.dtype is _FLOAT and q.ndim == 1 and q.flags.carray:
+        # A call costs more than the mathematics here, so `is_plain` is spelt out.
+        if type(q) is ndarray and q.dtype is FLOAT and q.ndim == 1 and q.flags.carray:
             pose = empty((4, 4))
-            if fill_pose(self._table, q, pose):
+            if self._fill_pose(self._table, q, pose):
                 return pose
         return self._kinematics.poses(self._configurations(q))
 
@@ -142,9 +141,9 @@ class Chain:
 
     def jacobian(self, q: ArrayLike) -> FloatArray:
         """Return the 6 x n Jacobian: rows vx vy vz wx wy wz, at the tip's origin, in base axes."""
-        if type(q) is ndarray and q.dtype is _FLOAT and q.ndim == 1 and q.flags.carray:
+        if type(q) is ndarray and q.dtype is FLOAT and q.ndim == 1 and q.flags.carray:
             jacobian = empty(self._jacobian_shape)
-            if fill_jacobian(self._table, q, jacobian):
+            if self._fill_jacobian(self._table, q, jacobian):
                 return jacobian
         return self._kinematics.jacobians(self._configurations(q))
 
@@ -173,10 +172,7 @@ class Chain:
         if (
             plan is not None
             and position_tolerance is orientation_tolerance is DEFAULT_TOLERANCE
-            and type(target) is ndarray
-            and target.dtype is _FLOAT
-            and target.ndim == 2
-            and target.flags.carray
+            and is_plain(target, 2)
         ):
             start = self._zeros if seed is None else self._seed(seed)
             table = self._kinematics.unlimited_table if ignore_limits else self._table
@@ -240,6 +236,14 @@ class Chain:
         return self._solver.families(query, int(samples))
 
     @cached_property
+    def _fill_pose(self) -> Callable[..., bool]:
+        return unchecked(fill_pose, 2, 1, 2)
+
+    @cached_property
+    def _fill_jacobian(self) -> Callable[..., bool]:
+        return unchecked(fill_jacobian, 2, 1, 2)
+
+    @cached_property
     def _solver(self) -> Solver:
         solver = Solver(self._kinematics)
         if self._kinematics.task.angle_axis is None:  # A single angle is first read from a matrix.
@@ -266,8 +270,10 @@ class Chain:
     def _seed(self, seed: ArrayLike | None) -> FloatArray:
         if seed is None:
             return self._zeros
+        if is_plain(seed, 1) and is_seed(seed, len(self._zeros)):
+            return seed.copy()  # A diagnosis may read it long after the caller has changed it.
         given = self._configurations(seed, "seed", stack=False)
-        if np.abs(given).max(initial=0) > MAX_SEED:
+        if not is_seed(given, len(given)):
             raise InputError(f"seed is {given.tolist()}, but no value may exceed {MAX_SEED:g}")
         return given
 
@@ -299,5 +305,5 @@ def warm_up(chain: Chain) -> None:
     chain.jacobian(home)
     chain.task_jacobian(home)
     chain.ik_nearest(chain.fk(home), home)
-    chain.ik(chain.coordinates(home))
+    chain.ik(chain.coordinates(home)).singular.any()
     chain._solver.warm_up()

@@ -6,8 +6,15 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
+
+from numpy import dtype, float64, ndarray
+
+from robokin_ros.arrays import FloatArray
+
+FLOAT = dtype(float64)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -35,6 +42,44 @@ COMPILED = _numba is not None
 
 def kernel(function: _Function) -> _Function:
     """Compile a function on first use, keep the result on disk, and run it without the GIL."""
+    return _compile(function, nogil=True)
+
+
+def brief_kernel(function: _Function) -> _Function:
+    """Like `kernel`, for a function that makes no array and is over in under a microsecond.
+
+    Releasing the GIL and counting references to its arguments would cost as much as its work.
+    """
+    return _compile(function, _nrt=False)
+
+
+def helper(function: _Function) -> _Function:
+    """Let kernels call a function, which is inlined. Called from Python, it runs uncompiled."""
+    if _numba is None:
+        return function
+    _compiled_modules.add(function.__module__)
+    return _numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def unchecked(function: _Function, *dimensions: int) -> _Function:
+    """Return a kernel of arrays without Numba's check of their types; each must be `is_plain`."""
+    if _numba is None:
+        return function
+    signature = tuple(_numba.types.Array(_numba.float64, ndim, "C") for ndim in dimensions)
+    return function.compile(signature)  # type: ignore[attr-defined]
+
+
+def is_plain(value: Any, dimensions: int) -> TypeGuard[FloatArray]:
+    """Return whether a value is the one kind of array for which kernels are compiled."""
+    return (
+        type(value) is ndarray
+        and value.dtype is FLOAT
+        and value.ndim == dimensions
+        and value.flags.carray
+    )
+
+
+def _compile(function: _Function, **options: bool) -> _Function:
     if _numba is None:
         return function
     _compiled_modules.add(function.__module__)
@@ -42,19 +87,12 @@ def kernel(function: _Function) -> _Function:
     configured = _numba.config.CACHE_DIR
     _numba.config.CACHE_DIR = str(folder)  # Numba reads this only while it decorates.
     try:
-        return _numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
+        return _numba.njit(cache=folder is not None, **options, **_OPTIONS)(function)
     finally:
         _numba.config.CACHE_DIR = configured
 
 
-def helper(function: _Function) -> _Function:
-    """Let kernels call a function. Called from Python, it runs uncompiled."""
-    if _numba is None:
-        return function
-    _compiled_modules.add(function.__module__)
-    return _numba.extending.register_jitable(**_OPTIONS)(function)
-
-
+@cache
 def _cache_folder(module: str) -> Path | None:
     """Return a writable folder named after all the source that a module's kernels can call.
 

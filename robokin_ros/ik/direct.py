@@ -5,7 +5,7 @@ import numpy as np
 from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.ik.closed_form import MAX_ROOTS, loop_scratch, solve_closed_form
 from robokin_ros.ik.equations import REGULAR
-from robokin_ros.ik.limits import UNDECIDED, arrange, is_seed
+from robokin_ros.ik.limits import UNDECIDED, arrange
 from robokin_ros.jit import kernel
 from robokin_ros.kinematics.algebra import read_frame
 from robokin_ros.kinematics.targets import is_exact_pose
@@ -21,7 +21,7 @@ def solve_direct(
     rows: FloatArray,
 ) -> int:
     """Fill in the solutions within limits; return their number, or UNDECIDED for any doubt."""
-    if not (is_exact_pose(pose) and is_seed(seed, rows.shape[1])):
+    if not is_exact_pose(pose):
         return UNDECIDED
     roots = np.empty((MAX_ROOTS, len(seed)))
     count, grade = solve_closed_form(plan, read_frame(pose), seed, slack, loop_scratch(), roots)

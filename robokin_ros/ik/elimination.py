@@ -8,12 +8,13 @@ Fourteen quantities of a line are linear in each joint's terms, so three samples
 them. Eight equations remove joints 3 and 4. The other six, and the same times x0, are linear in
 twelve monomials of x0 and x1, where x is the tangent of half an angle or a slider's value. Their
 matrix is quadratic in x2 and singular at each solution: an eigenvalue problem of order 24.
+Any of the first three joints can take the part of x2, and is then called hidden.
 """
 
 import math
 
 import numpy as np
-from scipy.linalg.lapack import dgeev
+from scipy.linalg.lapack import dgeev, dggev
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.ik.closed_form import remaining_motion
@@ -37,12 +38,13 @@ from robokin_ros.kinematics.algebra import (
     read_frame,
     subtract,
 )
-from robokin_ros.kinematics.table import frame_at
+from robokin_ros.kinematics.table import JOINT_COUNT, frame_at
 
 _ORDER = 24
 _ZERO_ANGLE = 0.7310  # Where x is 0. No round angle then falls on x = ∞.
-_SINGULAR_PIVOT = 1e-9
-_CLOSED = 1e-4  # A root that closes the loop this well is left to Newton's method.
+_SAFE_GROWTH, _SINGULAR_GROWTH = 1e4, 1e9
+_CLOSED = 1e-4
+_ROUGHLY_CLOSED = 0.03  # Still good if Newton's method makes a solution of its own from it.
 
 # The last three joints are in general position, so any point and any invariant will do.
 _POINT_ON_AXIS: Feature = ((0.0, 0.0, 0.37), 0.5 * 0.37**2, 1.0)
@@ -51,19 +53,43 @@ _SLIDE_GAUGE: Gauge = ((0.6, 0.8, 0.0), 0.0)
 
 
 def eliminate_loop(
-    table: FloatArray, plan: FloatArray, pose: FloatArray, joints: int, slack: float
+    table: FloatArray, plan: FloatArray, hidden: int, pose: FloatArray, slack: float
 ) -> tuple[FloatArray, int]:
-    """Return the roots of a loop whose unknowns 2 and 5 are revolute, and their grade.
+    """Return the roots of a loop whose hidden and last unknowns are revolute, and their grade.
 
     The grade is DEGENERATE unless every real eigenvalue gave a solution of its own.
     """
-    links, pencil, companion = np.empty((6, 12)), np.zeros((3, 12, 12)), np.zeros((_ORDER, _ORDER))
-    rows = np.zeros((_ORDER, joints))
-    if not _fill_eigenproblem(plan, pose, links, pencil, companion):
+    growth, links, pencil, companion = eigenproblem(plan, hidden, pose)
+    rows = np.zeros((_ORDER, int(table[-1, JOINT_COUNT])))
+    if not growth < _SINGULAR_GROWTH:
         return rows[:0], DEGENERATE
-    real, imaginary, _, _, failed = dgeev(companion.T, compute_vl=0, compute_vr=0, overwrite_a=1)
-    count, grade = _recover(table, plan, pose, links, pencil, real, imaginary, slack, rows)
+    if growth < _SAFE_GROWTH:
+        real, imaginary, _, _, failed = dgeev(
+            companion.T, compute_vl=0, compute_vr=0, overwrite_a=1
+        )
+    else:  # The QZ algorithm takes twice as long, but its error grows only once with `growth`.
+        leading = np.eye(_ORDER)
+        leading[12:, 12:], companion[12:] = pencil[2], -np.hstack(pencil[:2])
+        real, imaginary, weight, *_, failed = dggev(companion, leading, compute_vl=0, compute_vr=0)
+        real, imaginary = (part / np.maximum(weight, 1e-30) for part in (real, imaginary))
+    count, grade = _recover(table, plan, hidden, pose, links, pencil, real, imaginary, slack, rows)
     return rows[:count], DEGENERATE if failed else grade
+
+
+def eigenproblem(
+    plan: FloatArray, hidden: int, pose: FloatArray
+) -> tuple[float, FloatArray, FloatArray, FloatArray]:
+    """Return the growth, the links, the matrix by powers of x2, and its companion matrix.
+
+    The growth is how much inverting the leading coefficient magnifies rounding errors.
+    """
+    links, pencil, companion = np.empty((6, 12)), np.zeros((3, 12, 12)), np.zeros((_ORDER, _ORDER))
+    return (
+        _fill_eigenproblem(plan, hidden, pose, links, pencil, companion),
+        links,
+        pencil,
+        companion,
+    )
 
 
 @helper
@@ -130,9 +156,13 @@ def _six_equations(plan: FloatArray, links: FloatArray) -> FloatArray:
 
 @kernel
 def _fill_eigenproblem(
-    plan: FloatArray, pose: FloatArray, links: FloatArray, pencil: FloatArray, companion: FloatArray
-) -> bool:
-    """Fill in the matrix by powers of x2, and its companion; return whether it is regular."""
+    plan: FloatArray,
+    hidden: int,
+    pose: FloatArray,
+    links: FloatArray,
+    pencil: FloatArray,
+    companion: FloatArray,
+) -> float:
     fill_links(plan, read_frame(pose), pose[0], links)  # No joint is held, so any values do.
     equations = _six_equations(plan, links)
     for row in range(6):
@@ -140,25 +170,31 @@ def _fill_eigenproblem(
         for column in range(27):
             largest = max(largest, abs(equations[8 + row, 8 + column]))
         for column in range(27):
-            monomial, power = column // 3, column % 3
+            powers = column // 9, column // 3 % 3, column % 3
+            monomial, power = (
+                3 * powers[(hidden + 1) % 3] + powers[(hidden + 2) % 3],
+                powers[hidden],
+            )
             value = equations[8 + row, 8 + column] / largest
             pencil[power, row, monomial] = pencil[power, row + 6, monomial + 3] = value
     system = np.empty((12, 36))
     for row in range(12):
         for column in range(36):
             system[row, column] = pencil[(column // 12 + 2) % 3, row, column % 12]
-    pivot, total = solve_in_place(system), 0.0
+    growth = 1 / solve_in_place(system)
     for row in range(12):
         companion[row, row + 12] = 1.0
         for column in range(_ORDER):
             companion[row + 12, column] = -system[row, 12 + column]
-            total += abs(system[row, 12 + column])
-    return pivot > _SINGULAR_PIVOT and total < 1e3 / _SINGULAR_PIVOT
+            growth = max(growth, abs(system[row, 12 + column]))
+    return growth
 
 
 @helper
-def _first_three(plan: FloatArray, pencil: FloatArray, x2: float, system: FloatArray) -> Triple:
-    """Read joints 0 and 1 from the monomials, which one step of inverse iteration finds."""
+def _first_three(
+    plan: FloatArray, hidden: int, pencil: FloatArray, x2: float, system: FloatArray
+) -> Triple:
+    """Read the other two from the monomials, which one step of inverse iteration finds."""
     for row in range(12):
         for k in range(12):
             system[row, k] = pencil[0, row, k] + x2 * (pencil[1, row, k] + x2 * pencil[2, row, k])
@@ -170,8 +206,12 @@ def _first_three(plan: FloatArray, pencil: FloatArray, x2: float, system: FloatA
             x0 = system[k + 3, 12], system[k, 12]
         if k % 3 < 2 and abs(system[k + 1, 12]) + abs(system[k, 12]) > abs(x1[0]) + abs(x1[1]):
             x1 = system[k + 1, 12], system[k, 12]
-    turns = turns_of(plan, 0)
-    return _motion(turns[0], *x0), _motion(turns[1], *x1), _motion(turns[2], x2, 1.0)
+    turns, fractions = turns_of(plan, 0), (x0, x1, (x2, 1.0))
+    return (
+        _motion(turns[0], *fractions[2 - hidden]),
+        _motion(turns[1], *fractions[(3 - hidden) % 3]),
+        _motion(turns[2], *fractions[(4 - hidden) % 3]),
+    )
 
 
 @helper
@@ -200,6 +240,7 @@ def _close_loop(plan: FloatArray, links: FloatArray, motions: FloatArray) -> flo
 def _recover(
     table: FloatArray,
     plan: FloatArray,
+    hidden: int,
     pose: FloatArray,
     links: FloatArray,
     pencil: FloatArray,
@@ -210,28 +251,25 @@ def _recover(
 ) -> tuple[int, int]:
     """Turn real eigenvalues into polished rows, and nearly real ones into rough rows."""
     system, motions, scratch = np.empty((12, 13)), np.empty((1, 6, 3)), scratch_for(rows.shape[1])
-    count, grade, near = 0, REGULAR, math.sqrt(slack)
+    count, grade, near, target = 0, REGULAR, math.sqrt(slack), read_frame(pose)
     for k in range(_ORDER):
         off_real = 2 * imaginary[k] / (1 + real[k] ** 2 + imaginary[k] ** 2)  # As an angle.
         if not 0 <= off_real < min(4 * near, 0.5):
             continue
-        write_triple(motions, 0, 0, _first_three(plan, pencil, real[k], system))
+        write_triple(motions, 0, 0, _first_three(plan, hidden, pencil, real[k], system))
         closure = _close_loop(plan, links, motions)
         # Two solutions that share x2 blur each other's monomials, so the loop does not close.
-        if closure > _CLOSED + 10 * off_real and off_real < 1e-3:
-            grade = DEGENERATE
-        if padding_motion(plan, motions, 0) > near + 10 * off_real or (
-            off_real and closure > 20 * near
-        ):
+        blurred = closure > _CLOSED + 10 * off_real and off_real < 1e-3
+        padded = padding_motion(plan, motions, 0) > near + 10 * off_real
+        if padded or (off_real and closure > 20 * near):
+            grade = DEGENERATE if blurred else grade
             continue
         write_joints(plan, motions, 0, rows, count)
-        if (
-            off_real
-            or newton(table, read_frame(pose), rows[count], PATIENT, scratch) > 0.01 * EXACT
-        ):
-            grade = max(grade, DELICATE)
+        sound = not off_real and closure < _ROUGHLY_CLOSED
+        sound = sound and newton(table, target, rows[count], PATIENT, scratch) < 0.01 * EXACT
         for earlier in range(count):
-            if separation(table, rows[earlier], rows[count]) < 1e-5:
-                grade = max(grade, DELICATE)
+            sound = sound and separation(table, rows[earlier], rows[count]) > 1e-5
+        if not sound:
+            grade = max(grade, DEGENERATE if blurred else DELICATE)
         count += 1
     return count, grade

@@ -74,7 +74,7 @@ class Curve:
         query, points = self._query, self.points.copy()
         excess = query.wound(points)[1]
         inside = excess <= ROUNDING
-        # Drawing near points in ends each arc on its limit, and finds arcs shorter than a stride.
+        # Drawing near points in ends each arc at its limit, and finds arcs shorter than a stride.
         near = np.flatnonzero(~inside & (excess < STRIDE))
         drawn, exact = query.converged(points[near], bounded=True)
         exact &= np.linalg.norm(query.chain.gaps(points[near], drawn), axis=1) < 1.5 * STRIDE
@@ -122,7 +122,7 @@ class Arc:
         return float(self._stations[-1])
 
     def sample(self, count: int, *, ends: bool) -> FloatArray:
-        """Return evenly spaced rows in order; with `ends`, the first and last are on limits."""
+        """Return evenly spaced rows in order; with `ends`, they run from limit to limit."""
         if ends and count > 1:
             shares = np.linspace(0, 1, count, endpoint=not self._closed)
         else:

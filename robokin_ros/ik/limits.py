@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.jit import helper, kernel
+from robokin_ros.jit import brief_kernel, helper, kernel
 from robokin_ros.kinematics.table import LOWER, PERIODIC, UNIT, UPPER
 
 ROUNDING = 1e-12  # A root this far beyond a limit is on it.
@@ -65,14 +65,6 @@ def wind_rows(table: FloatArray, rows: FloatArray, seed: FloatArray, excess: Flo
             excess[k] = max(excess[k], beyond)
 
 
-@helper
-def _distance(rows: FloatArray, k: int, seed: FloatArray) -> float:
-    square = 0.0
-    for joint in range(len(seed)):
-        square += (rows[k, joint] - seed[joint]) ** 2
-    return square
-
-
 @kernel
 def arrange(
     table: FloatArray,
@@ -86,30 +78,33 @@ def arrange(
 
     The answer is UNDECIDED if a root is within `slack` beyond a limit, or the rows do not suffice.
     """
-    kept = 0
+    distances, kept = np.empty(count), 0
     for k in range(count):
-        excess = 0.0
+        excess = distance = 0.0
         for joint in range(len(seed)):
             value = wind(table, joint, roots[k, joint], seed[joint])
-            roots[k, joint] = clamp(table, joint, value)
-            if roots[k, joint] != value:
-                excess = max(excess, abs(value - roots[k, joint]) / table[joint, UNIT])
-        if excess > slack:
-            continue
-        if excess > 2 * ROUNDING or kept == len(rows):
+            inside = roots[kept, joint] = clamp(table, joint, value)
+            distance += (inside - seed[joint]) ** 2
+            if inside != value:
+                excess = max(excess, abs(value - inside) / table[joint, UNIT])
+        if 2 * ROUNDING < excess <= slack:
             return UNDECIDED
-        place, distance = kept, _distance(roots, k, seed)
-        while place and _distance(rows, place - 1, seed) > distance:
-            for joint in range(len(seed)):
-                rows[place, joint] = rows[place - 1, joint]
-            place -= 1
+        distances[kept] = distance
+        kept += excess <= slack
+    if kept > len(rows):
+        return UNDECIDED
+    for k in range(kept):  # Counting the nearer rows needs no branch, unlike a sort.
+        place = 0
+        for other in range(kept):
+            place += (distances[other] < distances[k]) | (
+                (distances[other] == distances[k]) & (other < k)
+            )
         for joint in range(len(seed)):
             rows[place, joint] = roots[k, joint]
-        kept += 1
     return kept
 
 
-@helper
+@brief_kernel
 def is_seed(seed: FloatArray, joints: int) -> bool:
     """Return whether a seed can be used just as it is."""
     usable = len(seed) == joints

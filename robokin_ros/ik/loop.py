@@ -11,7 +11,6 @@ Lengths are in units of the arm's size.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -29,6 +28,7 @@ from robokin_ros.kinematics.algebra import (
     move,
     scale,
 )
+from robokin_ros.kinematics.circular import angle_of
 from robokin_ros.kinematics.serial import SerialChain
 from robokin_ros.kinematics.table import FRAME, flatten, frame_at, store_frame
 
@@ -177,6 +177,6 @@ def write_joints(plan: FloatArray, motions: FloatArray, k: int, rows: FloatArray
     for unknown in range(6):
         joint = int(plan[unknown, _JOINT])
         if joint >= 0 and plan[unknown, _TURNS]:
-            rows[row, joint] = math.atan2(motions[k, unknown, 1], motions[k, unknown, 0])
+            rows[row, joint] = angle_of(motions[k, unknown, 0], motions[k, unknown, 1])
         elif joint >= 0:
             rows[row, joint] = motions[k, unknown, 2] * plan[unknown, _UNIT]

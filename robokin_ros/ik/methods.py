@@ -7,14 +7,14 @@ particular arm makes degenerate, without a list of special cases.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations, islice
 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.ik.closed_form import MAX_ROOTS, closed_form_plan, sweep
-from robokin_ros.ik.elimination import eliminate_loop
+from robokin_ros.ik.elimination import eigenproblem, eliminate_loop
 from robokin_ros.ik.equations import DEGENERATE, DELICATE, EXACT, REGULAR
 from robokin_ros.ik.loop import backwards, plan_of, starting_at, steps_of, unknowns_of
 from robokin_ros.ik.numeric import PATIENT, converge
@@ -25,8 +25,9 @@ from robokin_ros.kinematics.tasks import NEARLY_PARALLEL
 from robokin_ros.model.text import list_names
 
 _ROUNDED = 1e-6  # Axes this near a structure make the elimination lose more digits than it gains.
+_SLACK_PER_DEFECT = 10
 _HELD_CHOICES = 40
-_ELIMINATION_ATTEMPTS = 5
+_ELIMINATION_ATTEMPTS = 8
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class ClosedForm(Strategy):
         """Return the roots for each row of held values; one row serves if no joint is held."""
         held = held[:1] if self.complete else held
         rows = np.empty((MAX_ROOTS * len(held), held.shape[1]))
-        count, grade = sweep(self.plan, pose, held, slack + SLACK_PER_TOLERANCE * self.defect, rows)
+        count, grade = sweep(self.plan, pose, held, slack + _SLACK_PER_DEFECT * self.defect, rows)
         return rows[:count], max(grade, DELICATE if self.defect > EXACT else REGULAR)
 
 
@@ -79,15 +80,13 @@ class ClosedForm(Strategy):
 class Elimination(Strategy):
     """The eigenvalue method, on one arrangement of the loop after another until one is clean."""
 
-    plans: list[FloatArray] = field(kw_only=True)
+    plans: list[tuple[FloatArray, int]] = field(kw_only=True)
 
     def roots(self, pose: FloatArray, held: FloatArray, slack: float) -> tuple[FloatArray, int]:
         """Return the roots of the first clean attempt, or else those of all."""
         found = []
-        for plan in self.plans:
-            rows, grade = eliminate_loop(
-                self.chain.unlimited_table, plan, pose, held.shape[1], slack
-            )
+        for plan, hidden in self.plans:
+            rows, grade = eliminate_loop(self.chain.unlimited_table, plan, hidden, pose, slack)
             if grade < DEGENERATE:
                 return rows, grade
             found.append(rows)
@@ -122,14 +121,21 @@ def _closed_form(chain: SerialChain, tolerance: float) -> Strategy | None:
         for structure in find_structures(steps_of(chain, held), tolerance):
             reason = _explain(chain, structure, held)
             plan = closed_form_plan(structure, chain.size)
-            strategy = ClosedForm(
-                chain, "closed form", reason, not held, plan=plan, defect=structure.defect
-            )
+            defect = max(structure.defect, _tilt(chain))
+            strategy = ClosedForm(chain, "closed form", reason, not held, plan=plan, defect=defect)
             found, regular = _rehearse(strategy, 4)
-            if found == 4 and (regular >= 3 or structure.defect > EXACT):
+            if found == 4 and (regular >= 3 or defect > EXACT):
                 return strategy
             fallback = fallback or (strategy if found >= 3 else None)
     return fallback
+
+
+def _tilt(chain: SerialChain) -> float:
+    """Return how far the revolute axes are from the base axis of a single angle."""
+    if chain.task.angle_axis is None:
+        return 0.0
+    axes = chain.joint_frames(np.zeros(len(chain.names)))[:-1, :3, 2][chain.revolute]
+    return float(np.abs(np.delete(axes, chain.task.angle_axis, axis=1)).max(initial=0))
 
 
 def _held_choices(chain: SerialChain) -> Iterator[tuple[int, ...]]:
@@ -144,21 +150,28 @@ def _held_choices(chain: SerialChain) -> Iterator[tuple[int, ...]]:
 
 def _elimination(chain: SerialChain) -> Strategy | None:
     reason = "no three axes in a row meet or are parallel"
-    scored = []
-    for loop in padded(steps_of(chain)):
-        for steps in (loop, backwards(loop)):
-            unknowns = unknowns_of(steps)
-            for k, first in enumerate(unknowns):
-                if unknowns[k - 4].turns and unknowns[k - 1].turns:
-                    plan = plan_of(starting_at(steps, first), chain.size)
-                    trial = Elimination(chain, "elimination", reason, True, plans=[plan])
-                    scored.append((_rehearse(trial, len(chain.generic_configurations)), plan))
-    scored.sort(key=lambda entry: entry[0], reverse=True)
-    plans = [plan for (found, _), plan in scored[:_ELIMINATION_ATTEMPTS] if found]
-    if not plans:
-        return None
-    strategy = Elimination(chain, "elimination", reason, True, plans=plans)
-    return strategy if _rehearse(strategy, 8)[0] >= 7 else None
+    untried = Elimination(chain, "elimination", reason, True, plans=[])
+    poses = chain.poses(chain.generic_configurations[:3])
+    arrangements = sorted(
+        _arrangements(chain), key=lambda plan: sum(eigenproblem(*plan, pose)[0] for pose in poses)
+    )
+    # The sort is stable, so the best conditioned come first among those that do equally well.
+    scores = [(_rehearse(replace(untried, plans=[plan]), 8)[0], plan) for plan in arrangements]
+    scores.sort(key=lambda entry: -min(entry[0], 7))
+    plans = [plan for found, plan in scores[:_ELIMINATION_ATTEMPTS] if found]
+    strategy = replace(untried, plans=plans)
+    return strategy if plans and _rehearse(strategy, 8)[0] >= 7 else None
+
+
+def _arrangements(chain: SerialChain) -> Iterator[tuple[FloatArray, int]]:
+    """Yield each plan of the loop that ends in a revolute joint, with a joint to hide."""
+    loops = [steps for loop in padded(steps_of(chain)) for steps in (loop, backwards(loop))]
+    entered = [starting_at(steps, first) for steps in loops for first in unknowns_of(steps)]
+    plans = [(plan_of(steps, chain.size), unknowns_of(steps)) for steps in entered]
+    for hidden in (2, 1, 0):
+        for plan, unknowns in plans:
+            if unknowns[hidden].turns and unknowns[-1].turns:
+                yield plan, hidden
 
 
 def _rehearse(strategy: Strategy, poses: int) -> tuple[int, int]:

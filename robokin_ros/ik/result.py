@@ -8,6 +8,7 @@ import numpy as np
 
 from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 from robokin_ros.ik.families import tangents
+from robokin_ros.kinematics.regularity import clearly_regular
 
 if TYPE_CHECKING:
     from robokin_ros.ik.diagnosis import Diagnosis
@@ -48,11 +49,15 @@ class IKResult:
     @property
     def singular(self) -> BoolArray:
         """For each row, whether the task Jacobian has less rank there than it has elsewhere."""
+        if self._is_clearly_regular():
+            return np.zeros(len(self.q), bool)
         return self._chain.rank(self.q) < self._chain.generic_rank
 
     @property
     def freedom(self) -> IntArray:
         """For each row, the dimension of the continuum of solutions through it; 0 if isolated."""
+        if self._freedom is None and self._is_clearly_regular():
+            self._freedom = np.full(len(self.q), self.q.shape[1] - self._chain.generic_rank)
         if self._freedom is None:
             self._freedom = np.array([len(tangents(self._chain, q)) for q in self.q], np.int64)
         return self._freedom
@@ -82,3 +87,6 @@ class IKResult:
         if sampled:
             parts.append(f"{sampled} sample{'s' * (sampled != 1)} of infinitely many solutions")
         return " and ".join(parts)
+
+    def _is_clearly_regular(self) -> bool:
+        return clearly_regular(self._chain.table, self.q, self._chain.generic_rank)

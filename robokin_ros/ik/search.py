@@ -33,7 +33,7 @@ def search(query: Query, strategy: Strategy) -> Findings:
     held = np.vstack([query.seed, query.starts(_SWEPT_VALUES, bounded=True)])
     candidates, grade = strategy.roots(query.pose, held, query.slack)
     doubtful = grade == DEGENERATE or not strategy.complete
-    complete = strategy.complete and (grade < DEGENERATE or isinstance(strategy, ClosedForm))
+    closed_form = isinstance(strategy, ClosedForm)
 
     polished, exact = query.converged(candidates)
     roots, nearest = [polished[exact]], candidates[:0]
@@ -41,7 +41,7 @@ def search(query: Query, strategy: Strategy) -> Findings:
         roots.append(query.roots_from(_twins(query, candidates)))
     if doubtful:
         nearest = query.roots_from(query.seed[None], bounded=True)
-        count = _STARTS if isinstance(strategy, ClosedForm) else 4 * _STARTS
+        count = _STARTS if closed_form else 4 * _STARTS
         roots += [nearest, query.roots_from(query.starts(count))]
         if query.limited:
             inside = query.starts(count, bounded=True)
@@ -50,7 +50,7 @@ def search(query: Query, strategy: Strategy) -> Findings:
     # A branch that only comes within tolerance is listed if tolerance was asked for, if the
     # equations are too weak to do better, or if there is nothing else.
     misses = candidates[query.residuals(candidates) > EXACT]
-    if query.loose or grade == DEGENERATE:
+    if query.loose or (closed_form and grade == DEGENERATE):
         roots.append(query.near_roots_from(misses))
     solutions = SolutionSet(query, np.vstack(roots), may_have_families=doubtful)
     if not solutions:
@@ -58,7 +58,17 @@ def search(query: Query, strategy: Strategy) -> Findings:
         if doubtful:
             roots = [_last_resort(query), *roots]
         solutions = SolutionSet(query, np.vstack(roots), may_have_families=doubtful)
-    return Findings(solutions, nearest, complete)
+    trusted = closed_form or grade < DEGENERATE or _confirms(query, polished[exact], roots)
+    return Findings(solutions, nearest, strategy.complete and trusted)
+
+
+def _confirms(query: Query, listed: FloatArray, found: list[FloatArray]) -> bool:
+    """Return whether a search met only the regular roots that a method had listed."""
+    chain = query.chain
+    if not len(listed) or (chain.rank(listed) < len(query.seed)).any():
+        return False
+    apart = np.abs(chain.gaps(listed[:, None], np.vstack(found))).max(axis=2)
+    return bool((apart.min(axis=0) < 1e-6).all())
 
 
 def _twins(query: Query, rows: FloatArray) -> FloatArray:

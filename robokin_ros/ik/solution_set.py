@@ -9,7 +9,7 @@ from robokin_ros.ik.families import Arc, Curve, spread, tangents
 from robokin_ros.ik.limits import ROUNDING
 from robokin_ros.ik.query import Query
 
-_ROW_SPACING = 0.5  # Of the rows that stand for an arc, in the joints' units.
+_ROW_SPACING = 0.8  # Of the rows that stand for an arc, in the joints' units.
 _ROWS_PER_ARC = 8
 _ROWS_PER_SURFACE = 24
 _SAME_ROW = 1e-6
@@ -68,7 +68,7 @@ class SolutionSet:
             offers = [offer for offer in offers if offer[1]]
         offers += [(q, 1) for q in self._anchors]
         for arc in self.arcs:
-            count = min(max(math.ceil(arc.length / _ROW_SPACING), 3), _ROWS_PER_ARC)
+            count = min(max(math.ceil(arc.length / _ROW_SPACING), 2), _ROWS_PER_ARC)
             offers += [(q, 1) for q in arc.sample(count, ends=False)]
         if self.cloud:
             picked = spread(query.chain, np.array(self.cloud), _ROWS_PER_SURFACE)

@@ -1,9 +1,8 @@
 """Vectors and rigid frames as tuples, which compiled code keeps in registers."""
 
-import math
-
 from robokin_ros.arrays import FloatArray
 from robokin_ros.jit import helper
+from robokin_ros.kinematics.circular import cos_sin
 
 Vector = tuple[float, float, float]
 Frame = tuple[Vector, Vector, Vector, Vector]  # the x, y and z axes, then the origin
@@ -12,31 +11,6 @@ Motion = tuple[float, float, float]  # cosine and sine of a turn about z, then a
 ZERO: Vector = (0.0, 0.0, 0.0)
 Z_AXIS: Vector = (0.0, 0.0, 1.0)
 IDENTITY: Frame = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), Z_AXIS, ZERO)
-
-_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, 0, -1))
-_COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, 0, -1))
-_QUARTER_TURN_HEAD = math.floor(math.pi / 2 * 2**32) / 2**32  # Its multiples are exact.
-_QUARTER_TURN_TAIL = math.pi / 2 - _QUARTER_TURN_HEAD + math.cos(math.pi / 2)
-
-
-@helper
-def cos_sin(angle: float) -> tuple[float, float]:
-    """Return cosine and sine to the last digit or two, in a third of the C library's time."""
-    if not abs(angle) < 1e6:
-        return math.cos(angle), math.sin(angle)
-    quarters = math.floor(angle * (2 / math.pi) + 0.5)
-    rest = angle - quarters * _QUARTER_TURN_HEAD - quarters * _QUARTER_TURN_TAIL
-    square = rest * rest
-    sine = cosine = 0.0
-    for term in _SINE_SERIES:
-        sine = (sine + term) * square
-    for term in _COSINE_SERIES:
-        cosine = (cosine + term) * square
-    sine, cosine = rest + rest * sine, 1.0 + cosine
-    # Arithmetic instead of branches, which random angles would mispredict.
-    sign, odd = 1.0 - (quarters & 2), float(quarters & 1)
-    even = 1.0 - odd
-    return sign * (even * cosine - odd * sine), sign * (even * sine + odd * cosine)
 
 
 @helper

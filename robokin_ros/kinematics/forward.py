@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
+
 from robokin_ros.arrays import FloatArray
-from robokin_ros.jit import helper, kernel
+from robokin_ros.jit import brief_kernel, helper, kernel
 from robokin_ros.kinematics.algebra import (
     Frame,
     compose,
@@ -14,7 +16,16 @@ from robokin_ros.kinematics.algebra import (
     scale,
     write_frame,
 )
-from robokin_ros.kinematics.table import JOINT_COUNT, MULTIPLIER, REVOLUTE, SOURCE, frame_at
+from robokin_ros.kinematics.table import (
+    JOINT_COUNT,
+    MULTIPLIER,
+    REVOLUTE,
+    SOURCE,
+    frame_at,
+    store_frame,
+)
+
+_BLOCK = 32
 
 
 @helper
@@ -66,7 +77,7 @@ def is_configuration(table: FloatArray, q: FloatArray) -> bool:
     return len(q) == table[-1, JOINT_COUNT] and math.isfinite(total)
 
 
-@kernel
+@brief_kernel
 def fill_pose(table: FloatArray, q: FloatArray, pose: FloatArray) -> bool:
     """Fill in the 4x4 pose, unless q is no configuration."""
     valid = is_configuration(table, q)
@@ -75,7 +86,7 @@ def fill_pose(table: FloatArray, q: FloatArray, pose: FloatArray) -> bool:
     return valid
 
 
-@kernel
+@brief_kernel
 def fill_jacobian(table: FloatArray, q: FloatArray, jacobian: FloatArray) -> bool:
     """Fill in the 6 x n Jacobian, unless q is no configuration."""
     valid = is_configuration(table, q)
@@ -86,9 +97,24 @@ def fill_jacobian(table: FloatArray, q: FloatArray, jacobian: FloatArray) -> boo
 
 @kernel
 def fill_poses(table: FloatArray, rows: FloatArray, poses: FloatArray) -> None:
-    """Fill in the pose of each configuration."""
-    for k in range(len(rows)):
-        write_frame(tip_frame(table, rows[k]), poses[k])
+    """Fill in the pose of each configuration.
+
+    A block of them passes each joint together, so that the compiler can use vector instructions.
+    """
+    frames, values = np.empty((12, _BLOCK)).T, np.empty(_BLOCK)
+    for first in range(0, len(rows), _BLOCK):
+        count, base = min(_BLOCK, len(rows) - first), frame_at(table, 0)
+        for k in range(count):
+            store_frame(base, frames, k)
+        for i in range(len(table) - 1):
+            revolute, link = table[i, REVOLUTE] != 0, frame_at(table, i + 1)
+            for k in range(count):
+                values[k] = table[i, MULTIPLIER] * rows[first + k, int(table[i, SOURCE])]
+            for k in range(count):
+                moved = move(frame_at(frames, k), motion_of(revolute, values[k]))
+                store_frame(compose(moved, link), frames, k)
+        for k in range(count):
+            write_frame(frame_at(frames, k), poses[first + k])
 
 
 @kernel

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from robokin_ros.arrays import BoolArray, FloatArray, IntArray
+from robokin_ros.jit import is_plain
 from robokin_ros.kinematics import forward
 from robokin_ros.kinematics import table as layout
 from robokin_ros.kinematics.residual import fill_misses
@@ -176,4 +177,4 @@ class SerialChain:
 def _rows(q: FloatArray) -> FloatArray:
     """Return a stack of the one array type for which the kernels are compiled."""
     rows = q if q.ndim == 2 else q[None]
-    return rows if rows.flags.carray and rows.dtype == float else np.array(rows, float, order="C")
+    return rows if is_plain(rows, 2) else np.array(rows, float, order="C")

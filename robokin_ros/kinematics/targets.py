@@ -3,13 +3,12 @@
 import math
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.jit import helper, kernel
+from robokin_ros.jit import brief_kernel, helper, kernel
 from robokin_ros.kinematics.algebra import (
     Frame,
     Vector,
     add,
     compose,
-    cos_sin,
     cross,
     dot,
     read_frame,
@@ -17,8 +16,10 @@ from robokin_ros.kinematics.algebra import (
     subtract,
     write_frame,
 )
+from robokin_ros.kinematics.circular import cos_sin
 from robokin_ros.kinematics.table import NO_ORIENTATION, POINTING
 
+FARTHEST = 1e12  # No number in a target may be larger; squares of its squares stay finite.
 _EXACT = 1e-12
 _ROUNDED = 5e-3  # Admits a rotation typed with three decimals.
 
@@ -32,17 +33,22 @@ def _distortion(frame: Frame) -> float:
 
 
 @helper
+def _is_near(v: Vector) -> bool:
+    return abs(v[0]) <= FARTHEST and abs(v[1]) <= FARTHEST and abs(v[2]) <= FARTHEST
+
+
+@helper
 def _last_row_error(pose: FloatArray) -> float:
     return abs(pose[3, 0]) + abs(pose[3, 1]) + abs(pose[3, 2]) + abs(pose[3, 3] - 1)
 
 
-@helper
+@brief_kernel
 def is_exact_pose(pose: FloatArray) -> bool:
     """Return whether a matrix can be used as a target just as it is."""
     if pose.shape[0] != 4 or pose.shape[1] != 4:
         return False
     frame = read_frame(pose)
-    return _distortion(frame) + _last_row_error(pose) < _EXACT and dot(frame[3], frame[3]) < 1e24
+    return _distortion(frame) + _last_row_error(pose) < _EXACT and _is_near(frame[3])
 
 
 @helper
@@ -76,7 +82,7 @@ def make_rigid(poses: FloatArray, orientation: int) -> int:
     for k in range(len(poses)):
         frame = read_frame(poses[k])
         distortion = _distortion(frame)
-        if _last_row_error(poses[k]) > 1e-9:
+        if _last_row_error(poses[k]) > 1e-9 or not _is_near(frame[3]):
             return k
         if distortion <= _ROUNDED:
             write_frame(frame if distortion < _EXACT else _nearest_rotation(frame), poses[k])
@@ -91,10 +97,12 @@ def make_rigid(poses: FloatArray, orientation: int) -> int:
 def fill_target_poses(
     vectors: FloatArray, orientation: int, level: FloatArray, poses: FloatArray
 ) -> int:
-    """Fill in the poses of six-element targets; return the first without a direction or -1."""
+    """Fill in the poses of six-element targets; return the first bad one or -1."""
     for k in range(len(vectors)):
         origin = vectors[k, 0], vectors[k, 1], vectors[k, 2]
         a, b, c = vectors[k, 3], vectors[k, 4], vectors[k, 5]
+        if not (_is_near(origin) and _is_near((a, b, c))):
+            return k
         if orientation == POINTING:
             if a == 0 and b == 0 and c == 0:
                 return k

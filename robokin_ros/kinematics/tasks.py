@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray, as_array, describe_shape
+from robokin_ros.arrays import FloatArray, IntArray, as_array, describe_shape
 from robokin_ros.errors import InputError
 from robokin_ros.geometry.transforms import matrix_to_rpy, rigid
+from robokin_ros.jit import is_plain
 from robokin_ros.kinematics import table
-from robokin_ros.kinematics.targets import fill_target_poses, make_rigid
+from robokin_ros.kinematics.targets import FARTHEST, fill_target_poses, is_exact_pose, make_rigid
 from robokin_ros.model.text import shorten
 
 POSITIONS = ("x", "y", "z")
@@ -31,7 +32,6 @@ _ORIENTATION_CODES = {
 _ANGLE_ZERO = np.array([[0, 1, 0], [1, 0, 0], [1, 0, 0]])
 _ANGLE_QUARTER = np.array([[0, 0, 1], [0, 0, -1], [0, 1, 0]])
 _ANGLE_TIP_AXIS = (1, 0, 0)
-_FARTHEST_TARGET = 1e12
 NEARLY_PARALLEL = 5e-3  # [rad] Admits a file that writes π as 3.14.
 
 
@@ -97,9 +97,9 @@ class Task:
         return tuple(("vx", "vy", "vz", "wx", "wy", "wz")[slot] for slot in self._slots)
 
     @cached_property
-    def _slots(self) -> list[int]:
+    def _slots(self) -> IntArray:
         """Where each coordinate stands among x y z roll pitch yaw."""
-        return [(POSITIONS + ANGLES).index(label) for label in self.labels]
+        return np.array([(POSITIONS + ANGLES).index(label) for label in self.labels])
 
     def for_tip(self, pose: FloatArray) -> Task:
         """Return the task fitted to a chain, given any pose that its tip can take."""
@@ -137,6 +137,8 @@ class Task:
 
     def to_pose(self, target: Any, name: str = "target") -> FloatArray:
         """Return a new 4x4 pose that has the coordinates of a target vector or matrix."""
+        if is_plain(target, 2) and self.angle_axis is None and is_exact_pose(target):
+            return target.copy()
         given = as_array(target, name)
         if given.shape not in ((len(self.labels),), (4, 4)):
             raise InputError(f"{name} needs {self._wanted()} but has {describe_shape(given)}")
@@ -157,12 +159,6 @@ class Task:
         return f"{len(self.labels)} values ({' '.join(self.labels)}) or a 4x4 matrix"
 
     def _poses(self, given: FloatArray, name: str) -> FloatArray:
-        if given.size and max(given.max(), -given.min()) > _FARTHEST_TARGET:
-            place = tuple(np.argwhere(np.abs(given) > _FARTHEST_TARGET)[0])
-            raise InputError(
-                f"{name.format(place[0])} holds {given[place]:g}, "
-                f"but no value may exceed {_FARTHEST_TARGET:g}"
-            )
         if given.ndim == 3:
             bad = make_rigid(given, self.code)
             if bad >= 0:
@@ -176,15 +172,19 @@ class Task:
             full[:, self._slots] = given
         bad = fill_target_poses(full, self.code, self.level, poses)
         if bad >= 0:
-            raise InputError(f"{name.format(bad)} has the direction (0, 0, 0); it needs a length")
+            raise InputError(f"{name.format(bad)} {_fault(given[bad])}")
         return poses
 
 
-def _fault(matrix: FloatArray) -> str:
-    """Say why a 4x4 matrix is not a pose."""
-    if not np.allclose(matrix[3], (0, 0, 0, 1), rtol=0, atol=1e-9):
-        return f"has the last row {matrix[3].tolist()}, but a pose has [0, 0, 0, 1]"
-    deviation = np.abs(matrix[:3, :3].T @ matrix[:3, :3] - np.eye(3)).max()
-    if deviation < 0.1 and np.linalg.det(matrix[:3, :3]) < 0:
+def _fault(target: FloatArray) -> str:
+    """Say why a target vector or a 4x4 matrix is refused."""
+    if np.abs(target).max() > FARTHEST:
+        return f"holds {np.abs(target).max():g} in size, but no value may exceed {FARTHEST:g}"
+    if target.ndim == 1:
+        return "has the direction (0, 0, 0); it needs a length"
+    if not np.allclose(target[3], (0, 0, 0, 1), rtol=0, atol=1e-9):
+        return f"has the last row {target[3].tolist()}, but a pose has [0, 0, 0, 1]"
+    deviation = np.abs(target[:3, :3].T @ target[:3, :3] - np.eye(3)).max()
+    if deviation < 0.1 and np.linalg.det(target[:3, :3]) < 0:
         return "holds a reflection (determinant -1), not a rotation"
     return f"holds no rotation: its columns are {deviation:.3g} away from orthonormal"

@@ -1,0 +1,128 @@
+"""Real and generated arms: random poses, and the singular ones that other solvers lose."""
+
+from itertools import product
+from math import pi
+
+import numpy as np
+import pytest
+
+from support.arms import (
+    SEVEN_JOINT_ARMS,
+    SIX_JOINT_ARMS,
+    Z,
+    arm,
+    random_configurations,
+    serial_chain,
+    tool,
+    turn,
+    ur5_joints,
+)
+from support.solutions import assert_valid, contains, disguised, roots_by_scipy
+
+METHODS = {"ur5": "closed form", "kr16": "closed form", "stanford": "closed form"}
+STRETCHED_ELBOW = {"ur5": 0, "ur5_calibrated": 0, "kr16": -np.arctan2(0.035, 0.67), "crx": pi / 2}
+
+
+def assert_finds_every_configuration(chain, count):
+    for q in random_configurations(chain, count):
+        result = chain.ik(chain.fk(q))
+        assert_valid(chain, result.q, chain.fk(q))
+        assert contains(chain, result.q, q), q.tolist()
+        assert result.complete, q.tolist()
+
+
+@pytest.mark.parametrize("name", SIX_JOINT_ARMS)
+def test_ten_thousand_random_poses(name):
+    assert arm(name).method.name == METHODS.get(name, "elimination")
+    assert_finds_every_configuration(arm(name), 10_000)
+
+
+@pytest.mark.uncompiled
+@pytest.mark.parametrize("name", SIX_JOINT_ARMS)
+def test_no_root_that_scipy_finds_is_missing(name):
+    chain = arm(name)
+    pose = chain.fk(random_configurations(chain, 1, seed=5)[0])
+    rows, roots = chain.ik(pose, ignore_limits=True).q, list(roots_by_scipy(chain, pose, 25))
+    assert roots
+    assert all(contains(chain, rows, root) for root in roots)
+
+
+@pytest.mark.parametrize("quarter", [1.5707963, 1.5708, 1.571, 1.57])
+@pytest.mark.parametrize("name", ["ur5", "kr16"])
+def test_right_angles_written_with_few_digits(name, quarter):
+    """Solutions are exact for the file's numbers, whose axes are not quite parallel or meeting."""
+    twists_and_offsets = {
+        "ur5": [(0, 0, 0.089), (1, 0, 0), (2, -0.425, 0), (2, -0.392, 0.109), (1, 0, 0.095)],
+        "kr16": [(0, 0, 0.675), (-1, 0.26, 0), (2, 0.68, 0), (-1, 0.035, 0.67), (1, 0, 0)],
+    }
+    joints = [
+        turn((a, -np.sin(k * pi / 2) * d, np.cos(k * pi / 2) * d), Z, rpy=(k * quarter, 0, 0))
+        for k, a, d in [*twists_and_offsets[name], (-1, 0, 0)]
+    ]
+    assert_finds_every_configuration(serial_chain([*joints, tool((0, 0, 0.1))]), 500)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1, 1e3])
+def test_frames_and_units_of_size_make_no_difference(scale):
+    joints = [{**j, "xyz": scale * j["xyz"]} for j in disguised(ur5_joints(), seed=3)]
+    chain = serial_chain(joints)
+    assert chain.method == arm("ur5").method
+    for q in random_configurations(chain, 200):
+        rows = chain.ik(chain.fk(q)).q
+        assert len(rows) == len(arm("ur5").ik(arm("ur5").fk(q)).q)
+        assert contains(chain, rows, q, 1e-8)
+
+
+@pytest.mark.parametrize("name", SEVEN_JOINT_ARMS)
+def test_seven_joint_arms_solve_every_pose_within_limits(name):
+    chain = arm(name)
+    rows, seeds = random_configurations(chain, 10_000), random_configurations(chain, 10_000, 1)
+    for pose, seed in zip(chain.fk(rows), seeds, strict=True):
+        assert_valid(chain, chain.ik_nearest(pose, seed).q, pose)
+    for q in rows[:150]:
+        result = chain.ik(chain.fk(q))
+        assert_valid(chain, result.q, chain.fk(q))
+        assert (result.freedom == 1).all()
+        assert not result.complete
+        assert contains(chain, np.vstack(chain.ik_family(chain.fk(q))), q, 0.15)
+
+
+@pytest.mark.parametrize("name", STRETCHED_ELBOW)
+@pytest.mark.parametrize(("fold", "straight_wrist"), list(product([0, pi], [False, True])))
+def test_stretched_and_folded_arms(name, fold, straight_wrist):
+    chain = arm(name)
+    for q in random_configurations(chain, 40):
+        q[2], q[4] = STRETCHED_ELBOW[name] + fold, 0 if straight_wrist else q[4]
+        result = chain.ik(chain.fk(q), ignore_limits=True)
+        assert_valid(chain, result.q, chain.fk(q), limited=False)
+        assert contains(chain, result.q, q, 1e-3) or result.freedom.any(), q.tolist()
+
+
+@pytest.mark.parametrize("name", SIX_JOINT_ARMS)
+@pytest.mark.parametrize("bend", [0, 1e-9, 1e-8, 1e-6, 1e-4])
+def test_straight_and_nearly_straight_wrists(name, bend):
+    chain = arm(name)
+    for q in random_configurations(chain, 30):
+        q[4] = bend
+        result = chain.ik(chain.fk(q), seed=q)
+        assert_valid(chain, result.q, chain.fk(q), 1e-7)
+        assert contains(chain, result.q, q, 0.05), q.tolist()
+
+
+@pytest.mark.parametrize("name", SIX_JOINT_ARMS + SEVEN_JOINT_ARMS)
+def test_all_right_angles(name):
+    chain = arm(name)
+    quarters = np.random.default_rng(0).integers(-2, 3, (150, len(chain.joint_names)))
+    for q in np.clip(quarters * pi / 2, chain.lower, chain.upper):
+        result = chain.ik(chain.fk(q))
+        assert_valid(chain, result.q, chain.fk(q))
+        assert np.sum(result.freedom == 0) <= 16, q.tolist()
+
+
+@pytest.mark.parametrize("name", SIX_JOINT_ARMS + SEVEN_JOINT_ARMS)
+def test_joints_on_their_limits(name):
+    chain, random = arm(name), np.random.default_rng(0)
+    for q in random_configurations(chain, 60):
+        side = random.integers(0, 4, len(q))
+        q = np.select([side == 0, side == 1], [chain.lower, chain.upper], q)
+        assert_valid(chain, chain.ik(chain.fk(q)).q, chain.fk(q), 2e-6)
