@@ -160,7 +160,7 @@ def test_rviz_opens_in_the_namespace_and_leaves_no_file(tmp_path):
             listeners = client.node.get_subscriptions_info_by_topic(f"{client.namespace}/{topic}")
             return any(listener.node_name.startswith("rviz") for listener in listeners)
 
-        client.until(lambda: rviz_follows("markers") and rviz_follows("robot_description"), "RViz")
+        client.until(lambda: rviz_follows("markers") and rviz_follows("target/update"), "RViz")
         assert not client.node.count_subscribers("/tf")
         assert list(Path(tmp_path).glob("robokin_*"))
         assert process.stop(signal.SIGINT) == 0
