@@ -10,7 +10,7 @@ import numpy as np
 from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.ik.diagnosis import Diagnosis
 from robokin_ros.ik.direct import solve_direct, solve_direct_batch
-from robokin_ros.ik.equations import EXACT, REGULAR
+from robokin_ros.ik.equations import DELICATE, EXACT, REGULAR
 from robokin_ros.ik.families import Curve, spread
 from robokin_ros.ik.limits import UNDECIDED, arrange
 from robokin_ros.ik.methods import ClosedForm, Elimination, choose_strategy
@@ -22,6 +22,7 @@ from robokin_ros.ik.search import search
 from robokin_ros.kinematics.serial import SerialChain
 
 _RESTARTS = 100
+_NO_SLACK = 1e-8
 _NEXT_TO_SEED = 0.02  # A root this near the seed is taken for the nearest without listing the rest.
 _UNCHECKED = 1e-9  # Regular roots are at least this exact, so only tighter tolerances are checked.
 
@@ -132,12 +133,17 @@ class Solver:
         rows, seed, slack = np.empty((self.capacity, len(query.seed))), query.seed, query.slack
         if self.plan is not None:
             count = solve_direct(query.table, self.plan, query.pose, seed, slack, rows)
-        else:
-            roots, grade = self.strategy.roots(query.pose, seed[None], slack)
-            if grade != REGULAR:
-                return None
-            count = arrange(query.table, roots, len(roots), seed, slack, rows)
-        return None if count == UNDECIDED else rows[:count]
+            if count != UNDECIDED:
+                return rows[:count]
+        roots, grade = self.strategy.roots(query.pose, seed[None], slack)
+        fewest = 0
+        if grade == DELICATE and self.plan is not None and not query.loose:
+            # Mostly another branch has just missed, which is not listed beside exact ones.
+            (roots, grade), fewest = self.strategy.roots(query.pose, seed[None], _NO_SLACK), 1
+        if grade != REGULAR:
+            return None
+        count = arrange(query.table, roots, len(roots), seed, slack, rows)
+        return rows[:count] if count >= fewest else None
 
     def _roots_outside(self, query: Query) -> FloatArray:
         if not self.strategy.complete:

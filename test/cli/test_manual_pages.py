@@ -1,4 +1,4 @@
-"""The pages on the command, the analysis and the exercises show what the product really prints."""
+"""The README and the pages on the command and the library show what the product really prints."""
 
 import doctest
 
@@ -11,16 +11,19 @@ from support.transcripts import ROOT, Transcript, check, transcripts
     "transcript",
     [
         each
-        for page in ("command", "analysis", "exercises")
-        for each in transcripts(f"docs/{page}.md")
+        for page in ("README", "docs/command", "docs/analysis", "docs/exercises")
+        for each in transcripts(f"{page}.md")
     ],
 )
 def test_a_command_prints_what_its_page_shows(transcript):
     check(transcript)
 
 
-def test_the_python_examples_print_what_the_page_shows():
-    result = doctest.testfile(str(ROOT / "docs/analysis.md"), False, encoding="utf-8")
+@pytest.mark.parametrize(
+    "page", ["README", "docs/analysis", "docs/python", "docs/inverse-kinematics"]
+)
+def test_the_python_examples_print_what_the_page_shows(page):
+    result = doctest.testfile(str(ROOT / f"{page}.md"), False, encoding="utf-8")
     assert result.attempted > 0
     assert result.failed == 0
 
