@@ -101,12 +101,15 @@ def choose_strategy(chain: SerialChain) -> Strategy:
     if surplus:
         reason = f"it has {surplus} more joint{'s' * (surplus > 1)} than the task needs"
         return _closed_form(chain, _ROUNDED) or Strategy(chain, "numeric", reason)
+    numeric = Strategy(chain, "numeric", "no closed form fits, and the elimination degenerates")
+    if _tilt(chain) > EXACT:  # The target's full orientation is then known only roughly.
+        return _closed_form(chain, 3 * _tilt(chain)) or numeric
     return (
         _closed_form(chain, EXACT)
         or _closed_form(chain, _ROUNDED)
         or _elimination(chain)
         or _closed_form(chain, NEARLY_PARALLEL)
-        or Strategy(chain, "numeric", "no closed form fits, and the elimination degenerates")
+        or numeric
     )
 
 
@@ -182,6 +185,8 @@ def _rehearse(strategy: Strategy, poses: int) -> tuple[int, int]:
             break
         pose = chain.poses(q)
         rows, grade = strategy.roots(pose, q[None], SLACK_PER_TOLERANCE * DEFAULT_TOLERANCE)
+        if isinstance(strategy, ClosedForm) and strategy.defect > _ROUNDED:
+            grade = DELICATE  # So wide a slack grades most poses as degenerate.
         if grade == DELICATE:
             converge(chain.unlimited_table, pose, rows, PATIENT, np.empty(len(rows)))
         if grade < DEGENERATE and np.any(np.abs(chain.gaps(q, rows)).sum(axis=1) < 1e-6):

@@ -118,6 +118,8 @@ def _equivalent_orders(steps: list[Step], tolerance: float) -> Iterator[list[Ste
     The slider of a SCARA, for one, may stand anywhere among its parallel axes.
     """
     yield steps
+    if all(step.turns for step in unknowns_of(steps)):
+        return
     for start, end in combinations(range(len(steps) - 1), 2):
         before, run, after = steps[:start], steps[start : end + 1], steps[end + 1 :]
         for slider, moved in ((run[0], [*run[1:], run[0]]), (run[-1], [run[-1], *run[:-1]])):
