@@ -27,6 +27,7 @@ def _import_numba() -> Any:
     if os.environ.get("ROBOKIN_NO_JIT", "0") not in ("", "0"):
         return None
     try:
+        import numba.core.event
         import numba.extending
     except ImportError as error:
         logging.getLogger("robokin_ros").warning(
@@ -38,6 +39,23 @@ def _import_numba() -> Any:
 
 _numba = _import_numba()
 COMPILED = _numba is not None
+
+if COMPILED:
+
+    class _CompileNotice(_numba.core.event.Listener):  # type: ignore[name-defined]
+        """Logs the first kernel that is not found on disk, since the wait is long."""
+
+        given = False
+
+        def on_start(self, event: Any) -> None:
+            if not self.given and event.data["dispatcher"].py_func.__module__ in _compiled_modules:
+                self.given = True
+                logging.getLogger(__name__).info("Compiling the solvers, once ...")
+
+        def on_end(self, event: Any) -> None:
+            pass
+
+    _numba.core.event.register("numba:compile", _CompileNotice())
 
 
 def kernel(function: _Function) -> _Function:

@@ -1,9 +1,11 @@
 """The entry point: runs one verb, and turns every refusal into one line and an exit status."""
 
+import logging
 import os
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
+from functools import cache
 from importlib import import_module
 
 import typer
@@ -69,10 +71,20 @@ def _run(words: list[str]) -> int:
         print(f"robokin {_version()}")
         return 0
     verb, *arguments = words
+    if verb == "up" or sys.stderr.isatty():
+        _announce_compiling()
     status = typer.main.get_command(_app_of(verb)).main(
         arguments, f"robokin {verb}", standalone_mode=False, help_option_names=["-h", "--help"]
     )
     return status if isinstance(status, int) else 0
+
+
+@cache
+def _announce_compiling() -> None:
+    """Show the line that explains the wait of a first use."""
+    log = logging.getLogger("robokin_ros.jit")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
 
 
 def _app_of(verb: str) -> typer.Typer:

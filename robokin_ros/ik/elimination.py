@@ -69,7 +69,7 @@ def eliminate_loop(
         )
     else:  # The QZ algorithm takes twice as long, but its error grows only once with `growth`.
         leading = np.eye(_ORDER)
-        leading[12:, 12:], companion[12:] = pencil[2], -np.hstack(pencil[:2])
+        leading[12:, 12:], companion[12:] = pencil[2], -np.hstack([pencil[0], pencil[1]])
         real, imaginary, weight, *_, failed = dggev(companion, leading, compute_vl=0, compute_vr=0)
         real, imaginary = (part / np.maximum(weight, 1e-30) for part in (real, imaginary))
     count, grade = _recover(table, plan, hidden, pose, links, pencil, real, imaginary, slack, rows)

@@ -93,7 +93,7 @@ class Curve:
         chain = self._query.chain
         stopped = chain.periodic & (chain.upper - chain.lower < 2 * np.pi - 1e-9)
         jumps = np.abs(np.diff(self._query.wound(points)[0], axis=0)) > np.pi
-        return (jumps & stopped & self._query.limited).any(axis=1)
+        return np.sum(jumps & stopped & self._query.limited, axis=1) > 0
 
     def _follow(self, q: FloatArray, direction: FloatArray) -> tuple[FloatArray, bool]:
         chain, curve = self._query.chain, np.empty((_LONGEST_CURVE, len(q)))

@@ -155,9 +155,11 @@ def _elimination(chain: SerialChain) -> Strategy | None:
     reason = "no three axes in a row meet or are parallel"
     untried = Elimination(chain, "elimination", reason, True, plans=[])
     poses = chain.poses(chain.generic_configurations[:3])
-    arrangements = sorted(
-        _arrangements(chain), key=lambda plan: sum(eigenproblem(*plan, pose)[0] for pose in poses)
-    )
+
+    def growth(arrangement: tuple[FloatArray, int]) -> float:
+        return sum(eigenproblem(*arrangement, pose)[0] for pose in poses)
+
+    arrangements = sorted(_arrangements(chain), key=growth)
     # The sort is stable, so the best conditioned come first among those that do equally well.
     scores = [(_rehearse(replace(untried, plans=[plan]), 8)[0], plan) for plan in arrangements]
     scores.sort(key=lambda entry: -min(entry[0], 7))

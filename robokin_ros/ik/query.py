@@ -51,8 +51,8 @@ class Query:
 
     def meets(self, rows: FloatArray) -> BoolArray:
         """Return which rows put the tip within tolerance of the target."""
-        misses = self.chain.misses(self.pose, rows)
-        return (misses <= (self.position_tolerance, self.orientation_tolerance)).all(axis=1)
+        distances, angles = self.chain.misses(self.pose, rows).T
+        return (distances <= self.position_tolerance) & (angles <= self.orientation_tolerance)
 
     def residuals(self, rows: FloatArray) -> FloatArray:
         """Return each row's miss as one number, free of units."""

@@ -105,7 +105,9 @@ def _common_plane(run: Sequence[Step]) -> tuple[FloatArray, float] | None:
     if (not turning and len(run) == 3) or np.linalg.norm(normal) < 1e-3:
         return None
     normal = normal / np.linalg.norm(normal)
-    return normal, max(_sine(s.axis, normal) if s.turns else abs(s.axis @ normal) for s in run)
+    return normal, max(
+        _sine(s.axis, normal) if s.turns else abs(float(s.axis @ normal)) for s in run
+    )
 
 
 def _sine(a: FloatArray, b: FloatArray) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 from robokin_ros.jit import is_plain
@@ -18,7 +19,7 @@ RANK_THRESHOLD = 1e-6  # A singular value below this share of the largest counts
 _NO_MOTION = 1e-12  # The largest singular value itself may be rounding noise.
 
 
-def rank_of(singular_values: FloatArray) -> IntArray:
+def rank_of(singular_values: NDArray[np.floating]) -> IntArray:
     """Return the rank for the singular values of a unit-free Jacobian, or of each in a stack."""
     floor = np.maximum(RANK_THRESHOLD * singular_values[..., :1], _NO_MOTION)
     return np.sum(singular_values >= floor, axis=-1)

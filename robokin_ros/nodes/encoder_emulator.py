@@ -153,7 +153,7 @@ class EncoderEmulator(RobotNode):
     @property
     def _in_simulation(self) -> bool:
         """A simulation's clock has no instants between its steps, so no tick is made up."""
-        return bool(self.get_clock().ros_time_is_active)
+        return bool(self.get_parameter("use_sim_time").value)
 
     def _on_home(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         if not self.has_robot or not self._emulator:

@@ -78,7 +78,8 @@ class _TransformTree:
         while not self._connects(base, frame) and time.monotonic() < deadline:
             executor.spin_once(timeout_sec=0.05)
         executor.shutdown()
-        owner.executor.add_node(node)
+        if owner.executor:
+            owner.executor.add_node(node)
 
     def lookup(self, base: str, frame: str) -> FloatArray:
         """Return the pose of `frame` in `base` at the latest common time, or raise LookupError."""

@@ -7,7 +7,6 @@ import json
 import multiprocessing
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -22,8 +21,6 @@ from robokin_ros.standalone.child import READY, run_child, with_state_publisher
 NODE_DIED = 1
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _PATIENCE = 6.0  # s that the nodes get to stop, before they are killed
-_SLOW = 3.0  # s, longer than it takes to load compiled kernels
-_COMPILING = "Compiling the solvers, once ..."
 
 
 @dataclass(frozen=True)
@@ -37,13 +34,7 @@ def preload(bringup: Bringup) -> None:
     if bringup.robot and any(plan.name != "encoder_emulator" for plan in bringup.nodes):
         from robokin_ros.nodes.warm_up import warm_up_robot
 
-        notice = threading.Timer(_SLOW, print, [_COMPILING], {"file": sys.stderr})
-        notice.start()
-        try:
-            warm_up_robot(bringup.robot)
-        finally:
-            notice.cancel()
-            notice.join()  # No thread may be running at a fork.
+        warm_up_robot(bringup.robot)
 
 
 def supervise(bringup: Bringup, on_ready: Callable[[], None]) -> int:

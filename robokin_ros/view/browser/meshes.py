@@ -38,7 +38,7 @@ def _merged(shapes: Iterable[Visual], colour: Colour | None) -> dict[Colour, tri
             mesh = trimesh.Trimesh(unit.vertices, unit.faces, process=False)
             key = colour or own_colour or shape.rgba or palette.UNPAINTED
             groups[key].append(mesh.apply_transform(placement))
-    return {key: trimesh.util.concatenate(meshes) for key, meshes in groups.items()}
+    return {key: sum(meshes[1:], meshes[0]) for key, meshes in groups.items()}
 
 
 def _unit_parts(shape: Visual) -> list[_Part]:

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
 
 import viser
 
@@ -100,7 +99,7 @@ class Page:
         server.scene.configure_default_lights(False, cast_shadow=False)
         server.scene.add_light_ambient("/ambient", intensity=1.5)
         above_camera = framing.eye - framing.centre + (0.0, 0.0, framing.distance / 2)
-        server.scene.add_light_directional("/sun", intensity=2.2, position=above_camera)
+        server.scene.add_light_directional("/sun", intensity=2.2, position=tuple(above_camera))
         side = framing.cell * framing.cell_count
         server.scene.add_grid(
             "/floor",
@@ -120,16 +119,17 @@ class Page:
         chain, gui = self._scene.chain, self._server.gui
         tree = chain.robot.tree
         tips = [chain.tip, *(link for link in tree.leaves(tree.root) if link != chain.base)]
-        groups = (chain.robot.config, *chain.robot.config.groups.values())
-        tasks = [chain.task, *(group.task for group in groups if group.task), *_TASKS]
+        config = chain.robot.config
+        named = [config.task, *(group.task for group in config.groups.values())]
+        tasks = [chain.task, *(task for task in named if task), *_TASKS]
         for key, options in (("tip", tips), ("task", tasks)):
             choice = gui.add_dropdown(key.capitalize(), tuple(dict.fromkeys(options)))
             choice.on_update(self._actions.on_input(partial(self._choose, key)))
 
     def _choose(self, key: str, value: str) -> None:
         chain = self._scene.chain
-        wanted: dict[str, Any] = {"base": chain.base, "tip": chain.tip, "task": chain.task}
-        self._select(chain.robot.chain(**wanted | {key: value}))
+        wanted = {"tip": chain.tip, "task": chain.task, key: value}
+        self._select(chain.robot.chain(base=chain.base, tip=wanted["tip"], task=wanted["task"]))
 
 
 def _fit_width(camera: viser.CameraHandle) -> None:
