@@ -25,7 +25,6 @@ from std_msgs.msg import String
 
 from robokin_ros.nodes.bringup import NodePlan
 from robokin_ros.standalone.environment import prepare_ros
-from robokin_ros.standalone.supervisor import ros_arguments
 from support.processes import PATIENCE, Process, wait_until
 
 
@@ -43,6 +42,9 @@ os.environ["ROS_DOMAIN_ID"] = str(_claim_domain())
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
 prepare_ros()
+
+from robokin_ros.standalone.supervisor import ros_arguments  # noqa: E402 (needs the interfaces)
+
 _numbers = itertools.count(1)
 
 
