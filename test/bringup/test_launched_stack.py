@@ -110,12 +110,6 @@ def test_get_jacobian_has_the_textbook_determinant(client):
 
 @pytest.mark.launch(fixture=stack)
 def test_a_move_ends_in_quantised_readings(client):
-    def can_plan():  # The server is NOT_READY until it has heard the first reading.
-        waypoints = [Waypoint(joints=SOLUTIONS[0])]
-        handle = client.send_goal(Move, "move", waypoints=waypoints, plan_only=True)
-        return client.result(handle).result.status.code != Status.NOT_READY
-
-    client.until(can_plan, "the trajectory server")
     counts, feedback = client.listen(EncoderCounts, "encoders"), []
     goal = Move.Goal(waypoints=[Waypoint(joints=SOLUTIONS[0])], profile="quintic", duration=1.5)
     ended = client.result(client.send_goal(Move, "move", goal, feedback))

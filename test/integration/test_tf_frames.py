@@ -18,6 +18,7 @@ from robokin_ros.geometry.transforms import rigid
 from robokin_ros.msg import Status, Waypoint
 from robokin_ros.nodes.messages import to_pose, to_transform
 from robokin_ros.srv import SolveIK
+from support.moving import Bench, waypoint
 
 JOINTS = [0.3, -0.4, 0.5, 0.6, 0.7, -0.8]
 CAMERA = rigid(Rotation.from_rotvec([0.3, -1.1, 0.4]).as_matrix(), [0.9, -0.2, 1.4])
@@ -75,6 +76,23 @@ def test_a_waypoint_may_be_in_such_a_frame(cell):
         return cell.result(handle).result.trajectory.points
 
     np.testing.assert_allclose(cell.until(planned)[-1].positions, JOINTS, atol=1e-8)
+
+
+def test_waiting_for_a_frame_does_not_stall_a_running_motion():
+    with Bench("planar_prr") as bench:
+        feedback = []
+        running = bench.send(waypoint([1, 1, 1]), duration=600.0, feedback=feedback)
+        bench.until(lambda: feedback)
+        waiting = bench.send(Waypoint(pose=goal_seen_from("nowhere", CAMERA))).get_result_async()
+        # Both feedback and this refusal need the server's executor.
+        assert bench.move().status.code == Status.INVALID
+        feedback.clear()
+        bench.until(lambda: len(feedback) >= 3)
+        assert not waiting.done()
+        assert "TF says" in bench.wait(waiting).result.status.message
+        running.cancel_goal_async()
+        assert bench.result(running).result.status.code == Status.CANCELED
+        bench.assert_smooth()
 
 
 @pytest.mark.parametrize("frame", ["nowhere", "//camera", "/", "a b\n", "é" * 5000])

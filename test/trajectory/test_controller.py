@@ -160,7 +160,7 @@ def test_the_topic_replaces_the_trajectory_of_a_goal_but_preempts_a_move(sim):
     topic.publish(trajectory(NAMES))
     topic.publish(trajectory(NAMES, (0.2, [0.1] * 3)))
     assert outcome(sim, handle)[1] == Result.SUCCESSFUL
-    assert list(query(sim, 0).position) == [0.1] * 3
+    assert list(query(sim, sim.time + 1).position) == pytest.approx([0.1] * 3)
 
     moving = sim.under_way(waypoint([1, 1, 1]), duration=600.0, progress=0)
     topic.publish(trajectory(NAMES, (0.2, REST)))

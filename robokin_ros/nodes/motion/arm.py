@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.nodes.joint_states import JointStates
@@ -20,6 +21,7 @@ class Arm:
         playback: The last command, if there is one.
         driven: The indices of the joints that were moved since the robot last came to rest.
         commands: How many there have been. A plan made before the count changed is out of date.
+        doubts_readings: Whether they may come from a drive that has yet to hear the command.
     """
 
     def __init__(self, robot: Robot, joint_states: JointStates, start_tolerance: float) -> None:
@@ -29,9 +31,15 @@ class Arm:
         self.playback: Playback | None = None
         self.driven: list[int] = []
         self.commands = 0
+        self.doubts_readings = False
         self._home = robot.home
         self._joint_states = joint_states
         self._start_tolerance = start_tolerance
+
+    @property
+    def heard(self) -> list[int]:
+        """The indices of the joints that have a reading."""
+        return [i for i, name in enumerate(self.names) if name in self._joint_states.positions]
 
     def indices(self, names: Sequence[str]) -> IntArray:
         """Return the indices of some joints."""
@@ -48,6 +56,12 @@ class Arm:
         errors[0] -= math.tau * np.round(errors[0] / math.tau) * self.continuous
         return errors
 
+    def astray(self, now: float) -> NDArray[np.bool_]:
+        """Return which joints read further from their command than the start tolerance."""
+        if self.playback is None:
+            return np.zeros(len(self.names), dtype=bool)
+        return np.abs(self.errors(self.playback.state_at(now))[0]) > self._start_tolerance
+
     def command_at(self, now: float) -> Playback:
         """Return what a new motion continues from.
 
@@ -56,7 +70,9 @@ class Arm:
         measured = self.measured()[0]
         if self.playback is None:
             return Playback(now, np.where(np.isnan(measured), self._home, measured))
-        moved = np.abs(self.errors(self.playback.state_at(now))[0]) > self._start_tolerance
+        if self.doubts_readings:
+            return self.playback.since(now)
+        moved = self.astray(now)
         moved[self.driven] = False
         for joint in np.flatnonzero(moved):  # A reading from before the command proves nothing.
             moved[joint] = self._joint_states.age([self.names[joint]]) < now - self.playback.start

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from time import monotonic, sleep
 
 import numpy as np
 from rclpy.action.server import ServerGoalHandle
@@ -23,6 +24,8 @@ from robokin_ros.trajectory.limits import Limits
 from robokin_ros.trajectory.playback import Playback
 
 _FIRST_LEAD = 0.05  # s for which the running motion goes on while the next is planned
+_FIRST_READING_PATIENCE = 10.0  # s of wall time
+_RETRY_PERIOD = 0.02  # s
 _STATUS_OF_ENDING = {
     Ending.ARRIVED: "ok",
     Ending.CANCELED: "canceled",
@@ -51,16 +54,32 @@ class MoveAction:
             result = await (self._preview if handle.request.plan_only else self._move)(handle)
         except Exception as error:
             result = Move.Result(status=status_of(error))
+            if isinstance(error, NotReadyError) and handle.is_cancel_requested:
+                result = _without_motion("canceled", "the goal had not started")
             if isinstance(error, PlanningError):
                 result.shortest_duration = float(error.shortest_duration)
         close(handle, succeeded=result.status.code == Status.OK)
         return result
 
     async def _read(self, handle: ServerGoalHandle, workers: Workers) -> MoveRequest:
-        """Reading can be slow too: it prepares the chain, and may wait for TF."""
-        request = await workers.run(partial(MoveRequest.read, self._node, handle.request))
-        self._require_robot_of(request)
-        return request
+        """Read a goal, and wait for the first joint states if it needs them.
+
+        Reading can be slow too: it prepares the chain, and may wait for TF.
+        """
+        node, deadline = self._node, monotonic() + _FIRST_READING_PATIENCE
+        while True:
+            may_wait = node.awaits_joint_states and monotonic() < deadline
+            try:
+                request = await workers.run(partial(MoveRequest.read, node, handle.request))
+                self._require_robot_of(request)
+                if not request.goal.start:
+                    node.joint_states.get(request.chain.joint_names)
+            except NotReadyError:
+                if not may_wait or handle.is_cancel_requested:
+                    raise
+                await workers.run(partial(sleep, _RETRY_PERIOD))
+            else:
+                return request
 
     def _require_robot_of(self, request: MoveRequest) -> None:
         if request.chain.robot is not self._node.robot:

@@ -11,6 +11,7 @@ from robokin_ros.nodes.base import RobotNode
 from robokin_ros.nodes.messages import floats, to_time
 from robokin_ros.nodes.motion.driver import Driver
 from robokin_ros.nodes.motion.goal import Ending, Goal
+from robokin_ros.nodes.motion.restarts import RestartWatch
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.tolerances import Tolerances
 
@@ -27,6 +28,7 @@ class Streamer(Driver):
         super().__init__(node, period)
         self._publisher = node.create_publisher(JointState, "joint_commands", 10)
         self._listeners = 0
+        self._restarts: RestartWatch | None = None
         self._published = -math.inf
         self._ticks_since_end = 0
         self._closed = threading.Event()
@@ -36,12 +38,21 @@ class Streamer(Driver):
 
     def take_up(self, robot: Robot) -> None:
         """Start afresh with a new robot."""
+        if self._restarts:
+            self._restarts.trust_readings()
         super().take_up(robot)
+        self._restarts = RestartWatch(self._node, self.arm)
         for name in robot.joint_names:
             self._constraint(f"{name}.trajectory", "On the position while moving; 0 for none.")
             self._constraint(f"{name}.goal", "On the position at the end; 0 for none.")
         if not self._stand_in.is_alive():
             self._stand_in.start()
+
+    def require_states(self, names: tuple[str, ...]) -> None:
+        """Also notice a restart since the last tick, as a motion is about to be planned."""
+        super().require_states(names)
+        with self.present() as now:
+            self._look_for_restart(now)
 
     def tolerances(self) -> Tolerances:
         """Return those of the `constraints` parameters."""
@@ -57,7 +68,8 @@ class Streamer(Driver):
     def advance(self, now: float) -> None:
         """Publish the command, and judge the goal against the measured state."""
         arm = self.arm
-        self._greet_new_listeners(now)
+        self._look_for_restart(now)
+        self._remind_drives(now)
         if not arm.playback or not arm.driven:
             return
         arm.playback = arm.playback.since(now)
@@ -131,12 +143,18 @@ class Streamer(Driver):
         self._publisher.publish(command)
         self._published = now
 
-    def _greet_new_listeners(self, now: float) -> None:
-        """Tell a drive that has just restarted where the robot stands."""
+    def _look_for_restart(self, now: float) -> None:
+        if self._restarts:
+            self._restarts.look(now)
+
+    def _remind_drives(self, now: float) -> None:
+        """Tell a drive that has just restarted where the robot stands, until it is there."""
+        arm = self.arm
         before, self._listeners = self._listeners, self._publisher.get_subscription_count()
-        if self._listeners > before and self.arm.playback and not self.arm.driven:
-            heard = np.flatnonzero(np.isfinite(self.arm.measured()[0])).tolist()
-            self._send(now, heard, self.arm.command_at(now).state_at(now))
+        if not arm.playback or arm.driven:
+            return
+        if self._listeners > before or (arm.doubts_readings and arm.astray(now).any()):
+            self._send(now, arm.heard, arm.command_at(now).state_at(now))
 
     def _cover_stalls(self) -> None:
         """Keep commands flowing while the executor is busy, such as with a very large message."""
