@@ -32,6 +32,8 @@ _Part = Visual | Lines | Surface | Label  # What one marker can show.
 
 _QOS = QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _REFRESH_AFTER = 3.0  # [s] without a change of the target; refills an RViz that was reset.
+_HOOP_SEGMENTS = 32
+_HOOP_WIDTH = 0.04  # Of the ellipsoid's longest radius.
 _PAINTED = (".dae", ".glb", ".gltf", ".obj")  # Formats that carry materials.
 _SHAPE_TYPES = {
     "box": Marker.CUBE,
@@ -112,8 +114,6 @@ class _LayerMarkers:
             marker.header.frame_id, marker.ns = self._frame, self._namespace
             marker.id = slot.marker.id if slot else len(self._slots)
             slot = self._slots[key] = _Slot(part, item.colour, marker)
-        if item.stretch and isinstance(part, Visual):
-            slot.marker.scale = _scale(part, item.stretch)
         return slot.marker
 
 
@@ -146,10 +146,22 @@ def to_marker(part: _Part, colour: Colour | None) -> Marker:
 
 def _parts(item: Item) -> Iterator[tuple[_Part, FloatArray]]:
     """Yield each part with the poses of its copies."""
-    if not isinstance(item.figure, Body):
+    if item.stretch:
+        # RViz gives a click to the nearest surface, however clear, so a skin would block drags.
+        yield _hoops(item.stretch), item.poses
+    elif not isinstance(item.figure, Body):
         yield item.figure, item.poses
     elif len(item.poses):
         yield from ((shape, item.poses @ shape.origin) for shape in item.figure.shapes)
+
+
+def _hoops(radii: tuple[float, ...]) -> Lines:
+    """Return the three principal ellipses of an ellipsoid."""
+    angles = np.linspace(0.0, 2 * np.pi, _HOOP_SEGMENTS + 1)
+    circle = np.column_stack([np.cos(angles), np.sin(angles), np.zeros_like(angles)])
+    segments = np.stack([circle[:-1], circle[1:]], axis=1)
+    hoops = np.concatenate([np.roll(segments, axis, axis=2) for axis in range(3)])
+    return Lines(hoops * radii, _HOOP_WIDTH * max(radii))
 
 
 def _set_poses(markers: list[Marker], poses: FloatArray) -> None:
@@ -161,8 +173,8 @@ def _set_poses(markers: list[Marker], poses: FloatArray) -> None:
         orientation.x, orientation.y, orientation.z, orientation.w = turn
 
 
-def _scale(shape: Visual, stretch: tuple[float, ...] = (1.0, 1.0, 1.0)) -> Vector3:
-    x, y, z = np.multiply(extents(shape), stretch).tolist()
+def _scale(shape: Visual) -> Vector3:
+    x, y, z = map(float, extents(shape))
     return Vector3(x=x, y=y, z=z)
 
 

@@ -53,10 +53,14 @@ class TargetMarker:
         node.create_subscription(
             InteractiveMarkerFeedback, f"{_NAME}/feedback", self._on_feedback, _QUEUE
         )
-        node.create_service(GetInteractiveMarkers, f"{_NAME}/get_interactive_markers", self._list)
 
     def show(self, scene: Scene) -> None:
         """Serve this scene's target from now on."""
+        if self._scene is None:
+            # Not sooner: RViz would ask while the kernels load, and warn each second it waits.
+            self._node.create_service(
+                GetInteractiveMarkers, f"{_NAME}/get_interactive_markers", self._list
+            )
         self._scene, self._shown = scene, scene.target
         self._publish(markers=[self._marker(scene)])
 

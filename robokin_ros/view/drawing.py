@@ -53,7 +53,7 @@ class Item:
     Attributes:
         poses: (k, 4, 4), in the root link. A body is drawn at each, any other figure at the one.
         colour: Replaces the colours of a body's shapes; None keeps them.
-        stretch: Scales a body of one shape along its own axes.
+        stretch: The radii of an ellipsoid, whose figure is the unit sphere.
     """
 
     figure: Body | Lines | Surface | Label

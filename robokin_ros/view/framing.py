@@ -59,7 +59,7 @@ def frame_robot(robot: Robot) -> Framing:
     # An arm that reaches all around would look small in a picture of the whole ball.
     margin = 0.88 if travel.min() > 0.7 * travel.max() else 1.05
     distance = margin * radius / math.sin(FIELD_OF_VIEW / 2)
-    return Framing(centre, radius, _floor(robot), *_viewpoint(travel), distance)
+    return Framing(centre, radius, _floor(robot), *_viewpoint(travel, centre), distance)
 
 
 def finite_limits(
@@ -82,13 +82,17 @@ def _floor(robot: Robot) -> float:
     return min([0.0, *(float(visual.origin[2, 3]) for visual in visuals)])
 
 
-def _viewpoint(travel: FloatArray) -> tuple[float, float]:
-    """Return a yaw and pitch that nearly face the plane of motion, if the robot has one."""
-    flat_x, flat_y, flat_z = travel < 1e-3 * travel.max()
+def _viewpoint(travel: FloatArray, centre: FloatArray) -> tuple[float, float]:
+    """Return a yaw and pitch that nearly face the plane of motion, if the robot has one.
+
+    An upright plane is seen from the side on which the links stand out, or they would hide the tip.
+    """
+    negligible = 1e-3 * travel.max()
+    flat_x, flat_y, flat_z = travel < negligible
     if flat_z:
         return math.radians(-90), math.radians(58)
     if flat_y:
-        return math.radians(-78), math.radians(14)
+        return math.radians(78 if centre[1] > negligible else -78), math.radians(14)
     if flat_x:
-        return math.radians(12), math.radians(14)
+        return math.radians(168 if centre[0] < -negligible else 12), math.radians(14)
     return math.radians(-55), math.radians(24)

@@ -15,6 +15,7 @@ from robokin_ros.kinematics.serial import RANK_THRESHOLD
 from robokin_ros.view import palette
 from robokin_ros.view.bodies import ball, rod
 from robokin_ros.view.drawing import Body, Colour, Item, Label, Layer, Lines
+from robokin_ros.view.framing import Framing
 
 _ORIGIN = np.eye(4)[None]
 _UNIT_SPHERE = Body((ball(1.0),))
@@ -80,10 +81,21 @@ def curves(polylines: Iterable[FloatArray], colour: Colour, width: float) -> Lay
     return (Item(Lines(np.concatenate(segments), width), _ORIGIN, colour),) if segments else ()
 
 
-def reason(text: str, target: FloatArray, size: float) -> Layer:
-    """Return a few lines of text above the target's pose in the root link."""
+def reason(text: str, target: FloatArray, framing: Framing) -> Layer:
+    """Return a few lines of text by the target's position in the root link.
+
+    A target out of reach is near the picture's edge, so the text leans inwards. It also stands
+    out towards the camera, clear of the arm.
+    """
     if not text:
         return ()
-    lines, height = textwrap.wrap(text, _REASON_COLUMNS), 0.045 * size
-    above = rigid(position=target[:3, 3] + (0.0, 0.0, 0.26 * size + height * len(lines) / 2))
-    return (Item(Label("\n".join(lines), height), above[None], palette.REFUSAL),)
+    size, inwards = framing.radius, framing.centre - target
+    inwards /= max(float(np.linalg.norm(inwards)), size)
+    lines, height = textwrap.wrap(text, _REASON_COLUMNS), 0.04 * size
+    clearance = 0.26 * size + height * len(lines) / 2
+    place = target + np.array([*(0.22 * size * inwards[:2]), clearance])
+    if inwards[2] < -0.3:
+        place[2] -= 2 * clearance
+    to_eye = framing.eye - place
+    place += 0.4 * size * to_eye / max(float(np.linalg.norm(to_eye)), size)
+    return (Item(Label("\n".join(lines), height), rigid(position=place)[None], palette.REFUSAL),)

@@ -54,7 +54,8 @@ class Scene:
         self._ellipsoid = overlays.Ellipsoid(chain, self.size)
         self._dh_table = dh_table(chain)
         self._dh_axes = overlays.NumberedFrames(len(self._dh_table.rows) + 1, self.size)
-        self._workspaces = WorkspaceLayers(chain, self.size)
+        eye = (self.framing.eye - self.base[:3, 3]) @ self.base[:3, :3]
+        self._workspaces = WorkspaceLayers(chain, self.size, eye)
         self._link_poses: Mapping[str, FloatArray] = {}
         self._trace: deque[FloatArray] = deque(maxlen=_TRACE_POINTS)
 
@@ -183,7 +184,7 @@ class Scene:
         colour = palette.TARGET if solved else palette.REFUSAL
         self._layers["target"] = (Item(self._target_body, pose[None], colour),)
         text = self._notice if solved else solutions.summary
-        self._layers["reason"] = overlays.reason(text, pose, self.size)
+        self._layers["reason"] = overlays.reason(text, pose[:3, 3], self.framing)
 
     def _set_in_base(self, name: str, layer: Layer) -> None:
         self._in_base[name] = layer

@@ -26,10 +26,13 @@ _log = logging.getLogger("robokin_ros")
 
 
 class WorkspaceLayers:
-    """Starts at the first request, so a scene that nobody looks at costs nothing."""
+    """Starts at the first request, so a scene that nobody looks at costs nothing.
 
-    def __init__(self, chain: Chain, size: float) -> None:
-        self._chain, self._size = chain, size
+    A flat region faces `eye`, a point in the chain's base: RViz draws the back of a surface black.
+    """
+
+    def __init__(self, chain: Chain, size: float, eye: FloatArray) -> None:
+        self._chain, self._size, self._eye = chain, size, eye
         self._finished: deque[tuple[str, Layer]] = deque()
         self._thread = threading.Thread(target=self._work, daemon=True)
 
@@ -57,9 +60,12 @@ class WorkspaceLayers:
         size, solid = self._size, (*colour[:3], 1.0)
         items = list(curves(region.lines, solid, 0.005 * size))
         if len(region.faces) and region.plane is not None:
+            normal, faces = region.plane[:3, 2], region.faces
+            if normal @ (self._eye - region.vertices[0]) < 0:
+                normal, faces = -normal, faces[:, ::-1]
             # Off the plane by a hair, or the tints would flicker where they overlap.
-            behind = rigid(position=-0.002 * depth * size * region.plane[:3, 2])
-            items.append(Item(Surface(region.vertices, region.faces), behind[None], colour))
+            behind = rigid(position=-0.002 * depth * size * normal)
+            items.append(Item(Surface(region.vertices, faces), behind[None], colour))
         elif len(region.faces):
             items += curves(contours(region.vertices[region.faces]), solid, 0.0025 * size)
         if len(region.points):

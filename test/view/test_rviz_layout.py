@@ -19,6 +19,12 @@ def test_the_camera_sees_the_reach_of_each_built_in_and_little_else(name):
     assert 0.6 < angles.max() / (FIELD_OF_VIEW / 2) < 1.15
 
 
+@pytest.mark.parametrize("offset", [0.35, -0.35])
+def test_an_upright_arm_is_seen_from_the_side_of_its_tip(offset):
+    framing = frame_robot(rk.load("ppr", l4=offset))
+    assert framing.eye[1] / offset > 1
+
+
 def test_the_layout_scales_with_the_robot():
     views = [
         yaml.safe_load(fitted_layout(rk.load("planar_2r", l1=size, l2=size)))[

@@ -9,7 +9,7 @@ import robokin_ros as rk
 from robokin_ros.errors import InputError
 from robokin_ros.model.sources import builtin_names
 from robokin_ros.trajectory.spline import Spline
-from robokin_ros.view.drawing import Lines
+from robokin_ros.view.drawing import Lines, Surface
 from robokin_ros.view.ghosts import moved_links
 from robokin_ros.view.scene import Scene
 from support.arms import random_configurations, serial_chain, tool, turn
@@ -87,9 +87,29 @@ def test_an_unreachable_target_shows_the_reason_and_the_closest_arm():
     layers = aim(scene, 0.0, 0.8)
     (label,) = layers["reason"]
     assert label.figure.text.split() == scene.chain.ik([0.0, 0.8]).message.split()
-    assert np.linalg.norm(label.poses[0, :3, 3] - [0.0, 0.8, 0.0]) < scene.size / 2
+    assert np.linalg.norm(label.poses[0, :3, 3] - [0.0, 0.8, 0.0]) < 0.8 * scene.size
     assert_allclose(tips(layers["closest"])[:, :2, 3], [[0.0, 0.7]], atol=1e-5)
     assert scene.goal is None
+
+
+@pytest.mark.parametrize("direction", [(0.8, 0.6, 0), (-0.8, -0.6, 0), (0, 0, 1)])
+def test_the_reason_is_nearer_the_middle_of_the_picture_than_a_far_target(direction):
+    scene = Scene(rk.load("spherical_rrp").chain(task="position"))
+    centre, eye = scene.framing.centre, scene.framing.eye
+    target = centre + 1.5 * scene.size * np.array(direction)
+    (label,) = aim(scene, *target)["reason"]
+    rays = np.array([centre, target, label.poses[0, :3, 3]]) - eye
+    ahead, to_target, to_label = rays / np.linalg.norm(rays, axis=1, keepdims=True)
+    assert to_label @ ahead > to_target @ ahead
+
+
+@pytest.mark.parametrize("offset", [0.35, -0.35])
+def test_a_flat_workspace_faces_the_camera(offset):
+    scene = Scene(rk.load("ppr", l4=offset).chain())
+    wait_until(lambda: scene.layers().get("workspace"))
+    (tint,) = (i.figure for i in scene.layers()["workspace"] if isinstance(i.figure, Surface))
+    a, b, c = tint.vertices[tint.faces].transpose(1, 0, 2)
+    assert np.cross(b - a, c - a).sum(axis=0) @ (scene.framing.eye - a[0]) > 0
 
 
 def test_a_target_that_only_the_limits_forbid_names_the_joint():

@@ -106,6 +106,15 @@ def test_a_late_subscriber_gets_the_whole_scene(stack, view):
         assert marker.scale.x > 0
 
 
+def test_the_ellipsoid_has_no_skin_to_take_the_targets_clicks(stack, view):
+    (marker,) = stack.until(lambda: view.layer("ellipsoid"))
+    assert marker.type == marker.LINE_LIST
+    points = np.array([[point.x, point.y, point.z] for point in marker.points])
+    radii = np.abs(points).max(axis=0)
+    assert_allclose(np.linalg.norm(points / radii, axis=1), 1.0)
+    assert radii.min() < 0.1 * radii.max()  # The arm is planar.
+
+
 def test_bad_messages_are_ignored(stack, view):
     for position in ([math.nan, 0.0, 0.0], [1e300, 0.0, 0.0]):
         view.send_pose(rigid(position=position))
