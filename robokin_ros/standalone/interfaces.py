@@ -129,6 +129,8 @@ def _build(packages: _Packages, home: Path, report: Callable[[str], None]) -> No
             build_package(name, files, scratch, prefix, log)
         # Without this file the generated folder extends our package instead of hiding it.
         (prefix / "python" / "robokin_ros" / "__init__.py").unlink(missing_ok=True)
+        for metadata in prefix.glob("python/*.egg-info"):  # It would hide pip's record of us.
+            shutil.rmtree(metadata)
         (prefix / stamp).touch()
         if home.name == _FOLDER:
             home.with_suffix(".pth").write_text(f"{_modules(Path(_FOLDER))}\n")
