@@ -87,14 +87,25 @@ class Cell(Client):
 
     def settle(self) -> None:
         """Wait until a move succeeds and the kinematics node knows of it."""
-        self.until(lambda: self.result(self.move(ARM.home, 3.0)).result.status.code == Status.OK)
-        home = ARM.coordinates(ARM.home)[:3]
-        self.until(
-            lambda: (
-                len(place := self.call(SolveFK, "solve_fk").coordinates[:3])
-                and np.allclose(place, home, atol=1e-3)
-            )
-        )
+        self.until(self._moves_home)
+        self.until(self._is_seen_at_home)
+
+    def _moves_home(self) -> bool:
+        goal = Move.Goal(waypoints=[Waypoint(joints=ARM.home)], duration=3.0)
+        handle = self._reply(self.action(Move, "move").send_goal_async(goal))
+        ended = handle and self._reply(handle.get_result_async())
+        return bool(ended) and ended.result.status.code == Status.OK
+
+    def _is_seen_at_home(self) -> bool:
+        reply = self._reply(self.service(SolveFK, "solve_fk").call_async(SolveFK.Request()))
+        place = reply.coordinates[:3] if reply else []
+        return bool(len(place)) and np.allclose(place, ARM.coordinates(ARM.home)[:3], atol=1e-3)
+
+    def _reply(self, future: Any) -> Any:
+        """Return the reply, or None: for a while DDS still sends calls to a killed server."""
+        deadline = time.monotonic() + 10
+        self.until(lambda: future.done() or time.monotonic() > deadline)
+        return future.result()
 
     def largest_jump(self) -> float:
         """Return the largest step [rad] between commands that their velocities do not explain."""

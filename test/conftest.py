@@ -4,6 +4,7 @@ import os
 import signal
 
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 # The matrices are tiny, so more threads only fight over the cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -25,3 +26,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# Hypothesis also draws on the constants of whatever modules are loaded, which would make a test's
+# examples depend on the tests that ran before it. It has no setting for this.
+providers.is_local_module_file = lambda path: False

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robokin_ros.arrays import FloatArray, as_vector, frozen
+from robokin_ros.bounds import MAX_MODEL_VALUE
 from robokin_ros.errors import InputError
 from robokin_ros.kinematics.serial import SerialChain
 from robokin_ros.kinematics.tasks import NEARLY_PARALLEL
@@ -111,7 +112,7 @@ class JacobianAnalysis:
 
     def rate(self, joint_velocities: ArrayLike) -> FloatArray:
         """Return the time derivative of `jacobian` while the joints move at these velocities."""
-        qd = as_vector(joint_velocities, "joint_velocities", len(self._q))
+        qd = _modest_vector(joint_velocities, "joint_velocities", len(self._q))
         in_base = self._serial.jacobian_rate(self._q, qd)
         # Rows written in the tip's axes also change because those axes turn.
         spin = _twice(np.cross(np.eye(3), self._in_base[3:] @ qd))
@@ -120,7 +121,7 @@ class JacobianAnalysis:
         return self._task_rows @ (in_base - turning[:, None] * (spin @ self._in_base))
 
     def _per_row(self, values: ArrayLike, name: str) -> FloatArray:
-        return as_vector(values, f"{name} ({', '.join(self.row_names)})", len(self.row_names))
+        return _modest_vector(values, f"{name} ({', '.join(self.row_names)})", len(self.row_names))
 
     def _task_rows_in_tip_axes(self) -> list[int]:
         """Return which of the six rows in tip axes span the same directions as the task's."""
@@ -151,6 +152,16 @@ class JacobianAnalysis:
     def _task_directions(self) -> FloatArray:
         """An orthonormal basis of task space in which the range comes first."""
         return _complete_basis(self._unit_free_svd[0].T[: self.rank] / self._serial.task_scale)
+
+
+def _modest_vector(values: ArrayLike, name: str, size: int) -> FloatArray:
+    """Return a vector that is small enough for no product to overflow."""
+    vector = as_vector(values, name, size)
+    if np.abs(vector).max(initial=0) > MAX_MODEL_VALUE:
+        raise InputError(
+            f"{name} is {vector.tolist()}, but no value may exceed {MAX_MODEL_VALUE:g}"
+        )
+    return vector
 
 
 def _twice(matrix: FloatArray) -> FloatArray:

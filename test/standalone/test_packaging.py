@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from urllib.parse import quote
 
 from support.ros import Client
 
@@ -52,7 +53,7 @@ def test_a_fresh_install_serves_a_separate_script(source, tmp_path, request):
     if source == "wheel":
         address = request.getfixturevalue("wheel").as_uri()
     else:
-        address = f"git+{ROOT.as_uri()}"
+        address = f"git+file://localhost{quote(str(ROOT))}"  # Older pips insist on a host.
     # The wheels of this environment set these, and they must not reach the new one.
     inherited = ("_ROS_WHEELS_BOOTSTRAP_COMPLETE", "LD_LIBRARY_PATH", "PYTHONPATH")
     env = {name: value for name, value in os.environ.items() if name not in inherited}
