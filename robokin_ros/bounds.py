@@ -9,6 +9,7 @@ MAX_NESTING = 64  # of XML elements, YAML collections and brackets in a number
 MAX_JOINTS = 2_000  # in one robot, fixed joints included
 MAX_EXPRESSION_LENGTH = 400  # characters of one number such as "pi/2 + 0.1"
 MAX_MODEL_VALUE = 1e9  # magnitude of a length, an angle or a mimic factor in a model
+MAX_JOINT_STATE = 1e6  # magnitude of a value on joint_states, which must be able to seed IK
 MAX_XACRO_SECONDS = 10  # of processor time
 MAX_XACRO_MEMORY_BYTES = 2**30
 MAX_FAULT_SIZE = 1e3  # noise or offset of an emulated encoder, in rad or m

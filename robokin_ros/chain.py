@@ -296,7 +296,7 @@ def _tolerance(value: float, name: str) -> float:
         return value
     if (number := as_number(value, name)) <= 0:
         raise InputError(f"{name} is {number:g}, but must be greater than 0")
-    return number
+    return min(max(number, 1e-30), 1e30)  # No different in effect, and ratios stay finite.
 
 
 def warm_up(chain: Chain) -> None:

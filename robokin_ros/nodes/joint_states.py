@@ -7,7 +7,7 @@ import numpy as np
 from sensor_msgs.msg import JointState
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.bounds import MAX_JOINTS
+from robokin_ros.bounds import MAX_JOINT_STATE, MAX_JOINTS
 from robokin_ros.errors import InputError, NotReadyError
 from robokin_ros.model.text import list_names
 
@@ -39,15 +39,18 @@ class JointStates:
             velocities = [0.0] * len(names)
         now, undefined = self._now(), []
         for name, position, velocity in zip(names, positions, velocities, strict=True):
-            if math.isfinite(position):
+            if abs(position) <= MAX_JOINT_STATE:
                 self.positions[name], self._heard[name] = position, now
-                self.velocities[name] = velocity if math.isfinite(velocity) else 0.0
+                self.velocities[name] = velocity if abs(velocity) <= MAX_JOINT_STATE else 0.0
             else:
                 undefined.append(name)
         if len(self._heard) > 2 * MAX_JOINTS:  # Only a publisher that invents names gets here.
             self.keep_only(sorted(self._heard, key=self._heard.__getitem__)[-MAX_JOINTS:])
         if undefined:
-            raise InputError(f"the position of {list_names(undefined)} is not a finite number")
+            raise InputError(
+                f"the position of {list_names(undefined)} is not a finite number "
+                f"within ±{MAX_JOINT_STATE:g}"
+            )
 
     def keep_only(self, names: Iterable[str]) -> None:
         """Forget every other joint."""
