@@ -70,7 +70,6 @@ class ClosedForm(Strategy):
 
     def roots(self, pose: FloatArray, held: FloatArray, slack: float) -> tuple[FloatArray, int]:
         """Return the roots for each row of held values; one row serves if no joint is held."""
-        held = held[:1] if self.complete else held
         rows = np.empty((MAX_ROOTS * len(held), held.shape[1]))
         count, grade = sweep(self.plan, pose, held, slack + _SLACK_PER_DEFECT * self.defect, rows)
         return rows[:count], max(grade, DELICATE if self.defect > EXACT else REGULAR)

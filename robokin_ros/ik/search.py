@@ -30,7 +30,9 @@ class Findings:
 
 def search(query: Query, strategy: Strategy) -> Findings:
     """Find the solutions of a query by its method, and by iteration where that leaves doubt."""
-    held = np.vstack([query.seed, query.starts(_SWEPT_VALUES, bounded=True)])
+    held = query.seed[None]
+    if not strategy.complete:
+        held = np.vstack([held, query.starts(_SWEPT_VALUES, bounded=True)])
     candidates, grade = strategy.roots(query.pose, held, query.slack)
     doubtful = grade == DEGENERATE or not strategy.complete
     closed_form = isinstance(strategy, ClosedForm)
