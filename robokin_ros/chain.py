@@ -20,7 +20,7 @@ from robokin_ros.ik.methods import Method, describe
 from robokin_ros.ik.query import DEFAULT_TOLERANCE, Query, slack_for
 from robokin_ros.ik.result import IKResult
 from robokin_ros.ik.solver import Solver
-from robokin_ros.jit import FLOAT, is_plain, unchecked
+from robokin_ros.jit import COMPILED, FLOAT, is_plain, unchecked, warn_if_uncompiled
 from robokin_ros.kinematics.forward import fill_jacobian, fill_pose
 from robokin_ros.kinematics.path import read_limits, read_locks, serial_chain
 from robokin_ros.kinematics.serial import SerialChain
@@ -46,6 +46,7 @@ class Chain:
         lock: Mapping[str, float] | None = None,
         limits: Mapping[str, tuple[float, float]] | None = None,
     ) -> None:
+        warn_if_uncompiled()
         self._robot, self._base, self._tip = robot, base, tip
         self._locked, self._limits = read_locks(robot.tree, lock), read_limits(robot.tree, limits)
         self._kinematics = serial_chain(robot.tree, base, tip, task, self._locked, self._limits)
@@ -301,6 +302,8 @@ def _tolerance(value: float, name: str) -> float:
 
 def warm_up(chain: Chain) -> None:
     """Compile or load the kernels that a chain can need, so that no later call waits."""
+    if not COMPILED:
+        return
     home = np.array(chain.home)
     chain.jacobian(home)
     chain.task_jacobian(home)

@@ -7,6 +7,7 @@ import numpy as np
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
 from robokin_ros.errors import PlanningError
+from robokin_ros.jit import COMPILED
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.joint_path import plan_joint_path
 from robokin_ros.trajectory.line import Line
@@ -71,6 +72,8 @@ def plan_branches(
 
 def warm_up_planner(robot: Robot) -> None:
     """Compile or load the kernels, which serve every chain, so that no later plan waits."""
+    if not COMPILED:
+        return
     for joint in robot.tree.independent_joints[:1]:
         chain = robot.chain(base=joint.parent, tip=joint.child, task="pose")
         home = np.array(chain.home)

@@ -1,0 +1,120 @@
+"""Keeps compiled kernels on disk, in place of Numba's own cache.
+
+That one watches only the kernel's own file, and misses when it is read-only or the source moves.
+"""
+
+import hashlib
+import logging
+import pickle
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from robokin_ros.jit.folders import claimed_folder, prebuilt_folder, write_whole
+from robokin_ros.jit.sources import source_digest
+
+_log = logging.getLogger("robokin_ros.jit")
+
+
+def keep_on_disk(dispatcher: Any) -> None:
+    """Make a Numba function load its machine code, or else compile it and save it."""
+    from numba.core.compiler_lock import global_compiler_lock
+
+    store, compile_now = _Store(dispatcher), dispatcher.compile
+
+    def load_or_compile(signature: Any) -> Any:
+        # Numba's lock comes first, or two threads could each hold one and wait for the other.
+        with global_compiler_lock:
+            if signature in dispatcher.overloads or any(map(Path.is_file, store.files(signature))):
+                return compile_now(signature)
+            _announce()
+            with store.turn_to_compile(signature):
+                return compile_now(signature)
+
+    dispatcher._cache, dispatcher.compile = store, load_or_compile
+
+
+class _Source(NamedTuple):
+    file: Path
+    folder_name: str
+
+
+class _Store:
+    """One file for each signature of a kernel, with the methods that Numba calls on a cache."""
+
+    cache_path = None
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+        self._source = _source_of(dispatcher.py_func.__module__)
+
+    def files(self, signature: Any) -> Iterator[Path]:
+        """Yield where the code may be: with the build first, which leaves the user's home alone."""
+        if self._source and (folder := prebuilt_folder(self._source.folder_name)):
+            yield folder / self._file_name(signature)
+        if file := self._users_file(signature):
+            yield file
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+
+        context.refresh()
+        for file in self.files(signature):
+            with suppress(Exception):  # A file that is absent or damaged is a miss.
+                return CompileResult._rebuild(context, *pickle.loads(file.read_bytes()))
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        from numba.core.serialize import dumps
+
+        # Dynamic globals are addresses, which hold in this process alone.
+        if (file := self._users_file(signature)) and not result.library.has_dynamic_globals:
+            with suppress(OSError):
+                write_whole(file, dumps(result._reduce()))
+
+    def flush(self) -> None:
+        """Do nothing: no file goes stale, as its path names all that it was compiled from."""
+
+    @contextmanager
+    def turn_to_compile(self, signature: Any) -> Iterator[None]:
+        """Wait while another process compiles the same, as nodes that start together would."""
+        with ExitStack() as held:
+            if file := self._users_file(signature):
+                with suppress(ImportError, OSError):  # Then each compiles for itself.
+                    import fcntl
+
+                    file.parent.mkdir(parents=True, exist_ok=True)
+                    lock = held.enter_context(file.with_suffix(".lock").open("w"))
+                    fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+
+    def _users_file(self, signature: Any) -> Path | None:
+        folder = self._source and _users_folder(self._source)
+        return folder / self._file_name(signature) if folder else None
+
+    def _file_name(self, signature: Any) -> str:
+        processor = self._dispatcher.targetctx.codegen().magic_tuple()
+        versions = [sys.modules[name].__version__ for name in ("numba", "llvmlite", "numpy")]
+        key = repr((str(signature), processor, versions, sys.implementation.cache_tag))
+        digest = hashlib.sha256(key.encode()).hexdigest()[:16]
+        return f"{self._dispatcher.py_func.__name__}-{digest}.nbc"
+
+
+@cache
+def _source_of(module: str) -> _Source | None:
+    file = Path(sys.modules[module].__file__ or "")
+    digest = source_digest(module)
+    return _Source(file, f"{module.removeprefix('robokin_ros.')}-{digest}") if digest else None
+
+
+@cache
+def _users_folder(source: _Source) -> Path | None:
+    return claimed_folder(source.folder_name, source.file)
+
+
+@cache
+def _announce() -> None:
+    _log.info("Compiling the solvers, once; this can take a minute ...")
