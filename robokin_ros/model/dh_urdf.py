@@ -13,10 +13,10 @@ from robokin_ros.arrays import FloatArray
 from robokin_ros.geometry.dh import dh_to_matrix
 from robokin_ros.geometry.transforms import frame_along, matrix_to_rpy, rigid
 from robokin_ros.model.dh_table import DHRow, DHTable
+from robokin_ros.model.urdf_values import NO_LIMIT
 
 DEFAULT_VELOCITY = {"revolute": 3.0, "prismatic": 1.0}  # rad/s, m/s
 DEFAULT_EFFORT = 100.0  # N m or N
-_NO_LIMIT = 1e16  # URDF has no word for it; this is what SDF converters write.
 _COLOURS = {
     "orange": (0.95, 0.52, 0.12, 1),
     "green": (0.18, 0.68, 0.42, 1),
@@ -104,7 +104,7 @@ def _numbered(name: str) -> Iterator[str]:
 
 def _add_motion(joint: Element, row: DHRow, direction: float) -> None:
     _add(joint, "axis", xyz=direction * _Z)
-    limits = {"lower": max(row.lower, -_NO_LIMIT), "upper": min(row.upper, _NO_LIMIT)}
+    limits = {"lower": max(row.lower, -NO_LIMIT), "upper": min(row.upper, NO_LIMIT)}
     if row.kind == "revolute" and math.isinf(row.lower) and math.isinf(row.upper):
         joint.set("type", "continuous")
         limits = {}

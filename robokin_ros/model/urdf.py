@@ -16,6 +16,7 @@ from robokin_ros.errors import ModelError
 from robokin_ros.model.text import list_names, shorten, unknown
 from robokin_ros.model.tree import Joint, JointKind, Mimic, Tree
 from robokin_ros.model.urdf_links import named_materials, read_link
+from robokin_ros.model.urdf_portable import make_portable
 from robokin_ros.model.urdf_values import Fields
 from robokin_ros.model.xml_document import Document, place_of
 
@@ -32,7 +33,8 @@ def read_urdf(text: str, label: str = "URDF", places: Iterable[str] = ()) -> tup
     """
     document = Document(text, label, places)
     robot = _checked_root(document.root)
-    respelled = _respell_values(robot.element) or document.respelled
+    as_written = _outline(robot.element)
+    _respell_values(robot.element)
     link_fields, joint_fields = _by_name(robot, "link"), _by_name(robot, "joint")
     if not link_fields:
         robot.refuse("there is no <link>; if this file only defines macros, load one that uses it")
@@ -47,7 +49,14 @@ def read_urdf(text: str, label: str = "URDF", places: Iterable[str] = ()) -> tup
         MappingProxyType({name: read_link(link_fields[name], materials) for name in names}),
         MappingProxyType({joint.name: joint for joint in ordered}),
     )
-    return tree, ElementTree.tostring(robot.element, "unicode") if respelled else document.text
+    make_portable(robot.element, tree)
+    if document.is_portable and _outline(robot.element) == as_written:
+        return tree, document.text  # With its comments.
+    return tree, ElementTree.tostring(robot.element, "unicode")
+
+
+def _outline(robot: ElementTree.Element) -> list[tuple[str, dict[str, str]]]:
+    return [(element.tag, dict(element.attrib)) for element in robot.iter()]
 
 
 def _checked_root(root: ElementTree.Element) -> Fields:
@@ -65,17 +74,13 @@ def _checked_root(root: ElementTree.Element) -> Fields:
     return robot
 
 
-def _respell_values(robot: ElementTree.Element) -> bool:
-    """Trim names and lower the case of joint types, in place; return whether any changed."""
-    changed = False
+def _respell_values(robot: ElementTree.Element) -> None:
+    """Trim names and lower the case of joint types, in place."""
     for path in ("link", "joint", "joint/*"):
         for element in robot.findall(path):
             for key, value in element.items():
-                tidy = value.strip().lower() if key == "type" else value.strip()
-                if key in ("name", "type", "link", "joint") and tidy != value:
-                    element.set(key, tidy)
-                    changed = True
-    return changed
+                if key in ("name", "type", "link", "joint"):
+                    element.set(key, value.strip().lower() if key == "type" else value.strip())
 
 
 def _by_name(robot: Fields, tag: str) -> dict[str, Fields]:

@@ -15,6 +15,13 @@ from robokin_ros.model.text import shorten
 from robokin_ros.model.xml_document import place_of
 
 _NUMBER = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf(inity)?)", re.I | re.ASCII)
+NO_LIMIT = 1e16  # URDF has no word for it; this is what SDF converters write.
+
+
+def number_words(text: str) -> list[str] | None:
+    """Return the numbers in an attribute, each as C would spell it; None if it holds other text."""
+    words = text.replace("−", "-").split()
+    return words if all(map(_NUMBER.fullmatch, words)) else None
 
 
 class Fields:
@@ -59,9 +66,8 @@ class Fields:
         if default is not None and not self.element.get(attribute, "").strip():
             return default
         text = self.text(attribute)
-        words = text.replace("−", "-").split()
-        shown = f'<{self.element.tag} {attribute}="{shorten(" ".join(words))}">'
-        if not all(map(_NUMBER.fullmatch, words)):
+        shown = f'<{self.element.tag} {attribute}="{shorten(" ".join(text.split()))}">'
+        if (words := number_words(text)) is None:
             self.refuse(f"{shown} {_diagnose(text)}")
         if len(words) != count:
             self.refuse(f"{shown} needs {count} values but has {len(words)}")

@@ -18,6 +18,8 @@ _WORDS = frozenset(
 )
 _FOREIGN = ("gazebo", "ros2_control", "transmission")
 _DECLARATION = re.compile(r"\A[\s\ufeff]*(<\?xml\s[^>]*>)?", re.IGNORECASE)
+# TinyXML-2 keeps tabs and line breaks in a value, and refuses most processing instructions.
+_MISREAD = re.compile(r"""=\s*(?:"[^"<\t\n\r]*|'[^'<\t\n\r]*)[\t\n\r]|<\?""")
 
 
 class Element(ElementTree.Element):
@@ -32,7 +34,7 @@ class Document:
     Attributes:
         root: The outermost element.
         text: The source without its declaration, which may name an encoding it no longer has.
-        respelled: Whether a keyword was not in the lower case that other URDF readers need.
+        is_portable: Whether ROS's XML parser finds the same elements and values in `text`.
     """
 
     def __init__(self, text: str, label: str, places: Iterable[str] = ()) -> None:
@@ -40,7 +42,7 @@ class Document:
         if len(text) > MAX_FILE_BYTES:
             raise ModelError(f"{label}: larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
         self.text = _tidy(text)
-        self.respelled = False
+        self.is_portable = not _MISREAD.search(self.text)
         self._label = label
         self._places = iter(places)
         self._open: list[str] = []
@@ -94,7 +96,7 @@ class Document:
     def _spell(self, word: str) -> str:
         if word in _WORDS or word.lower() not in _WORDS:
             return word
-        self.respelled = True
+        self.is_portable = False
         return word.lower()
 
 
