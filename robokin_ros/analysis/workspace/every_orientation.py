@@ -3,12 +3,16 @@
 import math
 
 import numpy as np
-import shapely
-from shapely import Geometry, Polygon
 
 from robokin_ros.analysis.workspace.held_orientation import HeldArm
 from robokin_ros.analysis.workspace.region import Progress
-from robokin_ros.analysis.workspace.sweeps import polygons_of, rings_of
+from robokin_ros.analysis.workspace.shapes import (
+    Geometry,
+    polygons_of,
+    rings_of,
+    union,
+    valid_polygon,
+)
 from robokin_ros.arrays import FloatArray
 
 _STEPS, _COARSE_STEPS = 256, 64  # between orientations, at the least
@@ -33,10 +37,7 @@ def reach_in_every_orientation(held: HeldArm, progress: Progress, coarse: bool) 
     while True:
         removed = np.zeros(len(orientations))
         for index, orientation in enumerate(orientations):
-            before, common = (
-                common,
-                shapely.intersection(common, held.reach(orientation * arm.swing)),
-            )
+            before, common = common, common.intersection(held.reach(orientation * arm.swing))
             if common.area == 0:
                 return common
             removed[index], tried = before.area - common.area, tried + 1
@@ -63,8 +64,8 @@ def _without_teeth(shape: Geometry, width: float) -> Geometry:
     parts = []
     for polygon in polygons_of(shape):
         outline, *holes = (_tip_to_tip(ring[:-1], width) for ring in rings_of(polygon))
-        parts += polygons_of(shapely.make_valid(Polygon(outline, holes)))
-    return shapely.union_all(parts)
+        parts += polygons_of(valid_polygon(outline, holes))
+    return union(parts)
 
 
 def _tip_to_tip(ring: FloatArray, width: float) -> FloatArray:

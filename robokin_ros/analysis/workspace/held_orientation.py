@@ -11,11 +11,10 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-import shapely
-from shapely import Geometry
 
 from robokin_ros.analysis.workspace.planar_arm import PlanarArm
-from robokin_ros.analysis.workspace.sweeps import Slide, Turn, arc_angles, grown, shifted, sweep
+from robokin_ros.analysis.workspace.shapes import Geometry, grown, union
+from robokin_ros.analysis.workspace.sweeps import Slide, Turn, arc_angles, shifted, sweep
 
 
 class HeldArm:
@@ -66,13 +65,13 @@ class HeldArm:
             ribbons = list(self._two_link_ribbons(shoulder, rest[0], low, high))
             # Edges that nearly coincide are slow to unite, so each ribbon grows a little more.
             margins = self.arm.margin * np.linspace(1, 1.01, len(ribbons))
-            return shapely.union_all(list(map(grown, ribbons, margins)))
+            return union(map(grown, ribbons, margins))
         parts = [
             replace(shoulder, lower=max(start, shoulder.lower), upper=min(end, shoulder.upper))
             for start, end in _windings(low, high, shoulder.upper)
         ]
         centre = self.arm.around(self.wrist.centre)
-        return shapely.union_all([sweep(centre, [part, *rest], self.arm.margin) for part in parts])
+        return union(sweep(centre, [part, *rest], self.arm.margin) for part in parts)
 
     def _two_link_ribbons(
         self, shoulder: Turn, elbow: Turn, low: float, high: float

@@ -10,14 +10,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import shapely
-from shapely import Geometry
+from shapely.validation import make_valid
 
 from robokin_ros.analysis.workspace.approach import REACHED
 from robokin_ros.analysis.workspace.meshes import Mesh, exposed_sides, triangles_of
 from robokin_ros.analysis.workspace.probe import Probe
 from robokin_ros.analysis.workspace.region import Progress, part_of
-from robokin_ros.analysis.workspace.sweeps import grown
+from robokin_ros.analysis.workspace.shapes import Geometry, enclosed, grown, joined_lines, mapped
 from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 
 _NEAR = 0.9  # [cells] More than half a cell's diagonal, so that such cells enclose the workspace.
@@ -54,11 +53,11 @@ class Lattice:
         points, corners, sides = self._boundary()
         flat = self.probe.survey.space.flatten(points)
         pulled = dict(zip(map(tuple, corners), flat, strict=True))
-        cells = shapely.build_area(shapely.multilinestrings(corners[sides].astype(float)))
-        area = shapely.transform(cells, lambda path: np.array([pulled[x, y] for x, y in path]))
+        cells = enclosed(joined_lines(corners[sides]))
+        area = mapped(cells, lambda path: np.array([pulled[x, y] for x, y in path]))
         # Where the boundary crosses itself in a groove, it leaves pinholes.
         pinhole = math.sqrt(self.probe.cell_size) / 4
-        return grown(grown(shapely.make_valid(area), pinhole), -pinhole)
+        return grown(grown(make_valid(area), pinhole), -pinhole)
 
     def _flood(self, progress: Progress) -> None:
         probe, starts = self.probe, self.probe.samples

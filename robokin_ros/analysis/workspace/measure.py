@@ -12,8 +12,8 @@ from robokin_ros.analysis.workspace.planar_arm import MARGIN, as_planar_arm
 from robokin_ros.analysis.workspace.planar_region import planar_region
 from robokin_ros.analysis.workspace.probe import Probe
 from robokin_ros.analysis.workspace.region import Progress, Region, part_of
+from robokin_ros.analysis.workspace.shapes import grown
 from robokin_ros.analysis.workspace.survey import PARALLEL, Survey
-from robokin_ros.analysis.workspace.sweeps import grown
 from robokin_ros.bounds import MAX_WORKSPACE_JOINTS
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError

@@ -1,12 +1,16 @@
 """Triangle meshes: of planar areas, of the prisms over them, and around the cells of a lattice."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import shapely
-from shapely import Geometry
+from shapely.geometry import MultiPoint
+from shapely.ops import triangulate
+from shapely.prepared import prep
 
+from robokin_ros.analysis.workspace.shapes import Geometry, rings_of
 from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 
 _EDGES_AROUND = 200  # Short edges keep a Delaunay triangle from crossing the boundary.
@@ -21,13 +25,18 @@ class Mesh(NamedTuple):
 
 def fill(area: Geometry, tolerance: float) -> Mesh:
     """Return triangles that cover a planar area, following its boundary within the tolerance."""
-    area = shapely.segmentize(area.simplify(tolerance), area.length / _EDGES_AROUND or 1.0)
-    triangles = shapely.get_parts(shapely.delaunay_triangles(area))
-    inside = shapely.contains(area, shapely.centroid(triangles))
-    # Shapely's normal form runs clockwise.
-    corners = shapely.get_coordinates(shapely.normalize(triangles[inside])).reshape(-1, 4, 2)
-    vertices, indices = np.unique(corners[:, :0:-1].reshape(-1, 2), axis=0, return_inverse=True)
+    longest, area = area.length / _EDGES_AROUND, area.simplify(tolerance)
+    points = [point for ring in rings_of(area) for point in _subdivided(ring, longest)]
+    contains = prep(area).contains
+    triangles = [each for each in triangulate(MultiPoint(points)) if contains(each.centroid)]
+    corners = np.array([next(rings_of(each))[:3] for each in triangles]).reshape(-1, 2)
+    vertices, indices = np.unique(corners, axis=0, return_inverse=True)
     return Mesh(vertices, indices.reshape(-1, 3))
+
+
+def _subdivided(ring: FloatArray, longest: float) -> Iterator[FloatArray]:
+    for start, end in pairwise(ring):
+        yield from np.linspace(start, end, math.ceil(math.dist(start, end) / longest), False)
 
 
 def prism(cap: Mesh, lift: FloatArray) -> Mesh:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import shapely
-from shapely import Geometry
+from shapely.geometry import Point
 
+from robokin_ros.analysis.workspace.shapes import Geometry, grown
 from robokin_ros.analysis.workspace.survey import PARALLEL, Space, Survey, plane_through
-from robokin_ros.analysis.workspace.sweeps import Slide, Turn, grown, sweep
+from robokin_ros.analysis.workspace.sweeps import Slide, Turn, sweep
 from robokin_ros.arrays import FloatArray
 
 MARGIN = 1e-5  # of the arm's length: a few times the gap between an arc and its chords
@@ -62,7 +62,7 @@ class PlanarArm:
 
     def around(self, point: FloatArray) -> Geometry:
         """Return a point, grown by the margin."""
-        return grown(shapely.Point(point), self.margin)
+        return grown(Point(point), self.margin)
 
     def reach(self) -> Geometry:
         """Return the primary workspace, grown by the margin."""

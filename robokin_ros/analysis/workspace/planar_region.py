@@ -1,14 +1,13 @@
 """Turns a shape in a plane into a `Region`: areas, thin parts, and the prism that a lift makes."""
 
 import numpy as np
-import shapely
-from shapely import Geometry, LineString, Polygon
+from shapely.geometry import LineString, MultiPolygon, Point, Polygon
 
 from robokin_ros.analysis.workspace import descriptions
 from robokin_ros.analysis.workspace.meshes import Mesh, fill, joined, prism, wall
 from robokin_ros.analysis.workspace.region import EMPTY, Region
+from robokin_ros.analysis.workspace.shapes import Geometry, grown, polygons_of, vertices_of
 from robokin_ros.analysis.workspace.survey import Space
-from robokin_ros.analysis.workspace.sweeps import grown, polygons_of
 from robokin_ros.arrays import FloatArray
 
 # All in margins, which are about 1e-5 of the arm's length.
@@ -28,17 +27,18 @@ def planar_region(shape: Geometry, margin: float, plane: Space, lift: float = 0.
     """
     parts = polygons_of(grown(shape, -margin))
     areas = [part for part in parts if 2 * part.area > _THIN * margin * part.length]
-    solid = shapely.MultiPolygon(areas)
+    solid = MultiPolygon(areas)
     slivers = polygons_of(shape.difference(grown(solid, 2 * _THIN * margin)))
     short = [sliver for sliver in slivers if sliver.length < 2 * _SHORT * margin]
     curves = [_centre_line(sliver, margin) for sliver in slivers if sliver not in short]
     # The tip of a cusp is cut off with the slivers, but belongs to its area.
     dots = [dot for dot in short if not areas or dot.distance(solid) > _SHORT * margin]
-    points = shapely.get_coordinates(shapely.centroid(dots))
+    centres = [dot.centroid for dot in dots]
+    points = np.array([vertices_of(centre) for centre in centres]).reshape(-1, 2)
 
-    rings = [shapely.get_rings(area.simplify(margin / 10)) for area in areas]
-    outlines = [_embedded(plane, ring) for ring, *_ in rings]
-    holes = [_embedded(plane, ring) for _, *others in rings for ring in others]
+    simplified = [area.simplify(margin / 10) for area in areas]
+    outlines = [_embedded(plane, area.exterior) for area in simplified]
+    holes = [_embedded(plane, ring) for area in simplified for ring in area.interiors]
     lines = [_embedded(plane, curve) for curve in curves]
     words = descriptions.of_plane_figure(len(outlines), len(holes), lines, plane.embed(points))
     dimension = 2 if areas else 1 if curves else 0 if dots else EMPTY
@@ -48,7 +48,7 @@ def planar_region(shape: Geometry, margin: float, plane: Space, lift: float = 0.
         dimension,
         words,
         plane.frame,
-        _radii(shapely.GeometryCollection([*areas, *curves, *shapely.points(points)])),
+        _radii([*areas, *curves, *centres]),
         tuple(outlines),
         tuple(holes),
         tuple(lines),
@@ -83,26 +83,27 @@ def _centre_line(sliver: Polygon, margin: float) -> LineString:
     if sliver.interiors:
         return grown(Polygon(ring), -sliver.area / sliver.length).simplify(margin).boundary
 
+    vertices = vertices_of(ring)
+    corners = np.cumsum(np.linalg.norm(np.diff(vertices, axis=0), axis=1))
+
     def at(distances: FloatArray) -> FloatArray:
-        return shapely.get_coordinates(
-            shapely.line_interpolate_point(ring, distances % ring.length)
-        )
+        along = distances % ring.length
+        return np.column_stack([np.interp(along, [0, *corners], each) for each in vertices.T])
 
     # An end is where the boundary doubles back, so that points on either side of it coincide.
-    steps = np.linalg.norm(np.diff(shapely.get_coordinates(ring), axis=0), axis=1)
-    corners, around = np.cumsum(steps), _SHORT * margin / 4
+    around = _SHORT * margin / 4
     end = corners[np.linalg.norm(at(corners + around) - at(corners - around), axis=1).argmin()]
     cap = (np.pi / 2 - 1) * margin + margin  # from the tip of a round end to beside its centre
     along = np.linspace(cap, ring.length / 2 - cap, max(2, len(corners) // 2))
     return LineString((at(end + along) + at(end - along)) / 2).simplify(margin)
 
 
-def _radii(shape: Geometry) -> tuple[float, float] | None:
-    if shape.is_empty:
+def _radii(shapes: list[Geometry]) -> tuple[float, float] | None:
+    if not shapes:
         return None
-    farthest = np.linalg.norm(shapely.get_coordinates(shape), axis=1).max()
-    return shape.distance(shapely.Point(0, 0)), float(farthest)
+    farthest = max(np.linalg.norm(vertices_of(shape), axis=1).max() for shape in shapes)
+    return min(shape.distance(Point(0, 0)) for shape in shapes), float(farthest)
 
 
 def _embedded(plane: Space, line: Geometry) -> FloatArray:
-    return plane.embed(shapely.get_coordinates(line))
+    return plane.embed(vertices_of(line))

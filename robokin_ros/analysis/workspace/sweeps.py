@@ -5,13 +5,22 @@ forwards. So a sweep is the shape itself and one ribbon for each stretch of such
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
-from shapely import Geometry, Polygon
+from shapely.geometry import Point, Polygon
 
+from robokin_ros.analysis.workspace.shapes import (
+    Geometry,
+    grown,
+    mapped,
+    polygons_of,
+    rings_of,
+    union,
+    valid_polygon,
+    vertices_of,
+)
 from robokin_ros.arrays import BoolArray, FloatArray
 
 ARC_STEP = math.tau / 1440  # [rad]; chords this short lose 3 millionths of a disc's area
@@ -41,7 +50,7 @@ class Turn:
         """Return pieces whose union is the sweep of the shape."""
         if self.is_full:
             return [self._annulus(polygon) for polygon in polygons_of(shape)]
-        pieces = [shapely.transform(shape, lambda points: self.move(points, self.lower))]
+        pieces = [mapped(shape, lambda points: self.move(points, self.lower))]
         for ring in rings_of(shape):
             ring = self._with_nearest_points(ring)
             inwards = np.diff(np.linalg.norm(ring - self.centre, axis=1)) < 0
@@ -62,7 +71,7 @@ class Turn:
             self.move(curve, last)[::-1],
             self._arc(curve[0], first[0], last[0])[::-1],
         ]
-        return shapely.make_valid(Polygon(np.concatenate(outline)))
+        return valid_polygon(np.concatenate(outline))
 
     def _arc(self, point: FloatArray, first: float, last: float) -> FloatArray:
         """Return a point's path without its ends, at bearings that every arc shares.
@@ -74,8 +83,8 @@ class Turn:
         return self.move(point, steps * ARC_STEP - bearing)
 
     def _annulus(self, polygon: Polygon) -> Polygon:
-        inner = polygon.distance(shapely.Point(self.centre))
-        outer = np.linalg.norm(shapely.get_coordinates(polygon) - self.centre, axis=1).max()
+        inner = polygon.distance(Point(self.centre))
+        outer = np.linalg.norm(vertices_of(polygon) - self.centre, axis=1).max()
         angles = arc_angles(0, math.tau)[:-1]
         circle = np.column_stack([np.cos(angles), np.sin(angles)])
         holes = [self.centre + inner * circle] if inner > 1e-9 * outer else []
@@ -107,7 +116,7 @@ class Slide:
         for ring in rings_of(shape):
             forwards = np.diff(ring, axis=0) @ (-self.direction[1], self.direction[0]) > 0
             outlines = (np.vstack([run + start, run[::-1] + end]) for run in _runs(ring, forwards))
-            pieces += [shapely.make_valid(Polygon(outline)) for outline in outlines]
+            pieces += [valid_polygon(outline) for outline in outlines]
         return pieces
 
 
@@ -121,37 +130,18 @@ def sweep(shape: Geometry, joints: Sequence[Turn | Slide], margin: float) -> Geo
         if len(pieces) == 1:
             shape = pieces[0]
         else:
-            shape = grown(grown(shapely.union_all(pieces), margin / 2), -margin / 2)
+            shape = grown(grown(union(pieces), margin / 2), -margin / 2)
     return shape
-
-
-def grown(shape: Geometry, distance: float) -> Geometry:
-    """Return the shape with its boundary moved outwards, or inwards by a negative distance."""
-    return shapely.buffer(shape, distance, quad_segs=4)
 
 
 def shifted(shape: Geometry, offset: FloatArray) -> Geometry:
     """Return the shape translated."""
-    return shapely.transform(shape, lambda points: points + offset)
+    return mapped(shape, lambda points: points + offset)
 
 
 def arc_angles(first: float, last: float) -> FloatArray:
     """Return angles from first to last, both included, at most `ARC_STEP` apart."""
     return np.linspace(first, last, math.ceil(abs(last - first) / ARC_STEP) + 1)
-
-
-def polygons_of(shape: Geometry) -> list[Polygon]:
-    """Return the connected parts of a shape that have an area."""
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return [part for part in parts if isinstance(part, Polygon) and part.area > 0]
-
-
-def rings_of(shape: Geometry) -> Iterator[FloatArray]:
-    """Yield each closed boundary, running so that the shape lies on its left."""
-    for polygon in polygons_of(shape):
-        for index, ring in enumerate(shapely.get_rings(polygon)):
-            points = shapely.get_coordinates(ring)
-            yield points if ring.is_ccw == (index == 0) else points[::-1]
 
 
 def _runs(path: FloatArray, chosen: BoolArray) -> list[FloatArray]:

@@ -5,19 +5,25 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
-from shapely import Geometry
+from shapely.ops import linemerge
 
 from robokin_ros.analysis.workspace import PointQuery, Region
 from robokin_ros.analysis.workspace.descriptions import summary
 from robokin_ros.analysis.workspace.meshes import Mesh, cut
+from robokin_ros.analysis.workspace.shapes import (
+    Geometry,
+    enclosed,
+    joined_lines,
+    parts_of,
+    rings_of,
+    vertices_of,
+)
 from robokin_ros.analysis.workspace.survey import Space, plane_through
-from robokin_ros.analysis.workspace.sweeps import rings_of
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
 from robokin_ros.model.text import PathLike
@@ -63,7 +69,7 @@ def plot_workspace(
                     stages[0].space.flatten(ring)
                     for ring in layer.region.outlines + layer.region.holes
                 ]
-                _fill(stages[0], shapely.build_area(shapely.MultiLineString(rings)), layer.colour)
+                _fill(stages[0], enclosed(joined_lines(rings)), layer.colour)
                 _draw_thin_parts(stages[0], layer)
         for layer in layers:
             shown = layer.region.bounds is not None
@@ -90,12 +96,12 @@ def _draw_in_space(
         stage.axes.set_title(f"cut at {'xyz'[axis]} = {round(through[axis], 3) + 0.0:g} m")
         for region, _, colour in layers:
             edges = cut(Mesh(region.vertices, region.faces), axis, through[axis])
-            lines = shapely.union_all(shapely.linestrings(stage.space.flatten(edges)))
+            lines = joined_lines(stage.space.flatten(edges))
             if region.dimension == 3:
-                _fill(stage, shapely.build_area(lines), colour)
+                _fill(stage, enclosed(lines), colour)
             else:
-                for line in shapely.get_parts(shapely.line_merge(lines)):
-                    stage.line(stage.space.embed(shapely.get_coordinates(line)), color=colour)
+                for line in parts_of(linemerge(parts_of(lines))):
+                    stage.line(stage.space.embed(vertices_of(line)), color=colour)
         stages.append(stage)
     return stages
 
