@@ -47,7 +47,7 @@ class RobotNode(Node):
         self._created_at = time.monotonic()
         self._joint_feed: BatchingSubscription | None = None
         self.joint_states = JointStates(self.now)
-        self.frames = Frames(self, self.joint_states)
+        self.frames = Frames(self, self.joint_states, self.now)
         self._diagnostics = Diagnostics(self, self._report_lasting, self.diagnostic_values)
         self.create_subscription(String, "robot_description", self._on_description, LATCHED)
 
