@@ -25,6 +25,8 @@ def command(options: ChainOptions, as_json: AsJson = False) -> None:
 
 
 def _facts(chain: "Chain") -> dict[str, Any]:
+    from robokin_ros.jit import WHY_UNCOMPILED
+
     robot, method, rank = chain.robot, chain.method, chain.kinematics.generic_rank
     return {
         "robot": robot.name,
@@ -43,6 +45,7 @@ def _facts(chain: "Chain") -> dict[str, Any]:
         "reason": method.reason,
         "complete": method.complete,
         "pieper": method.pieper,
+        "solvers": WHY_UNCOMPILED or "compiled",
     }
 
 
@@ -75,4 +78,5 @@ def _in_words(facts: dict[str, Any]) -> dict[str, str | None]:
         "reason": facts["reason"],
         "complete": "yes, every isolated solution is listed" if facts["complete"] else "no",
         "pieper": facts["pieper"] if facts["pieper"] != facts["reason"] else None,
+        "solvers": facts["solvers"] if facts["solvers"] != "compiled" else None,
     }

@@ -4,10 +4,10 @@ import math
 import re
 from typing import Annotated, Any
 
-from typer import Argument, Typer
 from typer.core import TyperGroup
 
 from robokin_ros.cli import drive_report, parsing
+from robokin_ros.cli.app import App, Argument
 from robokin_ros.cli.options import AsJson, text_option
 from robokin_ros.cli.output import print_fields, print_json
 from robokin_ros.drives import sizing
@@ -42,10 +42,8 @@ class _RobotByDefault(TyperGroup):
         return super().parse_args(ctx, args if named else ["robot", *args] if args else ["--help"])
 
 
-app = Typer(
+app = App(
     cls=_RobotByDefault,
-    add_completion=False,
-    rich_markup_mode=None,
     help="Size motors, gears and encoders. `robokin drive ROBOT` is short for `drive robot ROBOT`.",
 )
 app.command("robot")(drive_report.command)

@@ -3,9 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 from robokin_ros.cli import parsing
+from robokin_ros.cli.app import Option
 from robokin_ros.cli.configurations import beyond_limits, chain_keys, result_keys
 from robokin_ros.cli.options import AsJson, ChainOptions, Target, with_shared_options
 from robokin_ros.cli.output import NO_SOLUTION, print_json

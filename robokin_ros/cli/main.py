@@ -10,6 +10,7 @@ from importlib import import_module
 
 import typer
 
+from robokin_ros.cli.app import App
 from robokin_ros.cli.output import print_note
 from robokin_ros.errors import InputError, RobokinError
 
@@ -87,7 +88,7 @@ def _announce_compiling() -> None:
     log.addHandler(logging.StreamHandler())
 
 
-def _app_of(verb: str) -> typer.Typer:
+def _app_of(verb: str) -> App:
     """Return the verb's `app` if it has sub-commands, or else one made from its `command`."""
     if verb not in VERBS:
         guess = "".join(f"; did you mean {close}?" for close in get_close_matches(verb, VERBS, 1))
@@ -95,21 +96,20 @@ def _app_of(verb: str) -> typer.Typer:
     module = import_module(f"robokin_ros.cli.{verb}")
     if hasattr(module, "app"):
         return module.app
-    app = typer.Typer(add_completion=False, rich_markup_mode=None)
+    app = App()
     app.command()(module.command)
     return app
 
 
 def _version() -> str:
     from importlib import metadata
-    from xml.etree import ElementTree
 
-    from robokin_ros.model.packages import share_folder
+    from robokin_ros.model.packages import package_version
 
     try:
         return metadata.version("robokin_ros")
     except metadata.PackageNotFoundError:  # A colcon install, or a checkout.
-        return ElementTree.parse(share_folder() / "package.xml").findtext("version", "")
+        return ".".join(map(str, package_version("robokin_ros")))
 
 
 def _overview() -> str:

@@ -5,9 +5,8 @@ import sys
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument
-
 from robokin_ros.cli import parsing
+from robokin_ros.cli.app import Argument
 from robokin_ros.cli.main import INTERRUPTED
 from robokin_ros.cli.motion_options import MotionOptions
 from robokin_ros.cli.options import (

@@ -1,6 +1,6 @@
 """The arguments and options that verbs share.
 
-Typer 0.9, which Ubuntu 24.04 ships, cannot read `str | None`, so an option left out is "".
+The Typer that Ubuntu ships cannot read `str | None`, so an option left out is "".
 """
 
 import inspect
@@ -9,9 +9,8 @@ from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
-
 from robokin_ros.cli import parsing
+from robokin_ros.cli.app import Argument, Option, with_parameters
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
@@ -125,7 +124,4 @@ def with_shared_options(verb: Callable[..., Any]) -> Callable[..., Any]:
         options = bundle(**{field.name: values.pop(field.name) for field in fields(bundle)})
         return verb(options, **values)
 
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in own + shared]
-    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {each.name: each.annotation for each in parameters}
-    return command
+    return with_parameters(command, own + shared)

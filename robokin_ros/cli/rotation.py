@@ -3,11 +3,11 @@
 from typing import Annotated
 
 import numpy as np
-from typer import Argument, Option, Typer
 
 from robokin_ros import geometry
 from robokin_ros.arrays import FloatArray
 from robokin_ros.cli import parsing
+from robokin_ros.cli.app import App, Argument, Option
 from robokin_ros.cli.options import NOT_GIVEN, AsJson, text_option
 from robokin_ros.cli.output import NO_SOLUTION, format_number, print_fields, print_json, print_table
 from robokin_ros.cli.rotation_forms import (
@@ -18,9 +18,7 @@ from robokin_ros.cli.rotation_forms import (
 )
 from robokin_ros.model.numbers import parse_matrix
 
-app = Typer(
-    add_completion=False,
-    rich_markup_mode=None,
+app = App(
     help=f"Check, compose and convert rotations. A rotation is {FORMS}.",
 )
 # An argument may start with a minus sign, as in "-1 0 0; 0 -1 0; 0 0 1".

@@ -6,9 +6,8 @@ import sys
 import textwrap
 from typing import Annotated
 
-from typer import Argument, Typer
-
 from robokin_ros.cli import parsing
+from robokin_ros.cli.app import App, Argument
 from robokin_ros.cli.main import INTERRUPTED
 from robokin_ros.cli.options import NOT_GIVEN, Base, ConfigFile, TaskName, Tip
 from robokin_ros.errors import InputError
@@ -24,7 +23,7 @@ Words = Annotated[
     ),
 ]
 
-app = Typer(add_completion=False, rich_markup_mode=None)
+app = App()
 
 
 def _help() -> str:

@@ -33,6 +33,13 @@ def find_package(name: str, near: PathLike | None = None) -> Path | None:
     return _from_ament_index(name) or next(_nearby_packages(name, near), None)
 
 
+def package_version(name: str, near: PathLike | None = None) -> tuple[int, ...]:
+    """Return the version in a package's manifest, such as (1, 2, 3); () if it is not found."""
+    folder = find_package(name, near)
+    version = _from_manifest(folder, "version") if folder else None
+    return tuple(map(int, re.findall(r"\d+", version or "")))
+
+
 def resolve_resource(uri: str, near: PathLike | None = None) -> Path | None:
     """Return the existing file that a mesh's `filename` means, or None.
 
@@ -80,14 +87,15 @@ def _folders_above(near: PathLike | None) -> list[Path]:
 def _nearby_packages(name: str, near: PathLike | None) -> Iterator[Path]:
     """Yield the package that holds the file first, then those beside it or in its workspace."""
     folders = _folders_above(near)
-    yield from (folder for folder in folders if _manifest_name(folder) == name)
+    yield from (folder for folder in folders if _from_manifest(folder, "name") == name)
     yield from (folder for folder in folders if folder.name == name)
     for folder in folders:
         if folder == folder.parent:
             continue  # The root of the file system is no workspace.
         for place in _NEARBY:
             yield from _subfolders(folder, f"{place}/{name}".lstrip("/"))
-        yield from (other for other in _subfolders(folder, "*") if _manifest_name(other) == name)
+        others = _subfolders(folder, "*")
+        yield from (other for other in others if _from_manifest(other, "name") == name)
 
 
 def _subfolders(folder: Path, pattern: str) -> list[Path]:
@@ -97,9 +105,10 @@ def _subfolders(folder: Path, pattern: str) -> list[Path]:
         return []
 
 
-def _manifest_name(folder: Path) -> str | None:
+def _from_manifest(folder: Path, tag: str) -> str | None:
     try:
-        name = re.search(rb"<name>\s*([\w.-]+)\s*</name>", (folder / "package.xml").read_bytes())
+        manifest = (folder / "package.xml").read_bytes()
     except OSError:
         return None
-    return name[1].decode() if name else None
+    found = re.search(rf"<{tag}>\s*([\w.-]+)\s*</{tag}>".encode(), manifest)
+    return found[1].decode() if found else None
