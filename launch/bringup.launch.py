@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,13 +10,22 @@ from typing import Any
 
 from ament_index_python.packages import get_packages_with_prefixes
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, RegisterEventHandler
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    IncludeLaunchDescription,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+)
 from launch.event_handlers import OnShutdown
+from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from robokin_ros.model.packages import share_folder
 from robokin_ros.nodes.bringup import OPTIONS, Bringup, plan_bringup
+from robokin_ros.nodes.inherited_arguments import could_be_ours
 from robokin_ros.view.rviz_layout import fitted_layout
 
 PACKAGE = "robokin_ros"
@@ -32,28 +42,54 @@ LAUNCH_SETTINGS = {
 
 
 def generate_launch_description() -> LaunchDescription:
-    """Return the description. Defaults are declared last, so `_start` sees only what was given."""
+    """Return the description."""
     declarations = [
         DeclareLaunchArgument(name, default_value=option.default, description=option.description)
         for name, option in OPTIONS.items()
     ]
-    return LaunchDescription([OpaqueFunction(function=_start), *declarations])
+    start = OpaqueFunction(function=_start, args=[_including_action()])
+    # The declarations serve --show-args. In a group, their defaults reach nobody else.
+    return LaunchDescription([start, GroupAction(declarations)])
 
 
-def _start(context: LaunchContext) -> list[Action]:
+def _including_action() -> IncludeLaunchDescription | None:
+    """Return the action that is loading this file. Nothing else knows what it was given."""
+    callers = (frame.f_locals.get("self") for frame, _ in traceback.walk_stack(None))
+    return next((each for each in callers if isinstance(each, IncludeLaunchDescription)), None)
+
+
+def _start(context: LaunchContext, include: IncludeLaunchDescription | None) -> list[Action]:
     arguments = {
         name: value
         for name, value in context.launch_configurations.items()
         if isinstance(value, str) and name not in LAUNCH_SETTINGS
     }
+    actions: list[Action] = []
+    for name in _inherited_options(context, include):
+        if name in arguments and not could_be_ours(name, arguments[name]):
+            note = f"{name}:={arguments.pop(name)} is left to the including launch file"
+            actions.append(LogInfo(msg=f"{note}: it makes no sense for {PACKAGE}"))
     bringup = plan_bringup(arguments, ignore_unknown=_is_included())
-    actions = [_node(bringup, PACKAGE, node.name, node.parameters) for node in bringup.nodes]
+    actions += [_node(bringup, PACKAGE, node.name, node.parameters) for node in bringup.nodes]
     if bringup.robot:
         parameters = {"robot_description": bringup.robot.urdf, "publish_frequency": TF_RATE_LIMIT}
         actions.append(_node(bringup, "robot_state_publisher", "robot_state_publisher", parameters))
     if any(node.name == "visualizer" for node in bringup.nodes):
         actions += _rviz(bringup)
     return actions
+
+
+def _inherited_options(
+    context: LaunchContext, include: IncludeLaunchDescription | None
+) -> list[str]:
+    """Return the options that can only have come from a parent, as the include gave no value."""
+    if include is None:
+        return []
+    given = {
+        perform_substitutions(context, normalize_to_list_of_substitutions(name))
+        for name, _ in include.launch_arguments
+    }
+    return [name for name in OPTIONS if name not in given]
 
 
 def _is_included() -> bool:
@@ -69,7 +105,7 @@ def _node(
     parameters: Mapping[str, Any],
     arguments: Sequence[str] = (),
 ) -> Action:
-    values = {"use_sim_time": bringup.use_sim_time, **parameters}
+    values = {**bringup.clock_parameters, **parameters}
     return Node(
         package=package,
         executable=executable,

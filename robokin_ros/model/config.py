@@ -1,6 +1,7 @@
 """A robot's config: default chain and task, groups, home, acceleration limits and drives."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -77,6 +78,19 @@ def read_config(tree: Tree, sources: Iterable[ConfigSource]) -> Config:
         read_textbook(settings.section("textbook"), joints),
         yaml.safe_dump(_plain({"version": VERSION, **settings}), sort_keys=False) + "\n",
     )
+
+
+def looks_like_config(source: str) -> bool:
+    """Return whether most top-level keys of a file or text are a config's, valid YAML or not."""
+    try:
+        text = source if "\n" in source or not source else read_text(source, MAX_TABLE_BYTES)
+    except ModelError:
+        return False
+    try:
+        keys = list(_parse(f"{text}\n"))
+    except ModelError:
+        keys = re.findall(r"^(\w+)\s*:", text, re.MULTILINE) or [""]
+    return not keys or 2 * sum(match_name(key, _KEYS) is not None for key in keys) > len(keys)
 
 
 def _read_settings(source: ConfigSource, joints: tuple[str, ...]) -> Section:

@@ -51,7 +51,7 @@ def builtin_names() -> list[str]:
 
 def read_description(source: PathLike, args: Mapping[str, Any]) -> Description:
     """Read a built-in robot or a file, whose content decides its format."""
-    path, config_path = _locate(source)
+    path, config_path = locate(source)
     description = _read_file(path, config_path, args)
     known = tuple(description.arguments)
     for name in args:
@@ -89,7 +89,7 @@ def _is_xacro(path: Path, text: str) -> bool:
     )
 
 
-def _locate(source: PathLike) -> tuple[Path, Path | None]:
+def locate(source: PathLike) -> tuple[Path, Path | None]:
     """Return the robot's file and, for a built-in, its config."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a robot is a built-in name or a path, not {shorten(repr(source))}")

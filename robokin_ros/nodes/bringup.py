@@ -65,18 +65,28 @@ class NodePlan:
 
 @dataclass(frozen=True)
 class Bringup:
-    """All that is to be started. `robot` is None when attaching to one that already runs."""
+    """All that is to be started.
+
+    Attributes:
+        robot: None when attaching to one that already runs.
+        use_sim_time: None if it was not given, so that a parent launch file's choice holds.
+    """
 
     robot: Robot | None
     namespace: str
     view: bool
-    use_sim_time: bool
+    use_sim_time: bool | None
     nodes: tuple[NodePlan, ...]
 
     @property
     def remappings(self) -> list[tuple[str, str]]:
         """Brings TF into the namespace, so that two robots can use the same frame names."""
         return [("/tf", "tf"), ("/tf_static", "tf_static")] if self.namespace else []
+
+    @property
+    def clock_parameters(self) -> dict[str, bool]:
+        """What every node is told about the clock."""
+        return {} if self.use_sim_time is None else {"use_sim_time": self.use_sim_time}
 
 
 def plan_bringup(
@@ -99,11 +109,9 @@ def plan_bringup(
     overrides = {n: v for n, v in others.items() if "." in n and n.split(".")[0] in NODE_CLASSES}
     model_arguments = {name: value for name, value in others.items() if name not in overrides}
     robot = _load_robot(options, model_arguments, ignore_unknown)
-    view, use_sim_time = _truth(options, "view"), _truth(options, "use_sim_time")
-    shared = {
-        "config": _config_of(robot, options["config"], chain or {}),
-        "use_sim_time": use_sim_time,
-    }
+    view = _truth(options, "view")
+    use_sim_time = _truth(options, "use_sim_time") if "use_sim_time" in arguments else None
+    shared = {"config": _config_of(robot, options["config"], chain or {})}
     own = _own_parameters(options, robot, browser)
     parameters = {name: shared | own[name] for name in _node_names(options, view)}
     for key, text in overrides.items():

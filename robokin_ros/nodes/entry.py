@@ -1,6 +1,7 @@
 """Runs one node as a process, until it is told to stop."""
 
 import gc
+import logging
 import os
 import signal
 import sys
@@ -55,6 +56,7 @@ def spin(make: Callable[[], "RobotNode"], argv: list[str] | None = None) -> None
     rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)
     try:
         node, executor = make(), SingleThreadedExecutor()
+        _KernelNews(node).install()
         executor.add_node(node)
         stop.wake = executor.wake
         try:
@@ -73,11 +75,33 @@ def spin(make: Callable[[], "RobotNode"], argv: list[str] | None = None) -> None
 
 def _use_our_dds_profile() -> None:
     """Keep Fast DDS from dropping a new client's first reply, unless the user has a profile."""
-    from robokin_ros.model.packages import share_folder
+    from robokin_ros.model.packages import package_version, share_folder
 
-    if not os.environ.get("FASTDDS_DEFAULT_PROFILES_FILE"):
-        profile = share_folder() / "config" / "fastdds.xml"
-        os.environ.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(profile))
+    old, new = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+    if not (os.environ.get(old) or os.environ.get(new)):
+        # Fast DDS 2 reads only the old name, and beside Fast DDS 3 that name draws a warning.
+        has_fast_dds_3 = package_version("rmw_fastrtps_cpp", near=sys.prefix) >= (9, 3)
+        os.environ[new if has_fast_dds_3 else old] = str(share_folder() / "config" / "fastdds.xml")
+
+
+class _KernelNews(logging.Handler):
+    """Says in a node's log that the solvers are being compiled, or why they cannot be."""
+
+    def __init__(self, node: "RobotNode") -> None:
+        super().__init__()
+        self._logger = node.get_logger()
+
+    def install(self) -> None:
+        log = logging.getLogger("robokin_ros.jit")
+        log.setLevel(logging.INFO)
+        log.handlers = [self]
+
+    def emit(self, record: logging.LogRecord) -> None:
+        # rclpy ties each line that logs to one severity.
+        if record.levelno >= logging.WARNING:
+            self._logger.warning(record.getMessage())
+        else:
+            self._logger.info(record.getMessage())
 
 
 class _StopSignal:

@@ -11,6 +11,7 @@ from robokin_ros.analysis.differential import analyse_jacobian
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError
+from robokin_ros.jit import WHY_UNCOMPILED
 from robokin_ros.msg import IKSolution
 from robokin_ros.nodes.base import DESCRIPTION_PATIENCE, RobotNode
 from robokin_ros.nodes.messages import floats, to_pose
@@ -50,8 +51,9 @@ class KinematicsNode(RobotNode):
             self._answering.stop()
 
     def diagnostic_values(self) -> Mapping[str, object]:
-        """Name the robot that the answers are about."""
-        return {"robot": self.robot.name} if self.has_robot else {}
+        """Name the robot that the answers are about, and say whether the solvers are compiled."""
+        solvers = {"solvers": WHY_UNCOMPILED or "compiled"}
+        return {"robot": self.robot.name} | solvers if self.has_robot else solvers
 
     def _advertise_when_due(self) -> None:
         """Wait for what a first request may need, but not for ever: NOT_READY beats silence."""

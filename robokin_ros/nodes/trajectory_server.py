@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Mapping
 
+from robokin_ros.bounds import RATE_RANGE
 from robokin_ros.nodes.base import RobotNode
 from robokin_ros.nodes.motion.controller import Controller
 from robokin_ros.nodes.motion.driver import Driver
@@ -23,7 +24,7 @@ class TrajectoryServer(RobotNode):
     def __init__(self) -> None:
         super().__init__("trajectory_server")
         sys.setswitchinterval(_SWITCH_INTERVAL)
-        period = 1 / self.parameter("rate", 100.0, "Of joint_commands [Hz].", limits=(1, 10_000))
+        period = 1 / self.parameter("rate", 100.0, "Of joint_commands [Hz].", limits=RATE_RANGE)
         controller = self.parameter(
             "controller",
             "",

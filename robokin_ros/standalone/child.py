@@ -21,7 +21,7 @@ READY = ""  # What a node sends in place of a reason why it cannot start.
 
 def with_state_publisher(bringup: Bringup) -> list[NodePlan]:
     """Return the nodes to start, led by the one that describes the robot unless attaching."""
-    describer = NodePlan(NAME, {"use_sim_time": bringup.use_sim_time})
+    describer = NodePlan(NAME, {})
     return [describer, *bringup.nodes] if bringup.robot else list(bringup.nodes)
 
 

@@ -13,6 +13,7 @@ from robokin_ros.errors import SetupError
 DEFINITIONS = Path(__file__).with_name("definitions")
 RECIPE = DEFINITIONS / "CMakeLists.txt"
 
+_LINES_SHOWN = 20  # of the log, when a build fails
 _MANIFEST = """<?xml version="1.0"?>
 <package format="3">
   <name>{name}</name>
@@ -96,4 +97,6 @@ def _run(tool: str, arguments: list[str], log: Path) -> None:
             process.terminate()  # Not kill: Ninja must get the chance to end its compilers.
             process.wait()
     if status:
-        raise SetupError(f"building the ROS interfaces failed; the compiler's output is in {log}")
+        end = log.read_text(errors="replace").splitlines()[-_LINES_SHOWN:]
+        print(*(f"  {line}" for line in end), sep="\n", file=sys.stderr)
+        raise SetupError(f"building the ROS interfaces failed; all of its output is in {log}")

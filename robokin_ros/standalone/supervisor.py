@@ -10,7 +10,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
@@ -80,6 +80,7 @@ def _stop_signals() -> Iterator[Connection]:
 
 
 def _fork(plan: NodePlan, bringup: Bringup) -> _Child:
+    plan = replace(plan, parameters=bringup.clock_parameters | plan.parameters)
     argv = ros_arguments(plan, bringup.namespace, bringup.remappings)
     news, writer = multiprocessing.Pipe(duplex=False)
     process = multiprocessing.get_context("fork").Process(

@@ -20,6 +20,7 @@ from robokin_ros.trajectory.tolerances import Tolerances
 
 _NO_BOUND = (0.0, 1e6)
 _TICKS_TO_CATCH_UP = 5
+_PERIODS_OF_SILENCE = 3  # The feed has the same rate, so a slow one needs a longer timeout.
 
 
 class Driver(ABC):
@@ -41,7 +42,7 @@ class Driver(ABC):
         self._ticks_since_stall = 0
         self._timeout = node.parameter(
             "joint_states_timeout",
-            1.0,
+            max(1.0, _PERIODS_OF_SILENCE * period),
             "How long [s] joint_states may be silent before a goal aborts; 0 waits for ever.",
             limits=_NO_BOUND,
         )
