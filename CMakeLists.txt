@@ -1,6 +1,8 @@
 cmake_minimum_required(VERSION 3.21)
 project(robokin_ros)
 
+option(ROBOKIN_VENDOR "Install Numba into the package if it is missing, and compile the solvers" ON)
+
 set(interface_dependencies action_msgs builtin_interfaces geometry_msgs std_msgs trajectory_msgs)
 foreach(name ament_cmake ament_cmake_python rosidl_default_generators ${interface_dependencies})
   find_package(${name} REQUIRED)
@@ -17,9 +19,6 @@ file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
   msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES ${interface_dependencies})
 
-# The generator has made the Python package already. Our modules join it and replace its __init__.py.
-install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
-  PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY config launch urdf DESTINATION share/${PROJECT_NAME}
   PATTERN __pycache__ EXCLUDE)
 
@@ -45,3 +44,13 @@ endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
+
+# The generator makes the Python package; our modules join it and replace its empty __init__.py.
+# From ament_cmake 2.8.7 on it is ament_package() that installs that file, so this must follow.
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
+  PATTERN __pycache__ EXCLUDE)
+
+install(CODE "execute_process(COMMAND
+  \"${Python3_EXECUTABLE}\" \"${PROJECT_SOURCE_DIR}/cmake/vendor.py\"
+  \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}\"
+  $<IF:$<BOOL:${ROBOKIN_VENDOR}>,ON,OFF>)")

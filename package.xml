@@ -30,20 +30,23 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
-  <exec_depend>tf2_ros_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>xacro</exec_depend>
 
-  <!-- Numba is optional and comes from pip: see docs/integration.md. -->
+  <!-- The build compiles the solvers, so it needs their libraries too. Ubuntu 24.04 has no Numba:
+       there the build installs it into the package, with pip. -->
+  <buildtool_depend>python3-pip</buildtool_depend>
+  <depend condition="$ROS_DISTRO == humble or $ROS_DISTRO == lyrical or $ROS_DISTRO == rolling">python3-numba</depend>
+  <depend>python3-numpy</depend>
+  <depend>python3-scipy</depend>
+  <depend>python3-shapely</depend>
+  <depend>python3-transforms3d</depend>
+  <depend>python3-yaml</depend>
+
   <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-sympy</exec_depend>
-  <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-typer</exec_depend>
-  <exec_depend>python3-yaml</exec_depend>
 
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>launch_pytest</test_depend>
@@ -53,6 +56,7 @@
   <test_depend>rclcpp</test_depend>
   <test_depend>ros2action</test_depend>
   <test_depend>ros2service</test_depend>
+  <test_depend>tf2_ros_py</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 

@@ -1,0 +1,124 @@
+"""The last step of `colcon build`: installs Numba if rosdep could not, and compiles the kernels.
+
+Usage: vendor.py FOLDER ON|OFF, where FOLDER holds the installed package. It writes only there.
+Whatever goes wrong, the build succeeds with a warning, since the solvers also run uncompiled.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+# Beside NumPy 1.21, pip would pick 0.58.0, which then refuses that NumPy.
+NUMBA = "numba>=0.55.1,!=0.58.0"
+# These three are the names that robokin_ros/jit/folders.py looks for.
+VENDOR, LIBRARIES, BUILD_NOTE = "_vendor", "site-packages", "uncompiled.txt"
+LINES_SHOWN = 8  # of a step that failed
+
+
+class StepError(Exception):
+    """A program failed; the message is the end of its output."""
+
+
+class Install:
+    """The installed package, and the Python processes that see no other copy of it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.vendor = folder / "robokin_ros" / VENDOR
+        inherited = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+        others = [entry for entry in inherited if not Path(entry, "robokin_ros").is_dir()]
+        self._environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join([str(folder), *others]),
+            "NUMBA_CACHE_DIR": str(self.vendor),
+            "NUMBA_DISABLE_JIT": "0",
+            "ROBOKIN_NO_JIT": "0",
+        }
+
+    def python(self, *arguments: str | Path) -> str:
+        """Run Python and return what it printed, or raise StepError."""
+        done = subprocess.run(
+            [sys.executable, *arguments],
+            env=self._environment,
+            cwd=self.folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+        )
+        if done.returncode:
+            raise StepError("\n".join((done.stdout + done.stderr).splitlines()[-LINES_SHOWN:]))
+        return done.stdout.strip()
+
+    def why_uncompiled(self) -> str:
+        """Return what the package itself will say; "" if it can use Numba."""
+        return self.python("-c", "import robokin_ros.jit as jit; print(jit.WHY_UNCOMPILED)")
+
+    def note(self, cause_and_remedy: str) -> None:
+        """Leave the reason why there is no Numba, for the nodes and the command to repeat."""
+        self.vendor.mkdir(exist_ok=True)
+        (self.vendor / BUILD_NOTE).write_text(cause_and_remedy, encoding="utf-8")
+
+    def provide_numba(self) -> None:
+        """Keep a Numba that works, an earlier build's or the system's, or else install one."""
+        if not self.why_uncompiled():
+            return
+        shutil.rmtree(self.vendor, ignore_errors=True)
+        if not self.why_uncompiled():
+            return
+        print("robokin_ros: installing Numba with pip", flush=True)
+        try:
+            self._pip_install(NUMBA)
+        except StepError as error:
+            warn(f"pip could not install Numba:\n{error}")
+            self.note(
+                "colcon build could not install Numba. Run it again with python3-pip installed "
+                "and a network connection"
+            )
+
+    def _pip_install(self, requirement: str) -> None:
+        """Install aside and rename into place, so that an interrupted build leaves no half."""
+        numpy = self.python("-c", "import numpy; print(numpy.__version__)").partition("+")[0]
+        unfinished = self.vendor / "unfinished"
+        options = ("--only-binary=:all:", "--retries=1", "--no-cache-dir", "--no-warn-conflicts")
+        self.python(
+            *("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-user"),
+            *(*options, "--target", unfinished, requirement, f"numpy=={numpy}"),
+        )
+        # pip needed NumPy only to choose a Numba that suits the system's.
+        for surplus in [*unfinished.glob("numpy*"), unfinished / "bin"]:
+            shutil.rmtree(surplus, ignore_errors=True)
+        unfinished.rename(self.vendor / LIBRARIES)
+
+
+def warn(message: str) -> None:
+    """Write to standard error, which is all that colcon shows."""
+    print(f"robokin_ros: WARNING: {message}", file=sys.stderr, flush=True)
+
+
+def finish(install: Install, wanted: bool) -> None:
+    """Leave the package as quick to start and to run as the option and the machine allow."""
+    (install.vendor / BUILD_NOTE).unlink(missing_ok=True)
+    if wanted:
+        install.provide_numba()
+    else:
+        shutil.rmtree(install.vendor, ignore_errors=True)
+        install.note(
+            "the package was built with ROBOKIN_VENDOR off, and Numba is not installed. Run: "
+            "colcon build --cmake-args -DROBOKIN_VENDOR=ON"
+        )
+    if reason := install.why_uncompiled():
+        warn(f"the solvers are {reason}")
+    elif wanted:
+        print("robokin_ros: compiling the solvers", flush=True)
+        install.python("-m", "robokin_ros.precompile")
+    # The install space may be read-only by the time that a module is first imported.
+    install.python("-m", "compileall", "-qq", "-x", VENDOR, install.folder / "robokin_ros")
+
+
+if __name__ == "__main__":
+    try:
+        finish(Install(Path(sys.argv[1])), sys.argv[2] == "ON")
+    except (StepError, OSError) as failure:
+        warn(f"the solvers could not be compiled now; their first use will try again:\n{failure}")

@@ -1,0 +1,47 @@
+"""`python -m robokin_ros.precompile` compiles every kernel, so that no first use has to wait.
+
+A kernel serves all chains, so it is enough to put one chain of each method through its calls.
+"""
+
+import logging
+
+import numpy as np
+
+from robokin_ros.analysis.workspace.probe import Probe
+from robokin_ros.analysis.workspace.survey import Survey
+from robokin_ros.chain import Chain, warm_up
+from robokin_ros.robot import Robot
+from robokin_ros.trajectory.planning import plan, warm_up_planner
+
+_JOINT = """<link name="link{n}"/>
+<joint name="joint{n}" type="continuous">
+  <parent link="link{parent}"/><child link="link{n}"/>
+  <origin xyz="{} {} {}" rpy="{} {} {}"/>
+</joint>"""
+
+
+def precompile() -> None:
+    """Compile or load the kernels."""
+    closed_form, general, redundant = _skew(3, "position"), _skew(6, "pose"), _skew(4, "position")
+    for chain in (closed_form, general, redundant):
+        warm_up(chain)
+        stack = chain.kinematics.generic_configurations[:2]
+        chain.jacobian(stack), chain.ik_batch(chain.fk(stack))
+    warm_up_planner(closed_form.robot)
+    plan(closed_form, closed_form.kinematics.generic_configurations[:2]).sample([0.0])
+    Probe(Survey(closed_form), cells_across=2)
+
+
+def _skew(joints: int, task: str) -> Chain:
+    """Return a chain of revolute joints with no special geometry."""
+    origins = np.random.default_rng(0).uniform(-1, 1, (joints + 1, 6))
+    parts = [_JOINT.format(*row, n=k + 1, parent=k) for k, row in enumerate(origins)]
+    parts[-1] = parts[-1].replace("continuous", "fixed")
+    urdf = f'<robot name="skew"><link name="link0"/>{"".join(parts)}</robot>'
+    return Robot.from_urdf(urdf).chain(task=task)
+
+
+if __name__ == "__main__":
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("robokin_ros.jit").setLevel(logging.INFO)
+    precompile()
