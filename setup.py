@@ -22,12 +22,14 @@ UP = ["pycollada>=0.8", "setproctitle>=1.3", "trimesh>=4", "viser>=1.1.1,<1.2"]
 EXTRAS = {
     "ros": [f"{name}; {HAS_ROS_WHEELS}" for name in ROS_WHEELS + INTERFACE_BUILD + UP],
     "test": [
+        "griffe>=1.5",
         "hypothesis>=6.100",
         "import-linter>=2",
         "mypy>=1.10",
         "pin>=3",
         "playwright>=1.40",
         "pytest>=7.4,<8.4",  # launch_pytest cannot run under a later one.
+        "pytest-xdist>=3.8",
         "ruff>=0.17,<0.18",
         "types-pyyaml",
     ],

@@ -2,9 +2,9 @@
 
 import os
 import signal
+from contextlib import suppress
 
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
 
 # The matrices are tiny, so more threads only fight over the cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -14,8 +14,11 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 
 # A run that is terminated still stops the nodes that it started.
 signal.signal(signal.SIGTERM, signal.default_int_handler)
-# A shell starts background jobs with Ctrl-C ignored, which the tests' children would inherit.
+# A shell starts background jobs with Ctrl-C ignored, and nohup ignores hang-ups. Our children would
+# inherit an ignored signal, but not a handler.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+    signal.signal(signal.SIGHUP, lambda *_: None)
 
 # The same examples on every run, however busy the machine is.
 settings.register_profile(
@@ -26,6 +29,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-# Hypothesis also draws on the constants of whatever modules are loaded, which would make a test's
-# examples depend on the tests that ran before it. It has no setting for this.
-providers.is_local_module_file = lambda path: False
+# Newer releases also draw on the constants of whatever modules are loaded, which would make a
+# test's examples depend on the tests that ran before it. There is no setting for this.
+with suppress(ImportError):
+    from hypothesis.internal.conjecture import providers
+
+    providers.is_local_module_file = lambda path: False
