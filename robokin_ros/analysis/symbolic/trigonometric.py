@@ -79,7 +79,8 @@ class TrigonometricRing:
     def as_expression(self, polynomial: PolyElement) -> Expr:
         """Return the polynomial in the sines and cosines of its angles."""
         functions = [f(angle) for angle in self.angles for f in (sympy.sin, sympy.cos)]
-        return polynomial.as_expr(*functions, *self.ring.symbols[len(functions) :])
+        # SymPy 1.9 ignores the arguments of `as_expr`.
+        return polynomial.as_expr().xreplace(dict(zip(self.ring.symbols, functions, strict=False)))
 
 
 def magnitude(polynomial: PolyElement) -> float:
