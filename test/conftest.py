@@ -35,3 +35,9 @@ with suppress(ImportError):
     from hypothesis.internal.conjecture import providers
 
     providers.is_local_module_file = lambda path: False
+
+
+def pytest_collection_modifyitems(items):
+    """Start the files that take longest first, so that no worker is left with one at the end."""
+    longest = ("test_colcon_build", "test_load_and_faults", "test_browser_view")
+    items.sort(key=lambda item: item.path.stem not in longest)

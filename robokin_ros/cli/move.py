@@ -1,7 +1,6 @@
 """`robokin move`: send a goal to the running robot."""
 
 import signal
-import sys
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,7 +21,7 @@ from robokin_ros.cli.options import (
     text_option,
     with_shared_options,
 )
-from robokin_ros.cli.output import NO_SOLUTION, format_vector, print_json, printable
+from robokin_ros.cli.output import NO_SOLUTION, format_vector, print_json, printable, progress_bar
 from robokin_ros.errors import InputError
 from robokin_ros.nodes.bringup import normal_namespace
 from robokin_ros.standalone.environment import prepare_ros
@@ -113,9 +112,6 @@ def _check_robot(expected: str, urdf: str) -> None:
 
 def _carry_out(client: "MoveClient", goal: "Move.Goal") -> tuple["Move.Result", bool]:
     """Return the result, and whether Ctrl-C was pressed. The first cancels; a second gives up."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     presses: list[int] = []
 
     def on_press(number: int, _: object) -> None:
@@ -124,7 +120,7 @@ def _carry_out(client: "MoveClient", goal: "Move.Goal") -> tuple["Move.Result", 
 
     earlier = signal.signal(signal.SIGINT, on_press)
     try:
-        with Progress(console=Console(stderr=True), disable=not sys.stderr.isatty()) as bar:
+        with progress_bar() as bar:
             task = bar.add_task("Moving", total=1.0)
             client.send(goal, lambda feedback: bar.update(task, completed=feedback.progress))
             return client.result(should_cancel=lambda: bool(presses)), bool(presses)

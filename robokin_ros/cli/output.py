@@ -5,9 +5,12 @@ import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 NO_SOLUTION = 1
 DECIMALS = 6
@@ -66,6 +69,15 @@ def print_note(message: str) -> None:
 def print_json(values: Mapping[str, Any]) -> None:
     """Print strict JSON on one line; an infinite or undefined number becomes null."""
     print(json.dumps(_plain(values), allow_nan=False))
+
+
+def progress_bar(transient: bool = False) -> "Progress":
+    """Return a bar on standard error, which shows only on a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    hidden = not sys.stderr.isatty()  # Even disabled, an old Rich prints a blank line.
+    return Progress(console=Console(stderr=True, quiet=hidden), transient=transient, disable=hidden)
 
 
 def printable(text: str) -> str:

@@ -1,13 +1,12 @@
 """`robokin workspace`: where the tip can go."""
 
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from robokin_ros.cli import parsing
 from robokin_ros.cli.options import AsJson, ChainOptions, PlotFile, text_option, with_shared_options
-from robokin_ros.cli.output import format_vector, print_json, print_table
+from robokin_ros.cli.output import format_vector, print_json, print_table, progress_bar
 from robokin_ros.errors import InputError
 
 if TYPE_CHECKING:
@@ -54,13 +53,10 @@ def command(
 
 
 def _measure(chain: "Chain") -> dict[str, "Region"]:
-    from rich.console import Console
-    from rich.progress import Progress
-
     from robokin_ros.analysis.workspace import primary_workspace, secondary_workspace
 
     regions = {}
-    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+    bar = progress_bar(transient=True)
 
     def show(done: float) -> None:
         bar.update(bar.task_ids[-1], completed=done)

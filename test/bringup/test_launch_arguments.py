@@ -8,6 +8,7 @@ from support.ros import Client
 
 import numpy as np
 import pytest
+from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
@@ -58,6 +59,17 @@ CELL = """<launch>
       <arg name="namespace" value="left"/><arg name="nodes" value="kinematics,encoder_emulator"/>
     </include>
   </group>
+</launch>
+"""
+# Its own arguments have the names of ours, one before the include and one after it.
+DRIVER = """<launch>
+  <arg name="port" default="/dev/ttyUSB0"/><arg name="config" default="{config}"/>
+  <arg name="robot" default="planar_2r"/><arg name="motor_model" default="maxon"/>
+  <set_parameter name="use_sim_time" value="true"/>
+  <include file="$(find-pkg-share robokin_ros)/launch/bringup.launch.py">
+    <arg name="namespace" value="{namespace}"/><arg name="nodes" value="kinematics"/>{more}
+  </include>
+  <arg name="rate" default="115200"/><log message="the driver has $(var port) at $(var rate)"/>
 </launch>
 """
 
@@ -114,6 +126,44 @@ def test_another_launch_file_may_include_it(tmp_path):
         expected = rk.load("planar_2r", l1=0.75).chain().coordinates([0.0, 0.0])
         reply = client.call(SolveFK, "solve_fk", joints=[0.0, 0.0])
         assert list(reply.coordinates) == pytest.approx(list(expected))
+
+
+def launch_driver(client, folder, config, more=""):
+    require_packages("launch_xml")
+    (folder / "config.yaml").write_text(config)
+    text = DRIVER.format(config=folder / "config.yaml", namespace=client.namespace, more=more)
+    (folder / "driver.launch.xml").write_text(text)
+    return launch(client, folder / "driver.launch.xml")
+
+
+@pytest.mark.parametrize(
+    ("config", "task"), [("driver: {ros__parameters: {baud: 9600}}", "x y"), ("task: x", "x")]
+)
+def test_a_parent_keeps_its_own_arguments_and_its_clock(tmp_path, config, task):
+    with Client() as client:
+        process = launch_driver(client, tmp_path, config)
+        process.wait_for("the driver has /dev/ttyUSB0 at 115200")
+        assert "port:=/dev/ttyUSB0 is left to the including launch file" in process.output
+        names = client.until(
+            lambda: client.call(SolveFK, "solve_fk", joints=[0, 0]).coordinate_names
+        )
+        assert names == task.split()
+        for node in ("kinematics", "robot_state_publisher"):
+            reply = client.call(GetParameters, f"{node}/get_parameters", names=["use_sim_time"])
+            assert reply.values[0].bool_value
+
+
+@pytest.mark.parametrize(
+    ("config", "more", "complaint"),
+    [("", '<arg name="port" value="/dev/ttyUSB1"/>', "ttyUSB1"), ("tip: tol0", "", "'tool0'")],
+)
+def test_a_mistake_that_is_meant_for_us_is_refused_in_an_include_too(
+    tmp_path, config, more, complaint
+):
+    with Client() as client:
+        process = launch_driver(client, tmp_path, config, more)
+        assert process.wait() != 0 and complaint in process.output
+        assert "process started" not in process.output
 
 
 def test_attaching_starts_only_the_chosen_nodes():

@@ -117,6 +117,7 @@ def test_the_three_messages_of_a_tick_agree(feed):
 )
 def test_a_bad_command_is_reported_and_ignored(feed, names, positions, words, joint2):
     reports = feed.client.listen(DiagnosticArray, "/diagnostics")
+    feed.client.sync("encoder_emulator")
     feed.send(name=names, position=positions)
     feed.client.until(lambda: any(words in s.message for r in reports for s in r.status), words)
     feed.command(joint4=1.0)
@@ -220,14 +221,31 @@ def test_it_powers_up_where_a_command_that_came_first_says(client):
 
 
 def test_a_move_drives_dc_motors():
+    """The clock waits for each command and each reading, so a busy machine jerks no motor."""
     nodes = "trajectory_server,encoder_emulator"
-    with Stack("planar_prr", motor_model="dc_motor", nodes=nodes) as stack:
-        feed, goal = Feed(stack), [0.5, -1.0, 2.0]
-        feed.tick()
+    with Stack("planar_prr", motor_model="dc_motor", nodes=nodes, use_sim_time=True) as stack:
+        feed, goal, clock = Feed(stack), [0.5, -1.0, 2.0], stack.publisher(Clock, "/clock")
+        commands = stack.listen(JointState, "joint_commands")
+        times = (10 + step / 64 for step in range(64 * 600))
+
+        def step(*topics, unless=lambda: False):
+            """Advance the clock, and wait for that instant's message on each of the topics."""
+            time = next(times)
+            clock.publish(Clock(clock=to_time(time)))
+            stack.until(lambda: unless() or all(stamp(each[-1]) >= time for each in topics))
+
+        while not feed.measured:
+            step(), stack.sync("encoder_emulator")
         handle = stack.send_goal(Move, "move", waypoints=[Waypoint(joints=goal)], duration=2.0)
-        assert stack.result(handle).result.status.code == Status.OK
+        ended = handle.get_result_async()
+        while not (commands or ended.done()):
+            step(feed.measured), stack.sync("trajectory_server")
+        while not ended.done():
+            step(feed.measured, commands, unless=ended.done)
+        assert ended.result().result.status.code == Status.OK
         efforts = np.array([message.effort for message in feed.measured])
-        feed.at(*goal)
+        while not feed.truth or list(feed.truth[-1].position) != pytest.approx(goal):
+            step(feed.measured)
     assert feed.motors[0].name == ["joint1", "joint2", "joint3"]
     # Each joint is first pushed towards its goal, and then braked.
     assert (efforts.argmax(axis=0) < efforts.argmin(axis=0)).tolist() == [True, False, True]

@@ -1,8 +1,6 @@
 """What pip installs is complete, and works away from the checkout."""
 
-import os
 import shutil
-import subprocess
 import sys
 import zipfile
 from urllib.parse import quote
@@ -12,25 +10,23 @@ from support.ros import Client
 import pytest
 from tf2_msgs.msg import TFMessage
 
+from support.installing import SLOW, clean_environment, copy_source, installs_anew, make_venv, run
 from support.processes import ROOT, Process
-
-SLOW = 1800  # s
-LEFT_OUT = (".*", "__pycache__", "*.egg-info", "build", "dist", "install", "log")
-
-
-def run(*command, **keywords):
-    process = Process(*command, **keywords)
-    assert process.wait(SLOW) == 0, process.output
-    return process.output
 
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
     pytest.importorskip("pip")
     folder = tmp_path_factory.mktemp("wheel")
-    shutil.copytree(ROOT, folder / "source", ignore=shutil.ignore_patterns(*LEFT_OUT))
-    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", folder, folder / "source")
+    source = copy_source(folder / "source")
+    log = run(sys.executable, "-m", "pip", "wheel", "--verbose", "--no-deps", "-w", folder, source)
+    (folder / "build.log").write_text(log)
     return next(folder.glob("*.whl"))
+
+
+def test_setuptools_warns_of_nothing(wheel):
+    log = (wheel.parent / "build.log").read_text()
+    assert "running bdist_wheel" in log and "Warning" not in log, log
 
 
 def test_the_wheel_holds_every_file_that_the_package_reads(wheel):
@@ -44,23 +40,15 @@ def test_the_wheel_holds_every_file_that_the_package_reads(wheel):
     assert packed == files("robokin_ros") | {f"robokin_ros/share/{name}" for name in shared}
 
 
-@pytest.mark.skipif(
-    not os.environ.get("ROBOKIN_TEST_INSTALL"),
-    reason="installs everything anew, which takes minutes; set ROBOKIN_TEST_INSTALL=1",
-)
+@installs_anew
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_a_fresh_install_serves_a_separate_script(source, tmp_path, request):
     if source == "wheel":
         address = request.getfixturevalue("wheel").as_uri()
     else:
         address = f"git+file://localhost{quote(str(ROOT))}"  # Older pips insist on a host.
-    # The wheels of this environment set these, and they must not reach the new one.
-    inherited = ("_ROS_WHEELS_BOOTSTRAP_COMPLETE", "LD_LIBRARY_PATH", "PYTHONPATH")
-    env = {name: value for name, value in os.environ.items() if name not in inherited}
-    outside = {"env": env, "cwd": tmp_path}
-    programs = tmp_path / "a venv" / "bin"
-    subprocess.run([sys.executable, "-m", "venv", programs.parent], check=True)
-    run(programs / "python", "-m", "pip", "install", f"robokin_ros[ros] @ {address}", **outside)
+    outside = {"env": clean_environment(), "cwd": tmp_path}
+    programs = make_venv(sys.executable, tmp_path / "a venv", f"robokin_ros[ros] @ {address}")
     shutil.copy(ROOT / "examples" / "client.py", tmp_path)
 
     with (

@@ -1,7 +1,5 @@
 """Our nodes beside a stack that publishes the description and the joint states itself."""
 
-from importlib.util import find_spec
-
 from support.ros import Client
 
 import numpy as np
@@ -73,7 +71,7 @@ def test_an_unknown_frame_gets_a_reason(attached):
     pose.header.frame_id = "camera"
     status = attached.call(SolveIK, "solve_ik", pose=pose).status
     assert status.code == Status.INVALID and "unknown frame 'camera'" in status.message
-    assert ("TF says" if find_spec("tf2_ros") else "needs tf2_ros") in status.message
+    assert "TF says" in status.message
 
 
 def test_a_node_that_starts_first_waits_and_then_follows_each_description():

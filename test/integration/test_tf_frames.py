@@ -1,14 +1,12 @@
-"""Poses in frames that are no links of the robot, looked up by upstream tf2_ros."""
+"""Poses in frames that are no links of the robot, looked up in TF."""
 
 from support.ros import Client, Stack
 
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
-
-pytest.importorskip("tf2_ros", reason="needs tf2_ros from a ROS 2 installation")
-
 from geometry_msgs.msg import PoseStamped, TransformStamped
+from rosgraph_msgs.msg import Clock
+from scipy.spatial.transform import Rotation
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
@@ -16,7 +14,7 @@ import robokin_ros as rk
 from robokin_ros.action import Move
 from robokin_ros.geometry.transforms import rigid
 from robokin_ros.msg import Status, Waypoint
-from robokin_ros.nodes.messages import to_pose, to_transform
+from robokin_ros.nodes.messages import to_pose, to_time, to_transform
 from robokin_ros.srv import SolveIK
 from support.moving import Bench, waypoint
 
@@ -114,3 +112,72 @@ def test_tf_is_used_across_a_floating_joint():
         solution = nearest_solution(client, goal_seen_from("world", np.linalg.inv(CAMERA)))
         np.testing.assert_allclose(solution, JOINTS, atol=1e-8)
         assert process.stop() == 0 and "Traceback" not in process.output
+
+
+def attach(client):
+    """Start the kinematics node as `robokin up` does beside a robot that runs already."""
+    client.describe(rk.load("elbow_6r").urdf)
+    words = ("up", "nodes:=kinematics", f"namespace:={client.namespace}")
+    client.run("-m", "robokin_ros", *words).wait_for("Ready:")
+
+
+def publish_static(client, topic, *edges):
+    transforms = [transform(client, *edge).transforms[0] for edge in edges]
+    client.publisher(TFMessage, topic, latched=True).publish(TFMessage(transforms=transforms))
+
+
+@pytest.mark.parametrize("prefix", ["", "{namespace}/", "{namespace}_", "arm/"])
+def test_a_namespaced_robot_may_publish_on_the_plain_topics_and_with_a_prefix(prefix):
+    with Client() as client:
+        base = prefix.format(namespace=client.namespace[1:]) + "base_link"
+        publish_static(client, "/tf_static", (base, "camera", CAMERA))
+        attach(client)
+        solution = nearest_solution(client, goal_seen_from("camera", CAMERA))
+        np.testing.assert_allclose(solution, JOINTS, atol=1e-8)
+
+
+def test_the_describing_nodes_frame_prefix_tells_several_robots_apart():
+    with Client() as client:
+        client.node.declare_parameter("frame_prefix", "b_")
+        bases = [("camera", f"{prefix}base_link", PART) for prefix in ("", "a_", "c/")]
+        publish_static(client, "/tf_static", *bases, ("b_base_link", "camera", CAMERA))
+        attach(client)
+        solution = nearest_solution(client, goal_seen_from("camera", CAMERA))
+        np.testing.assert_allclose(solution, JOINTS, atol=1e-8)
+
+
+def test_robots_that_cannot_be_told_apart_are_refused():
+    with Client() as client:
+        publish_static(client, "/tf_static", *(("camera", f"{p}/base_link", PART) for p in "ab"))
+        attach(client)
+        request = SolveIK.Request(pose=goal_seen_from("camera", CAMERA))
+        words = "could be any of a/base_link, b/base_link"
+        client.until(lambda: words in client.call(SolveIK, "solve_ik", request).status.message)
+
+
+def test_another_robot_on_the_plain_topics_is_not_mixed_in(cell):
+    with Client() as other:
+        publish_static(other, "/tf_static", ("base_link", "camera", PART), ("camera", "x", PART))
+        solution = nearest_solution(cell, goal_seen_from("camera", CAMERA))
+        np.testing.assert_allclose(solution, JOINTS, atol=1e-8)
+        status = cell.call(SolveIK, "solve_ik", pose=goal_seen_from("x", CAMERA)).status
+        assert "does not exist" in status.message
+
+
+def test_after_a_reset_of_the_simulated_clock_the_new_transform_counts():
+    with Client() as client:
+        client.describe(rk.load("elbow_6r").urdf)
+        clock, moving = client.publisher(Clock, "/clock"), client.publisher(TFMessage, "/tf")
+        client.start("kinematics", use_sim_time=True)
+
+        def is_followed(time, place):
+            message = transform(client, "base_link", "part", place)
+            message.transforms[0].header.stamp = to_time(time)
+            clock.publish(Clock(clock=to_time(time))), moving.publish(message)
+            reply = client.call(
+                SolveIK, "solve_ik", pose=goal_seen_from("part", place), seed=JOINTS
+            )
+            return reply.solutions and np.allclose(reply.solutions[0].joints, JOINTS, atol=1e-8)
+
+        client.until(lambda: is_followed(500.0, CAMERA), "the first transform")
+        client.until(lambda: is_followed(1.0, PART), "the transform after the reset")

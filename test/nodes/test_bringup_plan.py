@@ -3,6 +3,7 @@ import yaml
 
 import robokin_ros as rk
 from robokin_ros.nodes.bringup import NODE_CLASSES, plan_bringup
+from robokin_ros.nodes.inherited_arguments import could_be_ours
 from support.command import refusal
 
 COLLIDING = """<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">
@@ -83,6 +84,43 @@ def test_a_parent_launch_files_arguments_can_be_ignored(robot):
     assert (bringup.robot and bringup.robot.arguments["L"]) == ("0.25" if robot else None)
     with pytest.raises(rk.InputError, match="world"):
         plan_bringup({"robot": robot, "arg.world": "empty"}, ignore_unknown=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "ours", "theirs"),
+    [
+        ("port", "9000", "/dev/ttyUSB0"),
+        ("rate", "0.5", "115200"),
+        ("robot", "scara", "ur5e"),
+        ("motor_model", "dc_motor", "maxon"),
+        ("view", "false", "top"),
+        ("nodes", "kinematics", "camera,lidar"),
+        ("config", "", "indoor"),
+    ],
+)
+def test_a_parents_value_is_taken_only_if_it_makes_sense(name, ours, theirs):
+    assert (could_be_ours(name, ours), could_be_ours(name, theirs)) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_ours"),
+    [
+        ("\ufeffVersion: 1\r\ntip: tool0\r\n", True),
+        ("version: 1\ntip: a\nhoem: {}\n", True),
+        ("version: 1\nhome: {a: [\n", True),
+        ("controller_manager:\n  ros__parameters: {update_rate: 100}\n", False),
+        ("version: 2\ncameras: []\n", False),
+        ("<rviz/>", False),
+    ],
+)
+def test_a_parents_config_is_ours_by_its_keys_even_with_a_mistake(tmp_path, text, is_ours):
+    (tmp_path / "a.yaml").write_text(text, encoding="utf-8")
+    assert could_be_ours("config", str(tmp_path / "a.yaml")) == is_ours
+
+
+def test_the_clock_is_set_only_when_it_is_given():
+    assert plan().clock_parameters == {}
+    assert plan(use_sim_time="false").clock_parameters == {"use_sim_time": False}
 
 
 @pytest.mark.parametrize(

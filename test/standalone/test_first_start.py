@@ -88,6 +88,7 @@ def test_after_a_killed_build_two_starts_at_once_build_once(folder):
     (folder / "msg" / "Tiny.msg").write_text("int32 value\nno_such_type broken\n")
     failed = build(folder)
     assert failed.wait() != 0 and "build.log" in failed.output
+    assert "no_such_type" in failed.output
     assert (folder / "home" / "current" / "python" / "tiny_msgs").is_dir()
 
 
@@ -126,7 +127,7 @@ def test_the_kernel_cache_survives_a_kill_and_a_race(tmp_path):
         return Process(sys.executable, "-c", FK, env=os.environ | settings)
 
     with start() as killed:
-        wait_until(lambda: list(tmp_path.rglob("*.nb*")))
+        wait_until(lambda: list(tmp_path.rglob("*.nbc")))
         killed.kill()
     assert outputs(start(), start()) == "x = 1.5\n" * 2
     cached = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}

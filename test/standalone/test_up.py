@@ -12,7 +12,8 @@ from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
 import robokin_ros as rk
-from robokin_ros.msg import Status
+from robokin_ros.action import Move
+from robokin_ros.msg import Status, Waypoint
 from robokin_ros.nodes.messages import from_transform
 from robokin_ros.srv import SolveFK
 from support.processes import ROOT, Process, wait_until
@@ -148,3 +149,10 @@ def test_without_a_robot_it_attaches_to_a_running_one():
         process.wait_for("Ready:")
         assert client.call(SolveFK, "solve_fk", joints=[0, 0.5]).status.code == Status.OK
         assert client.node.count_publishers(f"{client.namespace}/robot_description") == 1
+
+
+def test_a_rate_below_one_a_second_serves_a_move():
+    with Stack("planar_2r", rate=0.5, nodes="trajectory_server,encoder_emulator") as stack:
+        handle = stack.send_goal(Move, "move", waypoints=[Waypoint(joints=[0.2, 1.0])])
+        status = stack.result(handle).result.status
+        assert (status.code, status.message) == (Status.OK, "arrived")

@@ -24,7 +24,7 @@ def unit_links(**keywords):
 
 def controller_spline(times, *derivatives):
     """What a trajectory controller makes of points: SciPy's Hermite polynomials."""
-    return BPoly.from_derivatives(times, np.stack(derivatives, axis=1))
+    return BPoly.from_derivatives(np.array(times), np.stack(derivatives, axis=1))
 
 
 def assert_within_limits(chain, positions, velocities, accelerations, slack=1e-6):

@@ -4,6 +4,7 @@ from support.ros import Client
 
 import numpy as np
 from control_msgs.action import FollowJointTrajectory
+from control_msgs.msg import JointTrajectoryControllerState
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
@@ -81,8 +82,16 @@ class Bench(Client):
     def go_to(self, joints):
         """Move there, and forget the commands on the way."""
         assert self.move(waypoint(joints)).status.code == Status.OK
-        self.spin(0.1)
+        self.sync("trajectory_server")
         self.commands.clear()
+
+    def until_server_reads(self, position):
+        """Wait until the server has heard these joint values; return its states from then on."""
+        states = self.listen(JointTrajectoryControllerState, "trajectory_server/controller_state")
+        self.until(
+            lambda: states and np.allclose(states[-1].feedback.positions, position, atol=1e-3)
+        )
+        return states
 
     def under_way(self, *waypoints, progress=0.1, **fields):
         feedback = []

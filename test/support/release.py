@@ -30,9 +30,11 @@ def entries(name):
 
 
 def stored_robots(release):
-    """Return each model in stored/ and its config, which has the model's name and `.config.yaml`."""
+    """Return each model in stored/ with its config, which is called NAME.config.yaml."""
     files = sorted((release / "stored").iterdir())
-    configs = {path.name.removesuffix(".config.yaml"): path for path in files if ".config" in path.name}
+    configs = {
+        path.name.removesuffix(".config.yaml"): path for path in files if ".config" in path.name
+    }
     return {p.name: (p, configs.get(p.stem)) for p in files if p not in configs.values()}
 
 

@@ -15,7 +15,7 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install '.[ros]'")
 
 import rclpy
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import ListParameters, SetParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
@@ -68,6 +68,7 @@ class Client:
         self.executor.add_node(self.node)
         self.processes = []
         self._made = {}
+        self._listeners = []
 
     def __enter__(self):
         return self
@@ -102,7 +103,13 @@ class Client:
         """Spin until the condition is true, and return its value."""
         return wait_until(condition, what, timeout, lambda: self.executor.spin_once(0.02))
 
+    def until_more(self, messages, count):
+        """Spin until a listener has heard this many more."""
+        enough = len(messages) + count
+        self.until(lambda: len(messages) >= enough, f"{count} more messages")
+
     def spin(self, seconds):
+        """Let wall time pass, for a test that is about that. To wait for something, use `until`."""
         end = time.monotonic() + seconds
         self.until(lambda: time.monotonic() >= end, timeout=seconds + PATIENCE)
 
@@ -113,8 +120,25 @@ class Client:
     def listen(self, kind, topic, latched=False):
         """Return a list that grows by each message."""
         messages = []
-        self.node.create_subscription(kind, topic, messages.append, _qos(latched))
+        self._listeners.append(
+            self.node.create_subscription(kind, topic, messages.append, _qos(latched))
+        )
         return messages
+
+    def sync(self, node):
+        """Wait until a node knows all our listeners, and they have all that it has sent so far.
+
+        A publisher sends nothing to a listener that it has yet to discover, and the listener cannot
+        tell. But DDS announces listeners in order, so a reply to a newer client proves the rest.
+        """
+        client = self.node.create_client(ListParameters, f"{node}/list_parameters")
+        self.until(client.service_is_ready, f"the node {node}")
+        self.wait(client.call_async(ListParameters.Request()))
+        self.node.destroy_client(client)
+        for each in self._listeners:
+            with each.handle:
+                while taken := each.handle.take_message(each.msg_type, False):
+                    each.callback(taken[0])
 
     def publisher(self, kind, topic, latched=False):
         return self._once(topic, lambda: self.node.create_publisher(kind, topic, _qos(latched)))
@@ -131,9 +155,12 @@ class Client:
         return self.wait(self.service(kind, name).call_async(request or kind.Request(**fields)))
 
     def action(self, kind, name):
-        """Return a client of an action that is ready."""
+        """Return a client of an action that is ready, and whose feedback will be heard."""
+        is_new = name not in self._made
         client = self._once(name, lambda: ActionClient(self.node, kind, name))
         self.until(client.server_is_ready, f"the action {name}")
+        if is_new:
+            self.sync(name.rpartition("/")[0] or "trajectory_server")
         return client
 
     def send_goal(self, kind, name, goal=None, feedback=None, **fields):

@@ -131,7 +131,9 @@ def robot_facts(model, config=None):
     facts = {name: getattr(robot, name).tolist() for name in arrays} | {
         "names": [robot.name, *robot.joint_names, *robot.textbook_names],
         "textbook": robot.to_textbook(q).tolist(),
-        "link_poses": {k: pose[:3].ravel().tolist() for k, pose in robot.link_poses(joints).items()},
+        "link_poses": {
+            k: pose[:3].ravel().tolist() for k, pose in robot.link_poses(joints).items()
+        },
     }
     for group in (None, *robot.config.groups):
         chain = robot.chain(group=group)

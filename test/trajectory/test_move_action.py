@@ -111,7 +111,7 @@ def test_cancel_brakes_and_holds(bench):
     handle.cancel_goal_async()
     ended = bench.result(handle)
     assert (ended.status, ended.result.status.code) == (GoalStatus.STATUS_CANCELED, Status.CANCELED)
-    bench.spin(0.3)
+    bench.sync("trajectory_server")
     _, positions, velocities = bench.commanded()
     assert not velocities[-1].any()
     assert positions[-1, 0] < 1.4
@@ -148,7 +148,7 @@ def test_a_move_starts_where_others_have_put_the_arm(bench):
     elsewhere = JointState(name=["joint1"], position=[0.5])
     publisher = bench.publisher(JointState, "joint_commands")
     bench.until(lambda: publisher.publish(elsewhere) or bench.readings[-1].position[0] > 0.49)
-    bench.spin(0.3)
+    bench.until_server_reads([0.5, *START[1:]])
     first = bench.move(waypoint(START)).trajectory.points[0]
     assert first.positions[0] == pytest.approx(0.5, abs=1e-3)
     assert list(first.positions[1:]) == START[1:]
@@ -171,7 +171,7 @@ def test_random_goals_preemptions_and_cancels_each_get_one_result(bench):
 def test_a_restarted_emulator_resumes_in_place(bench):
     bench.emulator.stop()
     bench.until(lambda: bench.node.count_subscribers("joint_commands") == 1)
-    bench.spin(0.3)
+    bench.sync("trajectory_server")
     bench.readings.clear()
     bench.emulator = bench.start("encoder_emulator", config=bench.robot.config.text)
     bench.until(
@@ -236,6 +236,6 @@ def test_a_changed_description_and_a_shutdown_end_the_goal():
         ending = bench.under_way(
             waypoint(target=[-0.5, 0.001]), progress=0, **line
         ).get_result_async()
-        bench.spin(0.5)
+        bench.until_more(bench.commands, 50)
         assert bench.server.stop() == 0
         assert "shutting down" in bench.wait(ending).result.status.message

@@ -58,7 +58,7 @@ def test_a_drive_that_reports_home_before_it_hears_a_command_causes_no_jump(benc
     home = JointState(name=bench.names, position=bench.robot.home.tolist())
     deaf = bench.publisher(JointState, "joint_states")
     timer = bench.node.create_timer(0.01, lambda: deaf.publish(home))
-    bench.spin(2.0)
+    bench.until_more(bench.until_server_reads(home.position), 200)  # Two seconds of its ticks.
     assert_allclose(bench.move(waypoint(ELSEWHERE)).trajectory.points[0].positions, HELD)
     assert_allclose(bench.commands[0].position, HELD)
     bench.assert_smooth()
@@ -89,7 +89,7 @@ def test_a_restart_keeps_the_place_where_others_had_put_the_arm(bench):
 
     bench.until(is_elsewhere)
     emulator.kill()
-    bench.spin(0.3)
+    bench.sync("trajectory_server")
     bench.readings.clear()
     start_emulator(bench)
     until_read(bench, ELSEWHERE)

@@ -1,5 +1,6 @@
+import http.client
 import socket
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pytest
 
@@ -23,10 +24,23 @@ def serving(port=0):
         server.stop()
 
 
-def first_message(server, origin):
-    url, protocol = server.address.replace("http", "ws"), f"viser-v{viser.__version__}"
-    with connect(url, origin=origin, subprotocols=[protocol], proxy=None) as connection:
+def first_message(server, origin, host=None):
+    """Connect to the server, as a browser does that takes it for `host`."""
+    url, protocol = (
+        f"ws://{host or server.address.removeprefix('http://')}",
+        f"viser-v{viser.__version__}",
+    )
+    with (
+        socket.create_connection(("127.0.0.1", server.get_port())) as line,
+        connect(url, sock=line, origin=origin, subprotocols=[protocol], proxy=None) as connection,
+    ):
         return connection.recv(PATIENCE)
+
+
+def status_of_page(server, host):
+    with closing(http.client.HTTPConnection("127.0.0.1", server.get_port())) as connection:
+        connection.request("GET", "/", headers={"Host": host})
+        return connection.getresponse().status
 
 
 def test_a_busy_port_is_passed_over_without_a_word_from_viser(capsys):
@@ -46,3 +60,20 @@ def test_only_the_views_own_page_may_connect():
         assert first_message(server, origin=server.address)
         with pytest.raises(ConnectionClosed, match="own page"):
             first_message(server, origin="http://another-site.invalid")
+
+
+@pytest.mark.parametrize(
+    "host", ["other.example", "localhost.other.example:80", "127.0.0.1.example"]
+)
+def test_a_site_that_points_its_own_name_at_loopback_is_refused(host):
+    with serving() as server:
+        assert status_of_page(server, host) == 403
+        with pytest.raises(ConnectionClosed, match="own page"):
+            first_message(server, f"http://{host}", host)
+
+
+@pytest.mark.parametrize("host", ["localhost:9000", "127.0.0.1:9000", "[::1]:9000"])
+def test_every_name_of_loopback_is_served_on_any_forwarded_port(host):
+    with serving() as server:
+        assert status_of_page(server, host) == 200
+        assert first_message(server, f"http://{host}", host)

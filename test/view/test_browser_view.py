@@ -92,7 +92,7 @@ def test_the_sliders_set_the_target_and_move_nothing_until_asked(stack, view):
     before = stack.readings[-1].position
     view.type(dict(zip(ARM.joint_names, joints, strict=True)))
     expect(view.field("yaw [rad]")).to_have_value(f"{ARM.coordinates(joints)[2]:.4g}")
-    stack.spin(0.2)
+    stack.until_more(stack.readings, 20)
     assert_allclose(stack.readings[-1].position, before, atol=5e-3)
     view.press("Move")
     arrive_at(stack, joints)

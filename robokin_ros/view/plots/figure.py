@@ -10,6 +10,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from robokin_ros.errors import InputError
 from robokin_ros.model.text import PathLike
@@ -42,7 +43,6 @@ _STYLE = {
     "legend.frameon": False,
     "pdf.fonttype": 42,
     "svg.hashsalt": "robokin",
-    "text.parse_math": False,  # A name from a model is text, whatever it holds.
     "text.usetex": False,
 }
 _CHARACTERS_PER_INCH = 12
@@ -70,6 +70,8 @@ def figure_in(path: PathLike, title: str, width: float, height: float) -> Iterat
         figure = Figure((width, height), dpi=150, layout="constrained")
         figure.suptitle(wrapped(title, width), fontsize=11)
         yield figure
+        for text in figure.findobj(Text):  # A name from a model is text, whatever it holds.
+            text.set_parse_math(False)
         figure.savefig(
             content, format=kind, metadata=_METADATA[kind], bbox_inches="tight", pad_inches=0.25
         )
@@ -84,7 +86,7 @@ def add_legend(figure: Figure, columns: int = 1) -> None:
         entries.update(zip(labels, handles, strict=True))
     texts = [wrapped(label, figure.get_figwidth()) for label in entries]
     figure.legend(
-        entries.values(), texts, loc="upper center", bbox_to_anchor=(0.5, -0.03), ncols=columns
+        entries.values(), texts, loc="upper center", bbox_to_anchor=(0.5, -0.03), ncol=columns
     )
 
 
