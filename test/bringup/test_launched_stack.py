@@ -2,7 +2,6 @@
 
 import math
 import re
-import shlex
 from pathlib import Path
 
 from support.ros import Client
@@ -172,9 +171,10 @@ def test_the_commands_of_the_manual_work_as_printed():
     commands = printed_ros_commands()
     assert {command.split()[1] for command in commands} == {"service", "action"}
     for command in commands:
-        with Process(*shlex.split(command, comments=True)) as process:
+        with Process("bash", "-o", "pipefail", "-c", command) as process:
             assert process.wait() == 0, process.output
         assert re.search(r"\bcode(=|: )1\b", process.output), process.output
+        assert len(process.output.splitlines()) < 24, "the outcome scrolls away"
 
 
 @pytest.mark.launch(fixture=stack, shutdown=True)

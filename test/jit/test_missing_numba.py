@@ -54,7 +54,7 @@ def test_uncompiled_nodes_do_not_warm_up(tmp_path):
 
 
 @pytest.mark.skipif(not COMPILED, reason="needs Numba")
-@pytest.mark.parametrize("first", ["", "import coverage;"])
+@pytest.mark.parametrize("first", ["", "import coverage; "])
 def test_a_coverage_that_is_too_old_for_numba_does_no_harm(tmp_path, first):
-    code = f"{first} import robokin_ros.jit as jit, coverage; print(jit.COMPILED, coverage.OLD)"
+    code = f"{first}import robokin_ros.jit as jit, coverage; print(jit.COMPILED, coverage.OLD)"
     assert python(tmp_path, {"coverage": "OLD = True"}, "-c", code) == "True True\n"

@@ -29,7 +29,7 @@ def fill(area: Geometry, tolerance: float) -> Mesh:
     points = [point for ring in rings_of(area) for point in _subdivided(ring, longest)]
     contains = prep(area).contains
     triangles = [each for each in triangulate(MultiPoint(points)) if contains(each.centroid)]
-    corners = np.array([next(rings_of(each))[:3] for each in triangles]).reshape(-1, 2)
+    corners = np.array([ring[:3] for each in triangles for ring in rings_of(each)]).reshape(-1, 2)
     vertices, indices = np.unique(corners, axis=0, return_inverse=True)
     return Mesh(vertices, indices.reshape(-1, 3))
 

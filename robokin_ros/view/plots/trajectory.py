@@ -91,7 +91,7 @@ def _draw(axes: Axes, times: FloatArray, curves: _Curves, quantity: str) -> None
     # Matplotlib would leave out a name that starts with an underscore.
     labels = [f" {name} [{unit}]" for name, unit in zip(curves.names, curves.units, strict=True)]
     axes.legend(
-        lines, labels, loc="center left", bbox_to_anchor=(1, 0.5), ncols=1 + len(lines) // 12
+        lines, labels, loc="center left", bbox_to_anchor=(1, 0.5), ncol=1 + len(lines) // 12
     )
     axes.set_ylabel(f"{quantity} [{', '.join(dict.fromkeys(curves.units))}]")
     axes.margins(x=0)
