@@ -26,6 +26,7 @@ COLCON = (
     "colcon-bash",
     "colcon-cmake",
     "colcon-library-path",
+    "colcon-output",
     "colcon-recursive-crawl",
     "colcon-ros",
 )

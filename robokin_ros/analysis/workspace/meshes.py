@@ -6,14 +6,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from shapely.geometry import MultiPoint
-from shapely.ops import triangulate
+from scipy.spatial import Delaunay
+from shapely.geometry import Point
 from shapely.prepared import prep
 
 from robokin_ros.analysis.workspace.shapes import Geometry, rings_of
 from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 
 _EDGES_AROUND = 200  # Short edges keep a Delaunay triangle from crossing the boundary.
+_FLAT = 1e-12  # [longest edge²] Such a triangle is three points of a straight edge, rounded.
 
 
 class Mesh(NamedTuple):
@@ -26,12 +27,15 @@ class Mesh(NamedTuple):
 def fill(area: Geometry, tolerance: float) -> Mesh:
     """Return triangles that cover a planar area, following its boundary within the tolerance."""
     longest, area = area.length / _EDGES_AROUND, area.simplify(tolerance)
-    points = [point for ring in rings_of(area) for point in _subdivided(ring, longest)]
-    contains = prep(area).contains
-    triangles = [each for each in triangulate(MultiPoint(points)) if contains(each.centroid)]
-    corners = np.array([ring[:3] for each in triangles for ring in rings_of(each)]).reshape(-1, 2)
-    vertices, indices = np.unique(corners, axis=0, return_inverse=True)
-    return Mesh(vertices, indices.reshape(-1, 3))
+    points = np.array([point for ring in rings_of(area) for point in _subdivided(ring, longest)])
+    if not len(points):
+        return Mesh(np.empty((0, 2)), np.empty((0, 3), np.int64))
+    faces = Delaunay(points - points.mean(axis=0)).simplices  # They run counterclockwise.
+    corners, contains = points[faces], prep(area).contains
+    is_inside = [contains(Point(centre)) for centre in corners.mean(axis=1)]
+    is_solid = np.linalg.det(corners[:, 1:] - corners[:, :1]) > _FLAT * longest**2
+    used, indices = np.unique(faces[is_solid & is_inside], return_inverse=True)
+    return Mesh(points[used], indices.reshape(-1, 3))
 
 
 def _subdivided(ring: FloatArray, longest: float) -> Iterator[FloatArray]:
