@@ -38,7 +38,7 @@ class FramePrefix:
                     return str(value.string_value).removeprefix("/")
         prefixes = sorted(frame.removesuffix(link) for frame in frames if frame.endswith(link))
         names = (self._namespace, self._namespace.rpartition("/")[2])
-        for likely in (*(name + mark for name in names for mark in "/_"), ""):
+        for likely in ("", *(name + mark for name in names for mark in "/_")):
             if likely in prefixes:
                 return likely
         # Without the slash, `camera_base_link` would pass for a `base_link` that is yet unheard.

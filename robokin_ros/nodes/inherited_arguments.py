@@ -20,7 +20,10 @@ def could_be_ours(name: str, value: str) -> bool:
     if name == "motor_model":
         return value in ("", *MOTOR_MODELS)
     try:
-        locate(value) if name == "robot" and value else plan_bringup({name: value})
+        if name == "robot" and value:
+            locate(value)
+        else:
+            plan_bringup({name: value})
     except RobokinError:
         return False
     return True

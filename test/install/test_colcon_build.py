@@ -181,7 +181,9 @@ def test_the_tests_run_with_these_versions(workspace):
 
 
 def test_a_merged_install_of_links_is_compiled_too(workspace):
-    shutil.rmtree(workspace.folder / "install")
+    # ament cannot turn its own copy of the package into a link.
+    for folder in ("install", "build/robokin_ros/ament_cmake_python"):
+        shutil.rmtree(workspace.folder / folder)
     files = set(workspace.source.rglob("*"))
     assert "WARNING" not in workspace.build("--symlink-install", "--merge-install")
     (module,) = workspace.folder.glob("install/lib/*/site-packages/robokin_ros/__init__.py")
