@@ -8,15 +8,19 @@ from support.ros import Client
 
 import numpy as np
 import pytest
+from geometry_msgs.msg import PoseStamped, TransformStamped
 from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import JointState
-from std_msgs.msg import String
+from std_msgs.msg import Header, String
 from tf2_msgs.msg import TFMessage
 
 import robokin_ros as rk
-from robokin_ros.nodes.bringup import OPTIONS
-from robokin_ros.srv import SolveFK
+from robokin_ros.nodes.bringup import OPTIONS, NodePlan
+from robokin_ros.nodes.messages import to_pose
+from robokin_ros.srv import SolveFK, SolveIK
+from robokin_ros.standalone.supervisor import ros_arguments
 from support.installed import require_packages, require_programs
+from support.models import one_joint, save
 from support.processes import Process, wait_until
 from support.transforms import latest_reading_with_tf, pose_in_root, pose_matrix
 
@@ -172,6 +176,38 @@ def test_attaching_starts_only_the_chosen_nodes():
         client.describe(rk.load("scara").urdf)
         client.until(lambda: client.call(SolveFK, "solve_fk", joints=[0.0] * 4).joint_names)
         assert process.output.count("process started") == 1
+
+
+def test_attaching_hears_a_robot_with_a_frame_prefix_on_the_plain_topics():
+    """The robot is mounted on a carrier that has a `base_link` too."""
+    require_packages("ros2run")
+    robot, joints = rk.load("planar_2r"), [0.3, 0.8]
+    with Client() as client:
+        parameters = {"robot_description": robot.urdf, "frame_prefix": "arm_"}
+        words = ros_arguments(NodePlan("robot_state_publisher", parameters), client.namespace)
+        client.processes.append(Process("ros2", "run", *["robot_state_publisher"] * 2, *words))
+        launch(client, *BRINGUP, "nodes:=kinematics", f"namespace:={client.namespace}")
+        mount = TransformStamped(header=Header(frame_id="map"), child_frame_id="arm_base_link")
+        carrier = TransformStamped(header=Header(frame_id="map"), child_frame_id="base_link")
+        mount.transform.translation.x = 5.0
+        static = client.publisher(TFMessage, "/tf_static", latched=True)
+        static.publish(TFMessage(transforms=[mount, carrier]))
+        pose = PoseStamped(header=mount.header, pose=to_pose(robot.chain().fk(joints)))
+        pose.pose.position.x += 5.0
+        request = SolveIK.Request(pose=pose, seed=joints)
+        solutions = client.until(lambda: client.call(SolveIK, "solve_ik", request).solutions)
+        np.testing.assert_allclose(solutions[0].joints, joints, atol=1e-9)
+
+
+def test_robot_state_publisher_places_a_quaternion_as_we_do(tmp_path):
+    text = one_joint('<origin xyz="−0.2 0 1" quat_xyzw="0 1 1 0"/><limit upper="inf"/>')
+    with Client() as client:
+        file = save(tmp_path, "arm.urdf", text.replace('"tip"', '"tool0"'))
+        launch(client, *BRINGUP, f"robot:={file}", f"namespace:={client.namespace}", "view:=false")
+        moving = client.listen(TFMessage, "tf")
+        transforms = client.until(lambda: moving)[0].transforms
+        expected = rk.load(file).chain().fk([0.0])
+        np.testing.assert_allclose(pose_in_root(transforms, "tool0"), expected, atol=1e-9)
 
 
 @pytest.mark.parametrize(
