@@ -105,8 +105,8 @@ def finish(install: Install, wanted: bool) -> None:
     else:
         shutil.rmtree(install.vendor, ignore_errors=True)
         install.note(
-            "the package was built with ROBOKIN_VENDOR off, and Numba is not installed. Run: "
-            "colcon build --cmake-args -DROBOKIN_VENDOR=ON"
+            "the package was built with ROBOKIN_VENDOR off, and the system has no Numba that "
+            "works. Run: colcon build --cmake-args -DROBOKIN_VENDOR=ON"
         )
     if reason := install.why_uncompiled():
         warn(f"the solvers are {reason}")

@@ -10,6 +10,7 @@ import numpy as np
 from robokin_ros.analysis.workspace.probe import Probe
 from robokin_ros.analysis.workspace.survey import Survey
 from robokin_ros.chain import Chain, warm_up
+from robokin_ros.jit import COMPILED
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.planning import plan, warm_up_planner
 
@@ -22,6 +23,8 @@ _JOINT = """<link name="link{n}"/>
 
 def precompile() -> None:
     """Compile or load the kernels."""
+    if not COMPILED:
+        return
     closed_form, general, redundant = _skew(3, "position"), _skew(6, "pose"), _skew(4, "position")
     for chain in (closed_form, general, redundant):
         warm_up(chain)

@@ -4,6 +4,7 @@ import os
 import signal
 from contextlib import suppress
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # The matrices are tiny, so more threads only fight over the cores.
@@ -14,11 +15,8 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 
 # A run that is terminated still stops the nodes that it started.
 signal.signal(signal.SIGTERM, signal.default_int_handler)
-# A shell starts background jobs with Ctrl-C ignored, and nohup ignores hang-ups. Our children would
-# inherit an ignored signal, but not a handler.
+# A shell starts background jobs with Ctrl-C ignored, which the tests' children would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
-    signal.signal(signal.SIGHUP, lambda *_: None)
 
 # The same examples on every run, however busy the machine is.
 settings.register_profile(
@@ -35,6 +33,13 @@ with suppress(ImportError):
     from hypothesis.internal.conjecture import providers
 
     providers.is_local_module_file = lambda path: False
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _children_hear_hang_ups():
+    """Under nohup, go on ignoring them with a handler, which a child does not inherit."""
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: None)
 
 
 def pytest_collection_modifyitems(items):

@@ -5,6 +5,7 @@ That one watches only the kernel's own file, and misses when it is read-only or 
 
 import hashlib
 import logging
+import os
 import pickle
 import sys
 from collections.abc import Iterator
@@ -28,7 +29,8 @@ def keep_on_disk(dispatcher: Any) -> None:
     def load_or_compile(signature: Any) -> Any:
         # Numba's lock comes first, or two threads could each hold one and wait for the other.
         with global_compiler_lock:
-            if signature in dispatcher.overloads or any(map(Path.is_file, store.files(signature))):
+            stored = (os.access(file, os.R_OK) for file in store.files(signature))
+            if signature in dispatcher.overloads or any(stored):
                 return compile_now(signature)
             _announce()
             with store.turn_to_compile(signature):
