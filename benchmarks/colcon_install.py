@@ -21,7 +21,7 @@ from support import arms
 from support.installing import clean_environment
 
 ROUNDS = 5
-# The robot, and how many poses fill a few tenths of a second.
+# The robot, and how many poses fill about a tenth of a second.
 JOBS = {"ur5": 5000, "crx": 500, "spherical_shoulder_4r": 30, "panda": 15}
 FIRST_ANSWER = """
 import robokin_ros as rk
@@ -29,16 +29,15 @@ arm = rk.load("ur5").chain()
 assert len(arm.ik(arm.fk([0.3, -1.2, 1.5, -0.8, 1.1, 0.4])).q) == 8
 """
 TIMES = f"""
-import json, time, numpy as np, robokin_ros as rk
+import json, timeit, numpy as np, robokin_ros as rk
 seconds = {{}}
 for name, count in {JOBS}.items():
     arm = rk.load(name).chain()
     low, high = np.maximum(arm.lower, -3), np.minimum(arm.upper, 3)
     poses = list(arm.fk(np.random.default_rng(0).uniform(low, high, (count, len(low)))))
-    for _ in range(2):  # The first pass loads the kernels.
-        start = time.perf_counter()
-        assert all(len(arm.ik(pose).q) for pose in poses)
-    seconds[name] = (time.perf_counter() - start) / count
+    solve = lambda: [arm.ik(pose).q for pose in poses]
+    assert all(map(len, solve()))
+    seconds[name] = min(timeit.repeat(solve, number=1, repeat=7)) / count
 print(json.dumps(seconds))
 """
 
