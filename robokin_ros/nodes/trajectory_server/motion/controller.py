@@ -21,10 +21,11 @@ from robokin_ros.control.joint_trajectory_input import (
     validate_trajectory,
 )
 from robokin_ros.errors import InputError, NotReadyError, RobokinError
+from robokin_ros.nodes.common.actions import close, serve_action
 from robokin_ros.nodes.common.conversions import floats, seconds, to_duration, to_time
 from robokin_ros.nodes.common.robot_node import RobotNode
 from robokin_ros.nodes.common.trajectory_conversions import from_points, to_point
-from robokin_ros.nodes.trajectory_server.motion.goal import Ending, Goal, close, serve_action
+from robokin_ros.nodes.trajectory_server.motion.goal import Ending, Goal
 from robokin_ros.nodes.trajectory_server.motion.streamer import Streamer
 from robokin_ros.wording import unknown
 

@@ -4,17 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
-from rclpy.node import Node
 from rclpy.task import Future
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.control.goal_tolerances import Tolerances
-
-_RESULTS_KEPT_FOR = 60  # s; a result holds a whole trajectory
 
 
 class Ending(Enum):
@@ -59,26 +55,3 @@ class Goal:
     outcome: Future = field(default_factory=Future)
     reported: float = -math.inf
     is_braking: bool = False
-
-
-def serve_action(node: Node, kind: Any, name: str, execute: Any, **callbacks: Any) -> ActionServer:
-    """Offer an action whose goals can always be canceled."""
-    return ActionServer(
-        node,
-        kind,
-        name,
-        execute,
-        cancel_callback=lambda _: CancelResponse.ACCEPT,
-        result_timeout=_RESULTS_KEPT_FOR,
-        **callbacks,
-    )
-
-
-def close(handle: ServerGoalHandle, *, succeeded: bool) -> None:
-    """Give a goal its final state. rclpy allows "canceled" only after a client has asked."""
-    if succeeded:
-        handle.succeed()
-    elif handle.is_cancel_requested:
-        handle.canceled()
-    else:
-        handle.abort()

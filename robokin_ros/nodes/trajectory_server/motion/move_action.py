@@ -14,11 +14,12 @@ from robokin_ros.control.command import Command
 from robokin_ros.control.preemption import Preemption, preempt
 from robokin_ros.errors import NotReadyError, PlanningError
 from robokin_ros.msg import Status
+from robokin_ros.nodes.common.actions import close, serve_action
 from robokin_ros.nodes.common.conversions import floats, to_time
 from robokin_ros.nodes.common.robot_node import LATCHED, RobotNode
 from robokin_ros.nodes.common.status import status_named, status_of
 from robokin_ros.nodes.trajectory_server.motion.driver import Driver
-from robokin_ros.nodes.trajectory_server.motion.goal import Ending, Goal, close, serve_action
+from robokin_ros.nodes.trajectory_server.motion.goal import Ending, Goal
 from robokin_ros.nodes.trajectory_server.motion.move_request import MoveRequest, result_of
 from robokin_ros.nodes.trajectory_server.motion.workers import Workers
 from robokin_ros.trajectory.motion_limits import Limits
