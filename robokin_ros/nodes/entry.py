@@ -51,9 +51,10 @@ def spin(make: Callable[[], "RobotNode"], argv: list[str] | None = None) -> None
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
-    from robokin_ros.nodes.common import fast_dds, ros_log
+    from robokin_ros.nodes.common import fast_dds, replies, ros_log
 
-    fast_dds.use_our_profile()
+    fast_dds.use_our_profile("fastdds_node.xml")
+    replies.retry_replies()
     # rclpy's own handlers end the context at once, after which no goal could be given its result.
     rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)
     try:

@@ -19,16 +19,19 @@ _SET_LISTENER = (
     "_ZN8eprosima7fastdds3dds17DomainParticipant12set_listener"
     "EPNS1_25DomainParticipantListenerENSt6chrono8durationIlSt5ratioILl1ELl1EEEE"
 )
+_SHARED_PROFILE = "fastdds.xml"  # Suits any program, so a user may have named it for all of them.
 _CALLBACK_TIMEOUT = 60  # s to wait for a callback, which takes milliseconds
 
 
-def use_our_profile() -> None:
-    """Name `config/fastdds.xml`, unless the user has chosen a profile or transports."""
+def use_our_profile(name: str = _SHARED_PROFILE) -> None:
+    """Name a profile in `config/`, unless the user has chosen transports or a profile not ours."""
+    folder = share_folder() / "config"
     old, new = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
-    if not any(map(os.environ.get, (old, new, "FASTDDS_BUILTIN_TRANSPORTS"))):
+    chosen = filter(None, map(os.environ.get, (old, new, "FASTDDS_BUILTIN_TRANSPORTS")))
+    if all(Path(each).resolve() == (folder / _SHARED_PROFILE).resolve() for each in chosen):
         # Fast DDS 2 reads only the old name, and beside Fast DDS 3 that name draws a warning.
         has_fast_dds_3 = package_version("rmw_fastrtps_cpp", near=sys.prefix) >= (9, 3)
-        os.environ[new if has_fast_dds_3 else old] = str(share_folder() / "config" / "fastdds.xml")
+        os.environ[new if has_fast_dds_3 else old] = str(folder / name)
 
 
 def stop_discovery(node: "Node") -> None:

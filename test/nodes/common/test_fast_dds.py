@@ -44,6 +44,13 @@ def test_the_users_own_choice_stands(monkeypatch, name):
     assert os.environ == {name: "theirs"}
 
 
+def test_a_node_replaces_the_profile_that_is_meant_for_any_program(monkeypatch):
+    monkeypatch.setattr(os, "environ", {})
+    fast_dds.use_our_profile()
+    fast_dds.use_our_profile("fastdds_node.xml")
+    assert [Path(path).name for path in os.environ.values()] == ["fastdds_node.xml"]
+
+
 def test_a_node_has_no_port_in_shared_memory_and_answers_a_client_that_has(client, monkeypatch):
     for name in PROFILES:
         monkeypatch.delenv(name, raising=False)
