@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,8 +34,9 @@ class Setting:
     Attributes:
         limits: The least and the greatest value of a number.
         choices: The values that a string may take; empty for any.
-        on_change: Called with each new value, which it may refuse with a RobokinError. Without
-            it the parameter is read-only.
+        on_change: Called with each new value, which it may refuse with a RobokinError, and with
+            the old one again if another value of the same request is refused. Without it the
+            parameter is read-only.
     """
 
     name: str
@@ -99,12 +101,19 @@ class Parameters:
         return setting.checked(node.get_parameter(name).value)
 
     def _on_set(self, parameters: list[Parameter]) -> SetParametersResult:
-        ours = [(self._settings[p.name], p.value) for p in parameters if p.name in self._settings]
+        """Apply all the values or none: a refusal undoes those before it."""
+        settings = self._settings
         try:
-            changes = [(setting.on_change, setting.checked(value)) for setting, value in ours]
-            for on_change, value in changes:
-                if on_change:
-                    on_change(value)
+            new = {
+                p.name: settings[p.name].checked(p.value) for p in parameters if p.name in settings
+            }
+            with ExitStack() as undo:
+                for name, value in new.items():
+                    if on_change := settings[name].on_change:
+                        old = settings[name].checked(self._node.get_parameter(name).value)
+                        on_change(value)
+                        undo.callback(on_change, old)
+                undo.pop_all()
         except RobokinError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
