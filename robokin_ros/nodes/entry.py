@@ -63,6 +63,9 @@ def spin(make: Callable[[], "RobotNode"], argv: list[str] | None = None) -> None
         executor.add_node(node)
         stop.wake = executor.wake
         try:
+            while not stop.requested and not node.is_ready:
+                executor.spin_once()
+            gc.freeze()  # A full collection would walk all of Numba, and halt the node for 0.3 s.
             while not stop.requested:
                 executor.spin_once()
         finally:
