@@ -1,11 +1,13 @@
 """Runs one node as a process, until it is told to stop."""
 
+import faulthandler
 import gc
 import os
 import signal
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from functools import partial
 from pkgutil import resolve_name
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _STOP_TIMEOUT = 5.0  # [s] that a busy node gets to stop, before the process just exits.
+_EXCUSED_FOR = 2.0  # [s] after it was last seen starting or compiling; only later does it hang.
+_FROZEN_TIMEOUT = 8.0  # [s] until the process exits even if a call never releases the GIL.
 _FINAL_SPINS = 20  # After the stop, so that the results of aborted goals go out.
 
 
@@ -65,6 +69,7 @@ def spin(make: Callable[[], "RobotNode"], argv: list[str] | None = None) -> None
         try:
             while not stop.requested and not node.is_ready:
                 executor.spin_once()
+            stop.started = node.get_name()
             gc.freeze()  # A full collection would walk all of Numba, and halt the node for 0.3 s.
             while not stop.requested:
                 executor.spin_once()
@@ -86,11 +91,13 @@ class _StopSignal:
     Attributes:
         requested: Whether one of them has arrived.
         wake: Called then, from another thread, to end the executor's wait.
+        started: The node's name, once its start is over.
     """
 
     def __init__(self) -> None:
         self.requested = False
         self.wake: Callable[[], None] | None = None
+        self.started = ""
         self._reader, writer = os.pipe()
         os.set_blocking(writer, False)
         # Python runs no handler while rclpy waits, but it does write to this pipe.
@@ -108,8 +115,23 @@ class _StopSignal:
     def _watch(self) -> None:
         while os.read(self._reader, 1)[0] not in _SIGNALS:
             pass
+        faulthandler.dump_traceback_later(_FROZEN_TIMEOUT, exit=True, file=2)
         self.requested = True
         if wake := self.wake:
             wake()
-        time.sleep(_STOP_TIMEOUT)
-        os._exit(0)  # It is compiling or solving, and holds nothing that needs saving.
+        time.sleep(_STOP_TIMEOUT - _EXCUSED_FOR)
+        is_excused, deadline = False, time.monotonic() + _EXCUSED_FOR
+        while time.monotonic() < deadline:
+            is_excused |= not self.started or _is_compiling()
+            time.sleep(0.1)
+        if is_excused:
+            os._exit(0)  # That cannot be interrupted, and holds nothing that needs saving.
+        os.write(2, f"{self.started}: did not stop within {_STOP_TIMEOUT:g} s\n".encode())
+        os._exit(1)
+
+
+def _is_compiling() -> bool:
+    """Return whether any thread is compiling or loading a kernel."""
+    stacks = map(traceback.walk_stack, sys._current_frames().values())
+    modules = (frame.f_globals.get("__name__") for stack in stacks for frame, _ in stack)
+    return "robokin_ros.jit.disk_cache" in modules

@@ -21,7 +21,7 @@ from robokin_ros.standalone.state_publisher import NAME as STATE_PUBLISHER
 
 NODE_DIED = 1  # The exit status.
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_KILL_TIMEOUT = 6.0  # [s] until a node is killed; a little longer than a node allows itself.
+_KILL_TIMEOUT = 10.0  # [s] until a node is killed; a little longer than a node allows itself.
 _Children = dict[BaseProcess, Connection]  # The pipe carries READY, or why a node cannot start.
 
 
@@ -46,9 +46,14 @@ def supervise(bringup: Bringup, on_ready: Callable[[], None]) -> int:
             for plan in [*state_publisher, *bringup.nodes]:
                 process, pipe = _fork(plan, bringup)
                 children[process] = pipe
-            return _watch(children, stop, on_ready)
+            if not _watch(children, stop, on_ready):
+                return NODE_DIED
         finally:
             _stop(list(children))
+    failed = [process for process in children if process.exitcode]
+    for process in failed:
+        _report_exit(process)
+    return NODE_DIED if failed else 0
 
 
 def ros_arguments(
@@ -89,20 +94,20 @@ def _fork(plan: NodePlan, bringup: Bringup) -> tuple[BaseProcess, Connection]:
     return process, pipe
 
 
-def _watch(children: _Children, stop: Connection, on_ready: Callable[[], None]) -> int:
-    """Wait for a signal or a node's exit, and call `on_ready` once all nodes are ready."""
+def _watch(children: _Children, stop: Connection, on_ready: Callable[[], None]) -> bool:
+    """Return True at a signal and False at a node's exit. Call `on_ready` once all are ready."""
     starting = set(children)
     while True:
         readable = wait([stop, *children.values()])
         if stop.poll():
-            return 0
+            return True
         for process in (each for each, pipe in children.items() if pipe in readable):
             try:
                 report = children[process].recv()
             except EOFError:  # A child's end of the pipe closes when it exits, for any reason.
                 process.join()
-                print(f"robokin: node {process.name} {_exit_cause(process)}", file=sys.stderr)
-                return NODE_DIED
+                _report_exit(process)
+                return False
             if report != READY:
                 raise InputError(f"{process.name}: {report}")
             starting.remove(process)
@@ -110,18 +115,22 @@ def _watch(children: _Children, stop: Connection, on_ready: Callable[[], None]) 
                 on_ready()
 
 
-def _exit_cause(process: BaseProcess) -> str:
+def _report_exit(process: BaseProcess) -> None:
     code = process.exitcode or 0
     if code < 0:
-        return f"died of signal {-code} ({signal.strsignal(-code)})"
-    return f"died with exit status {code}" if code else "was stopped from outside"
+        cause = f"died of signal {-code} ({signal.strsignal(-code)})"
+    else:
+        cause = f"died with exit status {code}" if code else "was stopped from outside"
+    print(f"robokin: node {process.name} {cause}", file=sys.stderr)
 
 
 def _stop(processes: Sequence[BaseProcess]) -> None:
-    for process in processes:
-        process.terminate()
     deadline = time.monotonic() + _KILL_TIMEOUT
-    for process in processes:
-        process.join(max(deadline - time.monotonic(), 0))
+    while (running := [p for p in processes if p.is_alive()]) and time.monotonic() < deadline:
+        for process in running:
+            process.terminate()  # Again and again: a node that was only just forked misses it.
+        running[0].join(0.2)
+    for process in running:
+        print(f"robokin: node {process.name} did not stop, so it is killed", file=sys.stderr)
         process.kill()
         process.join()
