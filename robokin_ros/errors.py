@@ -35,7 +35,7 @@ class SetupError(RobokinError):
 
 
 class NotReadyError(RobokinError):
-    """A node has not yet heard the robot description or the joint states that it needs."""
+    """A node lacks the robot description, or joint states that it can trust."""
 
 
 class PlanningError(RobokinError):

@@ -1,1 +1,1 @@
-"""Carrying out motions: the active command, preemption, stops and tolerances, free of ROS."""
+"""Carrying out motions: one state machine and its parts, free of ROS and of threads."""

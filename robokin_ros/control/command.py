@@ -1,10 +1,11 @@
 """The active command: what all the joints of a robot are to do, as a function of the clock."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray, IntArray
+from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 from robokin_ros.control.stop import brake
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.splines.piecewise import POSITION, Spline
@@ -44,21 +45,24 @@ class Command:
     motions: tuple[JointMotion, ...] = ()
     previous: "Command | None" = None
 
-    @property
+    @cached_property
     def end(self) -> float:
         """The time on the clock [s] at which every joint has come to rest."""
         ends = (motion.delay + motion.spline.duration for motion in self.motions)
         return self.start + max(ends, default=0.0)
 
     @property
-    def joints(self) -> set[int]:
-        """The indices of the joints that it moves."""
-        return {joint for motion in self.motions for joint in motion.joints.tolist()}
+    def joints(self) -> BoolArray:
+        """(joints,) which of them it moves."""
+        moved = np.zeros(len(self.position), bool)
+        for motion in self.motions:
+            moved[motion.joints] = True
+        return moved
 
-    @property
+    @cached_property
     def times(self) -> FloatArray:
         """The times [s] after the start at which a controller needs points."""
-        times = []
+        times = [np.zeros(1)]
         for motion in self.motions:
             knots, given = motion.spline.times, motion.points
             points = np.append(knots, knots - JUMP_OFFSET) if given is None else given
@@ -67,12 +71,11 @@ class Command:
 
     def state_at(self, time: float) -> FloatArray:
         """Return the (3, joints) position, velocity and acceleration at a time [s] on the clock."""
-        if time < self.start and self.previous:
-            return self.previous.state_at(time)
-        return self.sample(np.array([time - self.start]))[:, 0]
+        # Rounding must not leave a velocity at the very end.
+        return self.sample(np.array([time - self.start if time < self.end else np.inf]))[:, 0]
 
     def sample(self, elapsed: FloatArray) -> FloatArray:
-        """Return the (3, times, joints) states at some times [s] after the start."""
+        """Return the (3, times, joints) states at some times [s], counted from the start."""
         states = np.zeros((3, len(elapsed), len(self.position)))
         states[POSITION] = self.position
         for motion in self.motions:
@@ -80,6 +83,9 @@ class Command:
             if len(begun):
                 own_times = elapsed[begun] - motion.delay
                 states[:, begun[:, None], motion.joints] = motion.spline.sample(own_times)
+        if self.previous and (early := elapsed < 0).any():
+            earlier = elapsed[early] + (self.start - self.previous.start)
+            states[:, early] = self.previous.sample(earlier)
         return states
 
     def since(self, time: float) -> "Command":
@@ -87,6 +93,12 @@ class Command:
         if not self.previous:
             return self
         return replace(self, previous=self.previous.since(time) if time < self.start else None)
+
+    def holding(self, joints: BoolArray, position: FloatArray) -> "Command":
+        """Return a copy in which some joints, which it does not move, rest at other positions."""
+        previous = self.previous and self.previous.holding(joints, position)
+        position = np.where(joints, position, self.position)
+        return Command(self.start, position, self.motions, previous)
 
     def braking(self, time: float, limits: Limits) -> "Command":
         """Return a command that follows this one until a time [s], and then stops every joint."""

@@ -1,13 +1,14 @@
-"""Stopping as soon as the acceleration limits allow."""
+"""The motions that we add ourselves: a quick stop, and a gentle move from rest to rest."""
 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.trajectory.motion_limits import Limits
-from robokin_ros.trajectory.splines.piecewise import COEFFICIENT_COUNT, Spline
+from robokin_ros.trajectory.splines.piecewise import COEFFICIENT_COUNT, POSITION, Spline
 
 _MIN_STOP_TIME = 1e-6  # [s]; a joint that is already at its limit still needs a segment
 _MIN_SPEED = 1e-12  # [rad/s or m/s]; a joint at rest would divide by zero
+_GENTLE = 0.25  # Of full speed.
 
 
 def brake(position: FloatArray, velocity: FloatArray, limits: Limits) -> Spline:
@@ -31,6 +32,10 @@ def brake(position: FloatArray, velocity: FloatArray, limits: Limits) -> Spline:
     elapsed = np.minimum(knots[:, None], stop_times)
     velocities = velocity * (1 - elapsed / stop_times)
     positions = position + (velocity + velocities) / 2 * elapsed
+    # The shortest stop must not end beyond a limit either.
+    positions = positions.clip(
+        np.minimum(limits.lower, position), np.maximum(limits.upper, position)
+    )
     accelerations = np.where(elapsed < stop_times, -velocity / stop_times, 0)
     durations = np.diff(knots)[:, None]
     coefficients = np.zeros((len(durations), len(position), COEFFICIENT_COUNT))
@@ -38,3 +43,12 @@ def brake(position: FloatArray, velocity: FloatArray, limits: Limits) -> Spline:
     coefficients[:, :, 1] = velocities[:-1] * durations
     coefficients[:, :, 2] = accelerations[:-1] * durations**2 / 2
     return Spline(knots, coefficients, positions[-1])
+
+
+def move_gently(start: FloatArray, end: FloatArray, limits: Limits, speed: float = 1.0) -> Spline:
+    """Return a slow quintic between two (joints,) positions, no faster than a given `speed`."""
+    states = np.zeros((3, 2, len(start)))
+    states[POSITION] = start, end
+    spline = Spline.through(np.array([0.0, 1.0]), states)
+    duration = limits.slowed(min(speed, _GENTLE)).scale_factors(spline).max()
+    return spline.scaled_to(max(duration, _MIN_STOP_TIME))

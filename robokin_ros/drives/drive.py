@@ -43,6 +43,11 @@ class Drive:
         return self.encoder.direction * travel / self.counts_per_turn
 
     @property
+    def needs_homing(self) -> bool:
+        """Whether the count starts from wherever the joint is at power-up."""
+        return self.encoder.type == "incremental" and not self.encoder.homed
+
+    @property
     def uncertainty(self) -> float:
         """How far the joint can move without changing the count [rad or m]."""
         return abs(self.step) + (self.backlash if self.encoder.mount == "motor" else 0.0)

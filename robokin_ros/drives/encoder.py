@@ -23,7 +23,7 @@ class Encoder:
         self._counts_per_turn = drive.counts_per_turn
         self._velocity_window = velocity_window
         self.step = drive.step
-        self.homed = self._config.type != "incremental" or self._config.homed
+        self.homed = not drive.needs_homing
         self._seeking_index = False
         self._true_count = self._count_at_power_up = round(position / self.step)
         self._history: deque[tuple[float, int]] = deque()

@@ -78,6 +78,10 @@ class Limits:
         """Whether a motion stays within the position limits."""
         return bool(self._excess(spline.extremes.lowest, spline.extremes.highest).max() <= _EPSILON)
 
+    def excess(self, position: FloatArray) -> FloatArray:
+        """Return how far [rad or m] each of (joints,) positions lies beyond its limits, or 0."""
+        return self._excess(position, position).clip(0)
+
     def state_violation(self, states: FloatArray) -> tuple[int, str] | None:
         """Return which of the (3, count, joints) states is first beyond a limit, and how."""
         too_far = self._excess(states[POSITION], states[POSITION]) > _EPSILON

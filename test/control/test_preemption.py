@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import robokin_ros as rk
 from robokin_ros.control.command import Command
-from robokin_ros.control.preemption import preempt
+from robokin_ros.control.preemption import Handover, preempt
 from robokin_ros.control.stop import brake
 from robokin_ros.trajectory import PlanningError, Waypoint, plan
 from robokin_ros.trajectory.motion_limits import Limits
@@ -26,7 +26,8 @@ def send(current, time, chain, goal, **keywords):
         return plan(chain, goal, start=start, **keywords)
 
     from_rest = keywords.get("path") == "line"
-    return preempt(current, time, Limits.of(chain.robot), planner, from_rest=from_rest)
+    handover = Handover(current, time, Limits.of(chain.robot), np.zeros_like(current.position))
+    return preempt(handover, planner, 1.0, from_rest=from_rest)
 
 
 def at_rest(robot):

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.interpolate import BPoly
 from scipy.spatial.transform import Rotation
 
+from robokin_ros.control.settings import STALL
 from support.arms import serial_chain, slide, tool, turn
 
 TIME_SCALINGS = {
@@ -34,13 +35,21 @@ def assert_within_limits(chain, positions, velocities, accelerations, tolerance=
     assert (np.abs(accelerations) <= chain.acceleration_limits * (1 + tolerance)).all()
 
 
-def assert_continuous(robot, times, positions, velocities):
-    """No step between two commands is larger than the acceleration limits can explain."""
+def assert_continuous(robot, times, positions, velocities, period=None):
+    """No step between two commands is larger than the acceleration limits can explain.
+
+    The motion waits during a stall of its sender, so there the step is that of one `period` [s].
+    """
     steps = np.diff(times)[:, None]
     reach = robot.acceleration_limits * steps
     assert (np.abs(np.diff(velocities, axis=0)) <= reach * 1.001 + 1e-5).all()
     travel = (velocities[1:] + velocities[:-1]) / 2 * steps
-    assert (np.abs(np.diff(positions, axis=0) - travel) <= reach * steps / 4 + 1e-5).all()
+    is_smooth = np.abs(np.diff(positions, axis=0) - travel) <= reach * steps / 4 + 1e-5
+    if period:
+        speeds = np.maximum(np.abs(velocities[1:]), np.abs(velocities[:-1]))
+        one_period = (speeds + robot.acceleration_limits * period) * period
+        is_smooth |= (steps > STALL) & (np.abs(np.diff(positions, axis=0)) <= one_period)
+    assert is_smooth.all()
 
 
 def poses_on_line(start, end, fractions):

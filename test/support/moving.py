@@ -5,15 +5,20 @@ from support.ros import Client
 import numpy as np
 from control_msgs.action import FollowJointTrajectory
 from control_msgs.msg import JointTrajectoryControllerState
+from diagnostic_msgs.msg import DiagnosticArray
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 import robokin_ros as rk
 from robokin_ros.action import Move
+from robokin_ros.control.settings import STALL
 from robokin_ros.msg import Status, Waypoint
+from robokin_ros.nodes.bringup import NodePlan
 from robokin_ros.nodes.common.conversions import floats, seconds, to_duration, to_time
+from robokin_ros.standalone.supervisor import ros_arguments
 from support.motions import assert_continuous
+from support.processes import ROOT
 
 FOLLOW = "trajectory_server/follow_joint_trajectory"
 STEP = 0.01
@@ -44,8 +49,26 @@ def arrays_of(message):
     return tuple(map(np.array, zip(*rows, strict=True)))
 
 
+def largest_jump(robot, commands, name):
+    """A pause of the commands explains no more than the longest tick does."""
+    rows = [
+        (seconds(each.header.stamp), each.position[index], each.velocity[index])
+        for each in commands
+        if name in each.name
+        for index in [each.name.index(name)]
+    ]
+    if len(rows) < 2:
+        return 0.0
+    times, positions, velocities = np.array(rows).T
+    gaps = np.abs(np.diff(times)).clip(max=STALL + 2 * STEP)
+    speeds = np.maximum(np.abs(velocities[1:]), np.abs(velocities[:-1]))
+    acceleration = robot.acceleration_limits[robot.joint_names.index(name)]
+    explained = speeds * gaps + (speeds > 0) * acceleration * gaps**2 / 4
+    return max((np.abs(np.diff(positions)) - explained).max(), 0.0)
+
+
 class Bench(Client):
-    """The trajectory server of a built-in robot, with the encoder emulator as its arm.
+    """The trajectory server of a robot, with the encoder emulator as its arm.
 
     A busy machine can silence the arm for longer than the default `joint_states_timeout`, so the
     server gets a long one unless `default_timeout` is set.
@@ -53,10 +76,11 @@ class Bench(Client):
 
     def __init__(self, robot, emulated=True, default_timeout=False, **parameters):
         super().__init__()
-        self.robot = rk.load(robot)
+        self.robot = robot if isinstance(robot, rk.Robot) else rk.load(robot)
         self.names = self.robot.joint_names
         self.commands = self.listen(JointState, "joint_commands")
         self.readings = self.listen(JointState, "joint_states")
+        self.reports = self.listen(DiagnosticArray, "/diagnostics")
         self.describe(self.robot.urdf)
         config = self.robot.config.text
         if not default_timeout:
@@ -75,7 +99,7 @@ class Bench(Client):
             )
 
         self.until(is_ready, "the trajectory server")
-        self.until(lambda: self.node.count_publishers("joint_commands"), "joint_commands")
+        self.sync("trajectory_server")
 
     def send(self, *waypoints, **fields):
         return self.send_goal(Move, "move", waypoints=list(waypoints), **fields)
@@ -97,6 +121,18 @@ class Bench(Client):
         )
         return states
 
+    def until_reported(self, node, words):
+        """Wait until a node of this namespace says these words on /diagnostics."""
+        name = f"{self.namespace}/{node}"
+        self.until(
+            lambda: any(
+                status.name == name and words in status.message
+                for report in self.reports
+                for status in report.status
+            ),
+            f"{node} to report {words!r}",
+        )
+
     def under_way(self, *waypoints, progress=0.1, **fields):
         feedback = []
         handle = self.send(*waypoints, feedback=feedback, **fields)
@@ -113,8 +149,45 @@ class Bench(Client):
         rows = [(seconds(c.header.stamp), c.position, c.velocity) for c in self.commands]
         return tuple(map(np.array, zip(*rows, strict=True)))
 
+    def largest_jump(self):
+        """Return the largest step of any joint's command that its velocities do not explain."""
+        return max(largest_jump(self.robot, self.commands, name) for name in self.names)
+
     def assert_smooth(self):
-        assert_continuous(self.robot, *self.commanded())
+        assert_continuous(self.robot, *self.commanded(), period=STEP)
+
+
+class RealArm(Bench):
+    """The server with its default timeouts, and `stand_in_drive.py` as its arm.
+
+    `drive` holds that script's parameters.
+    """
+
+    def __init__(self, robot, drive, **parameters):
+        super().__init__(robot, emulated=False, default_timeout=True, **parameters)
+        self.drive = self.start_drive(**drive)
+        self.wait_until_ready()
+        self.sync("drive")
+
+    def start_drive(self, **parameters):
+        plan = NodePlan("drive", {"names": list(self.names), **parameters})
+        return self.run(
+            ROOT / "test/support/stand_in_drive.py", *ros_arguments(plan, self.namespace)
+        )
+
+    def set_drive(self, **values):
+        assert all(each.successful for each in self.set_parameters("drive", **values))
+
+
+def start_controller(bench):
+    """Its joints are in another order than the robot's, so that a mix-up shows."""
+    plan = NodePlan("arm_controller", {"joints": list(reversed(bench.names))})
+    script = ROOT / "test/support/trajectory_controller.py"
+    process = bench.run(script, *ros_arguments(plan, bench.namespace))
+    states = bench.listen(JointTrajectoryControllerState, "arm_controller/controller_state")
+    bench.until(lambda: states or not process.running, "the controller")
+    assert process.running, process.output
+    return process
 
 
 class Simulation(Bench):

@@ -51,6 +51,13 @@ _numbers = itertools.count(1)
 _open_clients = set()  # They share one context.
 
 
+def _shut_down():
+    """A client whose set-up has failed is still open, and its nodes would outlive the run."""
+    for client in list(_open_clients):
+        client.close()
+    rclpy.try_shutdown()
+
+
 def _qos(latched):
     if latched:
         return QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -63,7 +70,7 @@ class Client:
     def __init__(self, namespace=None):
         if not rclpy.ok():
             rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-            atexit.register(rclpy.try_shutdown)
+            atexit.register(_shut_down)
         number = next(_numbers)
         self.namespace = f"/test{number}" if namespace is None else namespace
         self.node = rclpy.create_node(f"client{number}", namespace=self.namespace)

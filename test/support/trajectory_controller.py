@@ -3,7 +3,8 @@
 It follows the action's definition and the documented defaults of ros2_control's
 joint_trajectory_controller. Its hardware is whatever reads `joint_commands` and publishes
 `joint_states`. Of the tolerances it has only the parameters `constraints.JOINT.trajectory`, and the
-parameter `active` stands for the controller's lifecycle state.
+parameter `active` stands for the controller's lifecycle state. With `hangs` it accepts a goal, and
+then does nothing but answer a cancel.
 """
 
 import signal
@@ -53,9 +54,10 @@ class Controller(Node):
         super().__init__("arm_controller")
         self.joints = self.declare_parameter("joints", [""]).value
         self.declare_parameter("active", True)
+        self.declare_parameter("hangs", False)
         for joint in self.joints:
             self.declare_parameter(f"constraints.{joint}.trajectory", 0.0)
-        self.goal = self.measured = self.desired = None
+        self.goal = self.measured = self.desired = self.updated = None
         self.commands = self.create_publisher(JointState, "joint_commands", 10)
         self.states = self.create_publisher(
             JointTrajectoryControllerState, "~/controller_state", 10
@@ -135,19 +137,24 @@ class Controller(Node):
     def update(self):
         if self.desired is None:
             return
+        self.updated = self.get_clock().now().to_msg()
         if self.goal:
             self.follow(self.goal)
         position, velocity = self.desired.tolist()
         command = JointState(name=self.joints, position=position, velocity=velocity)
         state = JointTrajectoryControllerState(joint_names=self.joints)
         state.reference, state.feedback, state.error = self.comparison()
-        command.header.stamp = state.header.stamp = self.get_clock().now().to_msg()
+        command.header.stamp = state.header.stamp = self.updated
         self.commands.publish(command)
         self.states.publish(state)
 
     def follow(self, goal):
         end = goal.spline.x[-1]
-        time = min(self.now() - goal.start, end)
+        time = (
+            0.0
+            if self.get_parameter("hangs").value
+            else min(seconds(self.updated) - goal.start, end)
+        )
         self.desired = np.array([goal.spline(time), goal.spline(time, nu=1)])
         if goal.handle.is_cancel_requested:
             self.hold()
@@ -172,7 +179,7 @@ class Controller(Node):
     def send_feedback(self):
         if self.goal:
             feedback = FollowJointTrajectory.Feedback(joint_names=self.joints)
-            feedback.header.stamp = self.get_clock().now().to_msg()
+            feedback.header.stamp = self.updated
             feedback.desired, feedback.actual, feedback.error = self.comparison()
             self.goal.handle.publish_feedback(feedback)
 

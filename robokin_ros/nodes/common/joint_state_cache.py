@@ -1,14 +1,17 @@
 """The latest state of each joint, whoever published it."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 from sensor_msgs.msg import JointState
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.errors import InputError, NotReadyError
+from robokin_ros.control.events import Reading
+from robokin_ros.control.publishers import Publishers
+from robokin_ros.errors import NotReadyError
 from robokin_ros.input_limits import MAX_JOINT_STATE, MAX_JOINTS
+from robokin_ros.model.tree import Joint
 from robokin_ros.nodes.common.conversions import seconds
 from robokin_ros.wording import list_names
 
@@ -17,62 +20,76 @@ class JointStateCache:
     """Merges JointState messages by joint name.
 
     Attributes:
-        positions: [rad or m] by name; always finite.
-        velocities: [rad/s or m/s] by name; zero where the publisher gives none.
+        positions: [rad or m] by name; always finite. Each message replaces the mapping, so any
+            thread that takes it has one consistent state.
     """
 
-    def __init__(self, now: Callable[[], float]) -> None:
-        self.positions: dict[str, float] = {}
-        self.velocities: dict[str, float] = {}
-        self._received_at: dict[str, float] = {}
-        self._now = now
+    def __init__(self, complain: Callable[[str], None]) -> None:
+        """`complain` is told what is wrong with a message."""
+        self.positions: Mapping[str, float] = {}
+        self._complain = complain
+        self._publishers = Publishers()
 
-    def update(self, message: JointState) -> None:
-        """Store what is usable of a message, then raise InputError if anything was not."""
-        names, positions, velocities = message.name, message.position, message.velocity
-        if not positions:
-            return  # A publisher may give only velocities or efforts.
-        if len(names) != len(positions):
-            raise InputError(f"it has {len(names)} names but {len(positions)} positions")
+    def set_joints(self, joints: Iterable[Joint]) -> None:
+        """Compare the publishers on these joints from now on."""
+        self._publishers = Publishers(joints)
+
+    def update(self, message: JointState, sequence: int | None = None) -> Reading | None:
+        """Store and return what is usable of a message, the `sequence`th of its publisher."""
+        names, velocities = message.name, message.velocity
+        if not message.position:
+            return None  # A publisher may give only velocities or efforts.
+        if len(names) != len(message.position):
+            self._complain(f"it has {len(names)} names but {len(message.position)} positions")
+            return None
         if len(names) > MAX_JOINTS:
-            raise InputError(f"it has {len(names)} joints, but the limit is {MAX_JOINTS}")
-        if len(velocities) != len(names):
-            velocities = [0.0] * len(names)
-        # A simulated clock reads zero until /clock is first heard, which may be after this.
-        now, invalid = self._now() or seconds(message.header.stamp), []
-        for name, position, velocity in zip(names, positions, velocities, strict=True):
-            if abs(position) <= MAX_JOINT_STATE:
-                self.positions[name], self._received_at[name] = position, now
-                self.velocities[name] = velocity if abs(velocity) <= MAX_JOINT_STATE else 0.0
-            else:
-                invalid.append(name)
-        if len(self.positions) > 2 * MAX_JOINTS:  # Only a publisher that invents names gets here.
-            oldest_first = sorted(self._received_at, key=self._received_at.__getitem__)
-            self.keep_only(oldest_first[-MAX_JOINTS:])
-        if invalid:
-            raise InputError(
-                f"the position of {list_names(invalid)} is not a finite number "
+            self._complain(f"it has {len(names)} joints, but the limit is {MAX_JOINTS}")
+            return None
+        positions = usable(names, message.position)
+        if len(positions) < len(names) and (bad := [n for n in names if n not in positions]):
+            self._complain(
+                f"the position of {list_names(bad)} is not a finite number "
                 f"within ±{MAX_JOINT_STATE:g}"
             )
-
-    def keep_only(self, names: Iterable[str]) -> None:
-        """Forget every other joint."""
-        for name in self._received_at.keys() - set(names):
-            del self._received_at[name], self.positions[name], self.velocities[name]
+        merged = {**self.positions, **positions}
+        # Only a publisher that invents names gets beyond this, and the true ones soon come again.
+        self.positions = merged if len(merged) <= 2 * MAX_JOINTS else positions
+        now = time.monotonic()
+        publisher = self._publishers.add(now, positions, sequence)
+        return Reading(
+            positions,
+            usable(names, velocities),
+            seconds(message.header.stamp),
+            publisher,
+            self._publishers.disagreements(now),
+        )
 
     def has(self, names: Iterable[str]) -> bool:
         """Return whether each of these joints has been received."""
         return all(name in self.positions for name in names)
 
-    def get(self, names: Sequence[str]) -> FloatArray:
-        """Return the positions [rad or m] of these joints, shape (n,), or raise NotReadyError."""
-        try:
-            return np.array([self.positions[name] for name in names], dtype=float)
-        except KeyError:
-            missing = list_names([name for name in names if name not in self.positions])
-            raise NotReadyError(f"nothing on joint_states has named {missing} yet") from None
+    def disagreement(self, names: Iterable[str]) -> str:
+        """Say on which of these joints two publishers disagree; empty if on none."""
+        found = self._publishers.disagreements(time.monotonic())
+        return next((found[name] for name in names if name in found), "") if found else ""
 
-    def age(self, names: Iterable[str]) -> float:
-        """Return the age [s] of the oldest state among these joints; inf if one has none."""
-        now = self._now()
-        return now - min((self._received_at.get(name, -math.inf) for name in names), default=now)
+    def get(self, names: Sequence[str]) -> FloatArray:
+        """Return the positions [rad or m] of these joints, shape (n,).
+
+        Raises:
+            NotReadyError: One of them has had no reading, or two publishers disagree on it.
+        """
+        positions = self.positions
+        if missing := list_names([name for name in names if name not in positions]):
+            raise NotReadyError(f"nothing on joint_states has named {missing} yet")
+        if disagreement := self.disagreement(names):
+            raise NotReadyError(disagreement)
+        return np.array([positions[name] for name in names], dtype=float)
+
+
+def usable(names: Sequence[str], values: Sequence[float]) -> dict[str, float]:
+    """Return by name the values that are finite and of a sane size; none if the counts differ."""
+    if len(names) != len(values):
+        return {}
+    pairs = zip(names, values, strict=True)
+    return {name: value for name, value in pairs if abs(value) <= MAX_JOINT_STATE}

@@ -1,5 +1,6 @@
 """What every node shares: the robot, its joint states, parameters and diagnostics."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -12,13 +13,14 @@ from std_msgs.msg import String
 
 from robokin_ros.arrays import FloatArray, as_array
 from robokin_ros.errors import InputError, ModelError, NotReadyError
-from robokin_ros.nodes.common.batched_subscription import BatchingSubscription
+from robokin_ros.model.tree import Joint
 from robokin_ros.nodes.common.conversions import from_pose
 from robokin_ros.nodes.common.diagnostics import ERROR, WARN, Diagnostics
 from robokin_ros.nodes.common.frame_lookup import FrameLookup
 from robokin_ros.nodes.common.joint_state_cache import JointStateCache
 from robokin_ros.nodes.common.parameters import Parameters, Setting
 from robokin_ros.nodes.common.status import status_of
+from robokin_ros.nodes.common.subscriptions import BatchingSubscription
 from robokin_ros.robot import Robot
 from robokin_ros.wording import shorten, unknown
 
@@ -28,7 +30,7 @@ if TYPE_CHECKING:
 DESCRIPTION_TIMEOUT = 5.0  # [s] allowed for discovery; then a missing description is reported.
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Best effort matches every kind of publisher. The depth leaves room for several of them.
-_ANY_PUBLISHER = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+ANY_PUBLISHER = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class RobotNode(Node):
@@ -52,9 +54,9 @@ class RobotNode(Node):
         self.refusal = ""
         self._created_at = time.monotonic()
         self._joint_subscription: BatchingSubscription | None = None
-        self.joint_states = JointStateCache(self.now)
+        self.joint_states = JointStateCache(self.complain_about_joint_states)
         self.frames = FrameLookup(self, self.joint_states, self.now)
-        self._diagnostics = Diagnostics(self, self._report_description, self.diagnostic_values)
+        self._diagnostics = Diagnostics(self, self.report_problems, self.diagnostic_values)
         self.create_subscription(String, "robot_description", self._on_description, LATCHED)
 
     def on_robot(self, robot: Robot) -> None:
@@ -66,6 +68,18 @@ class RobotNode(Node):
     def diagnostic_values(self) -> Mapping[str, object]:
         """Return the figures to show on /diagnostics."""
         return {}
+
+    def report_problems(self) -> None:
+        """Report again the problems that last. This is called every second."""
+        self._report_description()
+        if self._robot and (
+            disagreement := self.joint_states.disagreement(self._robot.joint_names)
+        ):
+            self.report("publishers", disagreement)
+
+    def complain_about_joint_states(self, problem: str) -> None:
+        """Report what is wrong with a message."""
+        self.report("joint_states", f"bad message on joint_states: {problem}")
 
     @property
     def has_robot(self) -> bool:
@@ -108,16 +122,13 @@ class RobotNode(Node):
     def follow_joint_states(self, on_message: Callable[[JointState], object] | None = None) -> None:
         """Keep `joint_states` up to date; `on_message` is called after each update."""
 
-        def update(message: JointState) -> None:
-            try:
-                self.joint_states.update(message)
-            except InputError as error:
-                self.report("joint_states", f"bad message on joint_states: {error}")
+        def update(message: JointState, sequence: int | None) -> None:
+            self.joint_states.update(message, sequence)
             if on_message:
                 on_message(message)
 
         self._joint_subscription = BatchingSubscription(
-            self, JointState, "joint_states", update, _ANY_PUBLISHER
+            self, JointState, "joint_states", update, ANY_PUBLISHER
         )
 
     def chain_of(self, request: Any) -> "Chain":
@@ -152,19 +163,16 @@ class RobotNode(Node):
             raise InputError(
                 f"locked_joints has {len(names)} names but locked_values has {len(values)} values"
             )
-        robot, locks = self.robot, {}
-        for index, name in enumerate(names):
+        robot, locked = self.robot, set()
+        for name in names:
             if name not in robot.joint_names:
                 raise InputError(unknown("joint to lock", name, robot.joint_names))
-            if name in locks:
+            if name in locked:
                 raise InputError(f"locked_joints names {shorten(name)} twice")
-            locks[name] = values[index] if values else self._clamped_position(name)
-        return locks
-
-    def _clamped_position(self, name: str) -> float:
-        """Return a joint's position, clamped to its limits, which a reading may slightly exceed."""
-        joint = self.robot.tree.joints[name]
-        return min(max(float(self.joint_states.get([name])[0]), joint.lower), joint.upper)
+            locked.add(name)
+        joints = (robot.tree.joints[name] for name in names)
+        values = values or map(_within_limits, joints, self.joint_states.get(names).tolist())
+        return dict(zip(names, values, strict=True))
 
     def _on_description(self, message: String) -> None:
         if message.data == self._urdf:
@@ -173,6 +181,7 @@ class RobotNode(Node):
         self._diagnostics.clear("description")
         try:
             self._robot = self._parse_description(message.data)
+            self.joint_states.set_joints(self._robot.tree.independent_joints)
             self.on_robot(self._robot)
         except Exception as error:  # No description may end the node.
             reason = status_of(error).message
@@ -200,3 +209,12 @@ class RobotNode(Node):
             self.report("description", self.refusal, ERROR)
         elif self._robot is None and time.monotonic() > self._created_at + DESCRIPTION_TIMEOUT:
             self.report("description", "waiting for robot_description")
+
+
+def _within_limits(joint: Joint, reading: float) -> float:
+    """Return the nearest value within a joint's limits, which a reading may exceed or wrap past."""
+    if joint.is_revolute and not joint.lower <= reading <= joint.upper:
+        middle = (joint.lower + joint.upper) / 2
+        wrapped = middle + math.remainder(reading - middle, math.tau)
+        reading = wrapped if joint.upper - joint.lower < math.tau else reading
+    return min(max(reading, joint.lower), joint.upper)

@@ -62,6 +62,7 @@ class EncoderEmulator(RobotNode):
 
         self._silent_until: float | None = None
         self._early_command: JointState | None = None
+        self._follows_joint_states = False
         self._outputs = EncoderPublishers(self)
         self._commands = self._subscribe(ReliabilityPolicy.RELIABLE)
         self._schedule = TickSchedule(self._rate, self.now())
@@ -78,6 +79,16 @@ class EncoderEmulator(RobotNode):
         command, self._early_command = self._early_command, None
         if command:
             self._on_command(command)
+
+    def report_problems(self) -> None:
+        """Also compare our readings with those of a second publisher, once there is one."""
+        if (
+            not self._follows_joint_states
+            and self.count_publishers(self.resolve_topic_name("joint_states")) > 1
+        ):
+            self._follows_joint_states = True
+            self.follow_joint_states()
+        super().report_problems()
 
     def diagnostic_values(self) -> Mapping[str, object]:
         """Show the rate and the faults in force."""

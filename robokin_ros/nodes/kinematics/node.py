@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from robokin_ros.analysis.jacobian import analyse_jacobian
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
-from robokin_ros.errors import InputError
+from robokin_ros.errors import InputError, NotReadyError
 from robokin_ros.jit import WHY_UNCOMPILED
 from robokin_ros.msg import IKSolution
 from robokin_ros.nodes.common.conversions import floats, to_pose
@@ -138,8 +139,9 @@ class KinematicsNode(RobotNode):
         """Return the request's seed, else the current state, else None: IK does not need one."""
         if request.seed:
             return np.array(request.seed)
-        names = chain.joint_names
-        return self.joint_states.get(names) if self.joint_states.has(names) else None
+        with suppress(NotReadyError):
+            return self.joint_states.get(chain.joint_names)
+        return None
 
 
 def _ik_options(request: Any) -> dict[str, Any]:

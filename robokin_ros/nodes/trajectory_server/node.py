@@ -1,20 +1,33 @@
-"""The `trajectory_server` node: its parameters, its timer, and the choice of execution backend."""
+"""The `trajectory_server` node: its parameters, and the wiring around the motion state machine."""
 
 import sys
+import time
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 
+import numpy as np
+
+from robokin_ros.control.settings import SIMULATED_STALL, STALL, Settings
+from robokin_ros.control.state_machine import MotionStateMachine, State
+from robokin_ros.drives.drive import drive_of
 from robokin_ros.input_limits import RATE_RANGE
 from robokin_ros.nodes.common.robot_node import RobotNode
 from robokin_ros.nodes.common.warm_up import warm_up_robot
-from robokin_ros.nodes.trajectory_server.motion.controller import Controller
-from robokin_ros.nodes.trajectory_server.motion.driver import Driver
-from robokin_ros.nodes.trajectory_server.motion.move_action import MoveAction
-from robokin_ros.nodes.trajectory_server.motion.relay import Relay
-from robokin_ros.nodes.trajectory_server.motion.streamer import Streamer
+from robokin_ros.nodes.trajectory_server.command_topic import CommandTopic
+from robokin_ros.nodes.trajectory_server.constraints import declare_constraints
+from robokin_ros.nodes.trajectory_server.controller_client import ControllerClient
+from robokin_ros.nodes.trajectory_server.follow_joint_trajectory import TrajectoryInterfaces
+from robokin_ros.nodes.trajectory_server.move_action import MoveAction
+from robokin_ros.nodes.trajectory_server.readings import Readings
+from robokin_ros.nodes.trajectory_server.runner import SHUTTING_DOWN, Runner
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.generate import warm_up_planner
 
 _SWITCH_INTERVAL = 5e-4  # [s]; at Python's default of 5 ms, planning threads delay the commands
+_PERIODS_OF_SILENCE = 3  # The feed has the same rate, so a slow one needs a longer timeout.
+_LAST_STOP_TIMEOUT = 3.0  # [s] for the robot to stop, before the node ends
+_NO_BOUND = (0.0, 1e6)
 
 
 class TrajectoryServer(RobotNode):
@@ -23,52 +36,128 @@ class TrajectoryServer(RobotNode):
     def __init__(self) -> None:
         super().__init__("trajectory_server")
         sys.setswitchinterval(_SWITCH_INTERVAL)
-        period = 1 / self.parameter("rate", 100.0, "Of joint_commands [Hz].", limits=RATE_RANGE)
+        self._motion_settings = self._declare_settings()
         controller = self.parameter(
             "controller",
             "",
             "A FollowJointTrajectory controller, such as /arm_controller, that executes the moves. "
             "Empty: this node is the controller.",
         )
-        self.follow_joint_states()
+        self._runner = runner = Runner(self, self._motion_settings.period)
         self._move: MoveAction | None = None
-        self._controller: Controller | None = None
-        self._driver: Driver
-        if controller:
-            self._driver = Relay(self, period, controller)
-        else:
-            self._driver = Streamer(self, period)
-            self._controller = Controller(self, self._driver)
-        self.create_timer(period, self._tick)
+        self._controller = ControllerClient(self, runner, controller) if controller else None
+        self._interfaces = None if controller else TrajectoryInterfaces(self, runner)
+        self._motion_settings.controller = self._controller.name if self._controller else ""
+        output = self._controller or CommandTopic(self)
+        runner.links, runner.send = [output, Readings(self)], output.send
+        self.create_timer(self._motion_settings.period, self._tick)
+
+    @property
+    def awaits_joint_states(self) -> bool:
+        """Whether some of the robot's joints have had no reading yet."""
+        return not self.joint_states.has(self.robot.joint_names)
 
     def on_robot(self, robot: Robot) -> None:
-        """End any motion of the earlier robot. Advertise only once the kernels are ready."""
-        if self._move:
-            self._driver.abandon("the robot description changed")
+        """Stop any motion of the earlier robot. Advertise only once the kernels are ready."""
+        self._abort("the robot description changed")
         warm_up_robot(robot)
         warm_up_planner(robot)
-        self._driver.take_up(robot)
-        if self._controller:
-            self._controller.take_up()
-        self._move = self._move or MoveAction(self, self._driver)
+        if self._interfaces:
+            declare_constraints(self, robot.joint_names)
+            self._interfaces.configure(robot)
+        if not self._move:
+            self._runner.run(self._machine_for(robot))
+            self._move = MoveAction(self, self._runner, self._controller)
 
     def on_stop(self) -> None:
-        """Give every goal its result."""
-        if self._move:
-            self._driver.close()
-            self._move.close()
+        """Give every goal its result, and bring the robot to rest."""
+        if not self._move:
+            return
+        self._runner.close()
+        self._move.close()
+        self._abort(SHUTTING_DOWN)
+        deadline = time.monotonic() + _LAST_STOP_TIMEOUT
+        while self.executor and self._runner.machine.is_moving and time.monotonic() < deadline:
+            self.executor.spin_once(timeout_sec=self._motion_settings.period)
+
+    def complain_about_joint_states(self, problem: str) -> None:
+        """Report on the executor's thread, since the watchdog may have read the message."""
+        self._runner.defer(partial(super().complain_about_joint_states, problem))
+
+    def report_problems(self) -> None:
+        """Also report what keeps the joints that have been heard from moving."""
+        super().report_problems()
+        if self._move and self.has_robot:
+            heard = [name for name in self.robot.joint_names if name in self.joint_states.positions]
+            with self._runner.event() as now:
+                fault = self._runner.machine.fault(now, heard, to_move=False)
+            if fault and not fault.is_transient and not self.joint_states.disagreement(heard):
+                self.report("fault", fault.message)
 
     def diagnostic_values(self) -> Mapping[str, object]:
-        """Say whether a goal is active."""
-        return {"active_goal": self._driver.goal is not None}
+        """Give the machine's state, and say whether a goal is active."""
+        machine = self._runner.machine if self._move else None
+        state = machine.state if machine else State.IDLE
+        return {"active_goal": bool(machine and machine.goal), "state": state.name.lower()}
+
+    def _declare_settings(self) -> Settings:
+        period = 1 / self.parameter("rate", 100.0, "Of joint_commands [Hz].", limits=RATE_RANGE)
+        feedback_rate = self.parameter(
+            "action_monitor_rate", 20.0, "Of action feedback [Hz].", limits=(0.1, 1000)
+        )
+        return Settings(
+            period=period,
+            stall=SIMULATED_STALL if self.get_parameter("use_sim_time").value else STALL,
+            feedback_period=1 / feedback_rate,
+            joint_states_timeout=self.parameter(
+                "joint_states_timeout",
+                max(1.0, _PERIODS_OF_SILENCE * period),
+                "How long [s] joint_states may be silent before a goal aborts; 0 waits for ever.",
+                limits=_NO_BOUND,
+            ),
+            start_tolerance=self.parameter(
+                "start_tolerance",
+                0.01,
+                "A resting joint whose reading changes by more [rad or m] was moved by others.",
+                limits=_NO_BOUND,
+            ),
+            arrival_tolerance=self.parameter(
+                "arrival_tolerance",
+                -1.0,
+                "How near its goal [rad or m] each joint must read for a move to succeed; 0 for "
+                "no check. Negative: 0.05 rad or 0.01 m, or two encoder steps if that is more.",
+                limits=(-1.0, 1e6),
+                on_change=self._on_arrival_tolerance,
+            ),
+        )
+
+    def _on_arrival_tolerance(self, tolerance: float) -> None:
+        self._motion_settings.arrival_tolerance = tolerance
+        if self._move:
+            self._runner.machine.settings.arrival_tolerance = tolerance
+
+    def _machine_for(self, robot: Robot) -> MotionStateMachine:
+        steps = np.array([drive_of(robot, name).step for name in robot.joint_names])
+        settings = replace(self._motion_settings, encoder_steps=steps)
+        return MotionStateMachine(robot, settings, self.now())
+
+    def _abort(self, reason: str) -> None:
+        if self._move:
+            with self._runner.event() as now:
+                self._runner.machine.abort(now, reason)
 
     def _tick(self) -> None:
-        """Advance the motion by one period, once the first robot has been loaded."""
+        """Advance by one period. A new robot takes over once the earlier one is at rest."""
         if not self._move:
             return
         if not self.has_robot:
-            self._driver.abandon(self.refusal)
-            return
-        self._driver.tick()
-        if self._controller:
-            self._controller.publish_state()
+            self._abort(self.refusal)
+        self._runner.tick()
+        earlier = self._runner.machine
+        if self.has_robot and earlier.robot is not self.robot:
+            if earlier.state is State.IDLE:
+                with self._runner.event():
+                    self._runner.run(self._machine_for(self.robot))
+                    self._runner.machine.inherit(earlier)
+        elif self._interfaces and self.has_robot:
+            self._interfaces.publish_state()

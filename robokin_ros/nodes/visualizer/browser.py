@@ -1,6 +1,5 @@
 """The visualizer's browser view, and the topics that only its plots need."""
 
-import contextlib
 from collections.abc import Callable
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -8,7 +7,6 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 
 from robokin_ros.chain import Chain
-from robokin_ros.errors import InputError
 from robokin_ros.msg import EncoderCounts
 from robokin_ros.nodes.common.conversions import seconds
 from robokin_ros.nodes.common.joint_state_cache import JointStateCache
@@ -43,7 +41,7 @@ class BrowserView:
     ) -> None:
         self._node, self._mover, self._select = node, mover, select
         self._page: Page | None = None
-        self._commands = JointStateCache(node.now)
+        self._commands = JointStateCache(lambda _: None)  # The drives report a bad one.
         self._steps: dict[str, float] = {}
         self._subscriptions: list[Subscription] = []
         self._server = Server(host, port)
@@ -90,11 +88,10 @@ class BrowserView:
             ]
         while self._subscriptions and not wanted:
             node.destroy_subscription(self._subscriptions.pop())
-            self._commands.keep_only(())
+            self._commands.positions = {}
 
     def _on_commands(self, message: JointState) -> None:
-        with contextlib.suppress(InputError):  # The node that executes them reports bad ones.
-            self._commands.update(message)
+        self._commands.update(message)
         if self._page:
             self._page.recording.add_command(self._time_of(message), self._commands.positions)
 

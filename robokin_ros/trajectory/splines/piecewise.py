@@ -119,6 +119,12 @@ class Spline:
         """Return the same path, with time scaled uniformly to the given duration [s]."""
         return Spline(self.times / self.duration * duration, self.coefficients, self.end)
 
+    def shifted(self, offset: FloatArray) -> "Spline":
+        """Return the same motion, with a (joints,) offset added to every position."""
+        coefficients = self.coefficients.copy()
+        coefficients[:, :, 0] += offset
+        return Spline(self.times, coefficients, self.end + offset)
+
     def sample(self, times: FloatArray) -> FloatArray:
         """Return the (3, times, joints) positions, velocities and accelerations."""
         states = np.empty((3, len(times), len(self.end)))

@@ -17,10 +17,10 @@ from robokin_ros.geometry.transforms import rigid
 from robokin_ros.input_limits import MAX_JOINTS
 from robokin_ros.msg import Status
 from robokin_ros.nodes.common import conversions
-from robokin_ros.nodes.common.batched_subscription import BatchingSubscription
 from robokin_ros.nodes.common.joint_state_cache import JointStateCache
 from robokin_ros.nodes.common.parameters import Parameters, Setting
 from robokin_ros.nodes.common.status import status_name, status_named, status_of
+from robokin_ros.nodes.common.subscriptions import BatchingSubscription
 from support.transforms import as_matrix
 
 
@@ -76,28 +76,17 @@ def test_every_code_is_named_after_its_constant():
         assert status_named(status_name(code)).code == code
 
 
-def test_the_age_of_joints_is_that_of_the_oldest_state():
-    clock = [10.0]
-    states = JointStateCache(lambda: clock[0])
+def test_a_state_that_was_taken_is_not_changed_by_the_next_message():
+    states = JointStateCache(pytest.fail)
     states.update(JointState(name=["a", "b"], position=[1, 2]))
-    clock[0] = 13.0
-    states.update(JointState(name=["a"], position=[3], velocity=[4]))
-    assert [states.age(names) for names in ("a", "ab", "ac")] == [0, 3, np.inf]
-    assert (list(states.get("ba")), states.velocities) == ([2, 3], {"a": 4, "b": 0})
-
-
-def test_a_state_that_comes_before_a_simulated_clock_has_the_age_of_its_stamp():
-    clock = [0.0]
-    states, message = JointStateCache(lambda: clock[0]), JointState(name=["a"], position=[1])
-    message.header.stamp = conversions.to_time(10.0)
-    states.update(message)
-    clock[0] = 10.25
-    assert states.age(["a"]) == 0.25
+    taken = states.positions
+    reading = states.update(JointState(name=["a"], position=[3], velocity=[4]))
+    assert (taken, list(states.get("ba"))) == ({"a": 1, "b": 2}, [2, 3])
+    assert (reading.positions, reading.velocities) == ({"a": 3}, {"a": 4})
 
 
 def test_invented_joint_names_do_not_fill_the_memory():
-    ticks = iter(range(10**6))
-    states = JointStateCache(lambda: next(ticks))
+    states = JointStateCache(pytest.fail)
     for number in range(5 * MAX_JOINTS):
         states.update(JointState(name=["real", f"x{number}"], position=[1, 0]))
     assert len(states.positions) <= 2 * MAX_JOINTS and states.has(["real"])
@@ -124,7 +113,7 @@ def test_a_fast_topic_is_taken_in_batches_in_order_and_a_slow_one_at_once():
     with Client() as client:
         received = []
 
-        def note(message):
+        def note(message, _):
             received.append((message.data, not subscription.can_execute(None)))
 
         subscription = BatchingSubscription(client.node, Int32, "n", note, QoSProfile(depth=1000))

@@ -9,7 +9,6 @@ from control_msgs.action import FollowJointTrajectory
 from control_msgs.msg import JointTolerance, JointTrajectoryControllerState
 from control_msgs.srv import QueryTrajectoryState
 from numpy.testing import assert_allclose
-from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
 from robokin_ros.msg import Status
@@ -182,9 +181,8 @@ def test_stale_joint_states_abort_the_goal_and_refuse_the_next(sim):
     for status in (sim.result(handle).result.status, sim.move(waypoint(REST)).status):
         assert (status.code, "stale" in status.message) == (Status.NOT_READY, True)
     sim.run_for(1.5)
-    heard = sim.listen(JointState, "joint_commands")
-    sim.until(lambda: heard, "the held command, which a new listener is told")
-    assert not any(heard[-1].velocity)
+    sim.sync("trajectory_server")
+    assert not any(sim.commands[-1].velocity)
     sim.assert_smooth()
 
 

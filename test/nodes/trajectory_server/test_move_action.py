@@ -170,7 +170,7 @@ def test_random_goals_preemptions_and_cancels_each_get_one_result(bench):
 
 def test_a_restarted_emulator_resumes_in_place(bench):
     bench.emulator.stop()
-    bench.until(lambda: bench.node.count_subscribers("joint_commands") == 1)
+    bench.until(lambda: not bench.node.count_publishers("joint_states"))
     bench.sync("trajectory_server")
     bench.readings.clear()
     bench.emulator = bench.start("encoder_emulator", config=bench.robot.config.text)

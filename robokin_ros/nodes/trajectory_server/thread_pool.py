@@ -8,9 +8,10 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from robokin_ros.errors import NotReadyError
+from robokin_ros.nodes.trajectory_server.runner import SHUTTING_DOWN
 
 
-class Workers:
+class ThreadPool:
     """A few threads. Their results are delivered on the executor's thread."""
 
     def __init__(self, node: Node, count: int) -> None:
@@ -27,7 +28,7 @@ class Workers:
             job.add_done_callback(self._wake)
             await done
         if self._is_closed:
-            raise NotReadyError("the trajectory server is shutting down")
+            raise NotReadyError(SHUTTING_DOWN)
         return job.result()
 
     def close(self) -> None:

@@ -4,25 +4,12 @@ import support.ros  # noqa: F401
 
 import pytest
 from action_msgs.msg import GoalStatus
-from control_msgs.msg import JointTrajectoryControllerState
 from numpy.testing import assert_allclose
 
 from robokin_ros.msg import Status
-from support.moving import Bench, waypoint
-from support.processes import ROOT
+from support.moving import Bench, start_controller, waypoint
 
 ARM = ("torso", "right_shoulder", "right_elbow")
-
-
-def start_controller(bench):
-    """Its joints are in another order than the robot's, so that a mix-up shows."""
-    joints = ", ".join(reversed(bench.names))
-    arguments = ["-r", f"__ns:={bench.namespace}", "-p", f"joints:=[{joints}]"]
-    process = bench.run(ROOT / "test/support/trajectory_controller.py", "--ros-args", *arguments)
-    states = bench.listen(JointTrajectoryControllerState, "arm_controller/controller_state")
-    bench.until(lambda: states or not process.running, "the controller")
-    assert process.running, process.output
-    return process
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +18,6 @@ def bench():
         bench.start("encoder_emulator", config=bench.robot.config.text)
         bench.controller = start_controller(bench)
         bench.wait_until_ready()
-        bench.until(lambda: bench.move(waypoint([0, 0, 0])).status.code == Status.OK)
         yield bench
 
 
@@ -72,6 +58,14 @@ def test_a_rejection_by_the_controller_is_relayed(bench):
     status = bench.move(waypoint([0.5, 0, 0])).status
     bench.set_parameters("arm_controller", active=True)
     assert (status.code, "arm_controller rejected" in status.message) == (Status.FAILED, True)
+
+
+def test_a_controller_that_accepts_a_goal_and_hangs_times_out(bench):
+    bench.set_parameters("arm_controller", hangs=True)
+    status = bench.move(waypoint([0.1, 0.1, 0])).status
+    bench.set_parameters("arm_controller", hangs=False)
+    assert (status.code, "arm_controller timed out" in status.message) == (Status.FAILED, True)
+    assert bench.move(waypoint([0.1, 0.1, 0])).status.code == Status.OK
 
 
 def test_a_controller_that_dies_or_is_missing_is_named(bench):

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from robokin_ros.action import Move
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
+from robokin_ros.control.preemption import Handover, Preemption, plan_from_rest, preempt
 from robokin_ros.errors import InputError
 from robokin_ros.nodes.common.conversions import floats
 from robokin_ros.nodes.common.robot_node import RobotNode
@@ -36,10 +35,15 @@ class MoveRequest:
         numbered = enumerate(goal.waypoints, 1)
         return cls(goal, chain, [_read_waypoint(node, chain, *each) for each in numbered])
 
-    @property
-    def starts_from_rest(self) -> bool:
-        """Whether a running motion has to stop first."""
-        return self.goal.path == "line" or bool(self.chain.locked)
+    def preempt(self, handover: Handover) -> Preemption:
+        """Plan the motion that takes over from the active command."""
+        from_rest = self.goal.path == "line" or bool(self.chain.locked)
+        return preempt(handover, self._plan_from_robot, self._speed, from_rest=from_rest)
+
+    def preview(self, handover: Handover) -> Trajectory:
+        """Plan as if the robot rested where it is commanded to be."""
+        position = handover.command.state_at(handover.time)[0]
+        return plan_from_rest(handover, position, self._plan_from_robot, self._speed)
 
     def plan(self, start: Any, chain: Chain | None = None) -> Trajectory:
         """Plan from a start given for the chain's joints."""
@@ -51,14 +55,16 @@ class MoveRequest:
             profile=goal.profile or "quintic",
             path=goal.path or "joint",
             duration=goal.duration,
-            speed=goal.speed or 1.0,
+            speed=self._speed,
         )
 
-    def plan_from_robot(self, positions: FloatArray, velocities: FloatArray) -> Trajectory:
-        """Plan from the state of all the robot's joints, clamped into the limits."""
-        robot = self.chain.robot
-        positions = np.clip(positions, robot.lower, robot.upper)
-        joints = [robot.joint_names.index(name) for name in self.chain.joint_names]
+    @property
+    def _speed(self) -> float:
+        return float(self.goal.speed or 1.0)
+
+    def _plan_from_robot(self, positions: FloatArray, velocities: FloatArray) -> Trajectory:
+        """Plan from the state of all the robot's joints."""
+        joints = [self.chain.robot.joint_names.index(name) for name in self.chain.joint_names]
         start = Waypoint(positions[joints], velocities=velocities[joints])
         return self.plan(start, None if self.goal.plan_only else self._chain_locked_at(positions))
 

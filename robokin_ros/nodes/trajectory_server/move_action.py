@@ -1,0 +1,170 @@
+"""The `move` action: plans beside the executor, then gives the plan to the state machine."""
+
+from functools import partial
+from time import monotonic
+
+import numpy as np
+from rclpy.action.server import ServerGoalHandle
+from trajectory_msgs.msg import JointTrajectory
+
+from robokin_ros.action import Move
+from robokin_ros.control.events import Feedback, Goal, Source, TerminalState
+from robokin_ros.control.preemption import Handover, Preemption
+from robokin_ros.errors import NotReadyError, PlanningError
+from robokin_ros.msg import Status
+from robokin_ros.nodes.common.actions import close, serve_action
+from robokin_ros.nodes.common.conversions import floats, to_time
+from robokin_ros.nodes.common.robot_node import LATCHED, RobotNode
+from robokin_ros.nodes.common.status import status_named, status_of
+from robokin_ros.nodes.trajectory_server.constraints import default_tolerances
+from robokin_ros.nodes.trajectory_server.controller_client import ControllerClient
+from robokin_ros.nodes.trajectory_server.move_request import MoveRequest, result_of
+from robokin_ros.nodes.trajectory_server.runner import TRANSIENT_TIMEOUT, Runner
+from robokin_ros.nodes.trajectory_server.thread_pool import ThreadPool
+
+_PLANNING_TIME = 0.05  # [s] for which the running motion goes on, at the first try
+_MAX_EXTRA_TIME = 10.0  # [s] added at a further try; the clock may have jumped meanwhile
+_FIRST_READING_TIMEOUT = 10.0  # [s] of wall time
+_STATUS_NAMES = {
+    TerminalState.ARRIVED: "ok",
+    TerminalState.CANCELED: "canceled",
+    TerminalState.PREEMPTED: "preempted",
+    TerminalState.NOT_READY: "not_ready",
+}
+
+
+class MoveAction:
+    """Accepts every goal, since a rejection carries no reason, and aborts the bad ones."""
+
+    def __init__(self, node: RobotNode, runner: Runner, client: ControllerClient | None) -> None:
+        self._node, self._runner, self._controller = node, runner, client
+        # Apart, so that no number of plan_only goals can delay a real one.
+        self._planners, self._previewers = ThreadPool(node, 4), ThreadPool(node, 1)
+        self._plans = node.create_publisher(JointTrajectory, "~/planned_trajectory", LATCHED)
+        self._server = serve_action(
+            node, Move, "move", self._execute, cancel_callback=runner.on_cancel
+        )
+
+    def close(self) -> None:
+        """Abort the goals that are still being planned."""
+        self._planners.close()
+        self._previewers.close()
+
+    async def _execute(self, handle: ServerGoalHandle) -> Move.Result:
+        try:
+            result = await (self._preview if handle.request.plan_only else self._move)(handle)
+        except Exception as error:
+            result = Move.Result(status=status_of(error))
+            if isinstance(error, NotReadyError) and handle.is_cancel_requested:
+                result = _without_motion("canceled", "the goal had not started")
+            if isinstance(error, PlanningError):
+                result.shortest_duration = float(error.shortest_duration)
+        close(handle, succeeded=result.status.code == Status.OK)
+        return result
+
+    async def _read(self, handle: ServerGoalHandle, pool: ThreadPool) -> MoveRequest:
+        """Read a goal, and wait for the first joint states if it needs them.
+
+        Reading can be slow too: it prepares the chain, and may wait for TF.
+        """
+        node, deadline = self._node, monotonic() + _FIRST_READING_TIMEOUT
+        while True:
+            with self._runner.event():
+                may_wait = node.awaits_joint_states and monotonic() < deadline
+            try:
+                request = await pool.run(partial(MoveRequest.read, node, handle.request))
+                self._require_robot_of(request)
+                if not request.goal.start and not node.joint_states.has(request.chain.joint_names):
+                    node.joint_states.get(request.chain.joint_names)  # Raises, naming the joints.
+            except NotReadyError:
+                if not may_wait or handle.is_cancel_requested:
+                    raise
+                await self._runner.pause()
+            else:
+                return request
+
+    def _require_robot_of(self, request: MoveRequest) -> None:
+        if request.chain.robot is not self._node.robot:
+            raise NotReadyError("the robot description changed while the goal was planned")
+
+    async def _handover(
+        self, handle: ServerGoalHandle, request: MoveRequest, deadline: float, planning_time: float
+    ) -> Handover:
+        """Return what to plan from, once the state of the goal's joints can be trusted."""
+        await self._runner.until_ready(
+            request.chain.joint_names,
+            lambda: handle.is_cancel_requested or monotonic() > deadline,
+            to_move=not request.goal.plan_only,
+        )
+        self._require_robot_of(request)
+        with self._runner.event() as now:
+            return self._runner.machine.handover(now, planning_time)
+
+    async def _preview(self, handle: ServerGoalHandle) -> Move.Result:
+        request = await self._read(handle, self._previewers)
+        plan = partial(request.plan, request.goal.start)
+        if not request.goal.start:
+            handover = await self._handover(handle, request, monotonic() + TRANSIENT_TIMEOUT, 0.0)
+            plan = partial(request.preview, handover)
+        result = await self._previewers.run(lambda: result_of(plan()))
+        if handle.is_cancel_requested:
+            return _without_motion("canceled", "the goal was still being planned")
+        result.status = status_named("ok", "planned")
+        return result
+
+    async def _move(self, handle: ServerGoalHandle) -> Move.Result:
+        """Plan from where the robot will soon be; if that moment is missed, look further ahead."""
+        runner, number = self._runner, next(self._runner.numbers)
+        request = await self._read(handle, self._planners)
+        if self._controller:
+            await self._controller.until_running(lambda: handle.is_cancel_requested)
+        tolerances = default_tolerances(self._node, request.chain.robot.joint_names)
+        goal = Goal(number, Source.PLANNER, tuple(request.chain.joint_names), tolerances)
+        deadline, planning_time = monotonic() + TRANSIENT_TIMEOUT, _PLANNING_TIME
+        while True:
+            handover = await self._handover(handle, request, deadline, planning_time)
+            began = self._node.now()
+            preemption, result = await self._planners.run(partial(_plan, request, handover))
+            if handle.is_cancel_requested:
+                return _without_motion("canceled", "the goal was still being planned")
+            self._require_robot_of(request)
+            with runner.event() as now:
+                if runner.machine.start(now, goal, preemption):
+                    ending = runner.follow(goal, handle, partial(_report, handle, preemption))
+                    start = runner.machine.due() + preemption.delay
+                    break
+            planning_time += 1.5 * min(max(now - began, 0.0), _MAX_EXTRA_TIME)
+
+        if not ending.done():
+            self._announce(result.trajectory, start)
+        state, message = await ending
+        result.status = status_named(_STATUS_NAMES.get(state, "failed"), message)
+        return result
+
+    def _announce(self, trajectory: JointTrajectory, start: float) -> None:
+        """Publish a plan with its start. The result's copy has no stamp, so it can be sent on."""
+        stamped = JointTrajectory(joint_names=trajectory.joint_names, points=trajectory.points)
+        stamped.header.stamp = to_time(start)
+        self._plans.publish(stamped)
+
+
+def _plan(request: MoveRequest, handover: Handover) -> tuple[Preemption, Move.Result]:
+    preemption = request.preempt(handover)
+    return preemption, result_of(preemption.trajectory)
+
+
+def _report(handle: ServerGoalHandle, preemption: Preemption, feedback: Feedback) -> None:
+    """Send feedback, with the command in the terms of the plan."""
+    goal, elapsed, tracking = feedback
+    desired = (tracking.desired[0] - preemption.handover.offset)[preemption.joints]
+    message = Move.Feedback(
+        progress=float(np.clip(elapsed / goal.duration, 0, 1)),
+        joint_names=list(goal.joint_names),
+        desired=floats(desired),
+        actual=floats(tracking.actual[0, preemption.joints]),
+    )
+    handle.publish_feedback(message)
+
+
+def _without_motion(status: str, message: str) -> Move.Result:
+    return Move.Result(status=status_named(status, message))
