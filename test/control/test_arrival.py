@@ -1,0 +1,45 @@
+"""What counts as arrived, for drives that are slow or late."""
+
+import numpy as np
+import pytest
+
+from robokin_ros.control.events import TerminalState
+from support.motion_rig import Rig
+from support.plant import Plant
+
+
+def ending_of(plant, each_tick=lambda: None):
+    rig = Rig(plant, period=0.02)
+    rig.run_until(lambda: rig.reading is not None, 5)
+    rig.machine.settings.joint_states_timeout = 0.0
+    record = rig.move((0,), np.array([0.5, 0.0, 0.0]))
+    rig.run_until(lambda: each_tick() or record.ending, 30)
+    return record.ending
+
+
+def plant(sag=0.0, delay=0.0):
+    return Plant([0, 0, 0], sag, noise=0.0, delay=delay, drop=0.0, wraps=False, seed=0)
+
+
+@pytest.mark.parametrize(
+    ("sag", "message"),
+    [(0.0009, "arrived"), (0.04, "the motion is over, but turn reads 0.04 rad off its goal")],
+)
+def test_the_message_says_how_far_off_a_joint_is(sag, message):
+    assert ending_of(plant(sag)) == (TerminalState.ARRIVED, message)
+
+
+def test_readings_that_come_seconds_late_are_waited_for():
+    assert ending_of(plant(delay=2.5)) == (TerminalState.ARRIVED, "arrived")
+
+
+def test_a_slow_drive_is_waited_for_while_it_gains_on_the_goal():
+    slow, true = plant(), np.zeros(3)
+
+    def creep():
+        """A time constant of 2 s."""
+        true[:] += (slow.position - true) * 0.01
+        slow.offset = true - slow.position
+
+    assert ending_of(slow, creep).state is TerminalState.ARRIVED
+    assert true[0] == pytest.approx(0.5, abs=0.05)
