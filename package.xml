@@ -49,6 +49,9 @@
   <exec_depend>python3-typer</exec_depend>
 
   <test_depend>ament_cmake_pytest</test_depend>
+  <test_depend>controller_manager</test_depend>
+  <test_depend>joint_state_broadcaster</test_depend>
+  <test_depend>joint_trajectory_controller</test_depend>
   <test_depend>launch_pytest</test_depend>
   <test_depend>moveit_msgs</test_depend>
   <test_depend>python3-hypothesis</test_depend>
