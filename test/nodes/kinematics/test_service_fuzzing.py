@@ -111,4 +111,7 @@ def test_get_jacobian(stack, fields):
 def test_joint_states(stack, name, position, velocity):
     message = JointState(name=name, position=position, velocity=velocity)
     stack.publisher(JointState, "joint_states").publish(message)
-    ask(stack, SolveFK, "solve_fk", {})
+    ask(stack, SolveFK, "solve_fk", {"joints": ARM.home.tolist()})
+    status = stack.call(SolveFK, "solve_fk").status
+    # The emulator publishes too, so a well-formed message may disagree with it.
+    assert status.code == Status.OK or "two publishers of joint_states disagree" in status.message

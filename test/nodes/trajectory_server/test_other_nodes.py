@@ -69,13 +69,14 @@ def test_sliders_that_appear_stop_a_move_smoothly(bench):
 
 
 def test_publishers_that_agree_or_name_other_joints_are_welcome(bench):
-    truth = bench.listen(JointState, "true_joint_states")
-    bench.until(lambda: truth)
-    publish(bench, "joint_states", 0.1, lambda: truth[-1])
+    # With a longer queue, the copies of a busy test would fall behind, and so really disagree.
+    copies = bench.publisher(JointState, "joint_states")
+    copier = bench.node.create_subscription(JointState, "true_joint_states", copies.publish, 1)
     publish(bench, "joint_states", 0.03, lambda: JointState(name=["finger"], position=[0.3]))
     publish(bench, "joint_commands", 0.03, lambda: JointState(name=["finger"], position=[0.3]))
     for goal in ([1.5, 0.3, 0], [0.8, 0, 0.2]):
         assert bench.move(waypoint(goal), duration=3.0).status.message == "arrived"
+    bench.node.destroy_subscription(copier)
 
 
 def test_another_commander_stops_a_move_and_keeps_the_joint_until_it_is_quiet(bench):
