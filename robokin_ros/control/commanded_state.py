@@ -7,7 +7,12 @@ from robokin_ros.control.clock import MotionClock
 from robokin_ros.control.command import Command
 from robokin_ros.control.events import Tracking
 from robokin_ros.control.measured_state import MeasuredState
-from robokin_ros.control.settings import Settings, at_least_two_steps, default_arrival_tolerance
+from robokin_ros.control.settings import (
+    SETTLED,
+    Settings,
+    at_least_two_steps,
+    default_arrival_tolerance,
+)
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.motion_limits import Limits
 
@@ -88,7 +93,9 @@ class CommandedState:
     def current(self) -> Command:
         """Return what a new motion continues from: the command, or where others put a joint."""
         measured, limits = self.measured, self.limits
-        sag = self.steady_error * (np.abs(self.steady_error) <= self.following_tolerance)
+        # A smaller error may be that of a reading that lagged, and a larger one is no sag.
+        size = np.abs(self.steady_error)
+        sag = self.steady_error * ((size > SETTLED) & (size <= self.following_tolerance))
         found = measured.position - sag
         found = np.where(
             limits.excess(found) <= _ROUNDING, found.clip(limits.lower, limits.upper), found

@@ -6,10 +6,9 @@ from robokin_ros.arrays import BoolArray, FloatArray
 from robokin_ros.control.clock import MotionClock
 from robokin_ros.control.commanded_state import CommandedState
 from robokin_ros.control.events import Ending, Goal, Source, TerminalState
-from robokin_ros.control.settings import Settings
+from robokin_ros.control.settings import SETTLED, Settings
 
 _DWELL_TICKS = 2.5  # The last command takes this long to come back as a reading.
-_SETTLED = 1e-3  # [rad or m]
 _SETTLING_TIME = 1.0  # [s]
 _GIVE_UP_TIME = 1.5  # [s] after the last gain on the goal; longer, so that noise does not decide
 _GAIN = 0.1  # Of the arrival tolerance.
@@ -37,7 +36,7 @@ class GoalMonitor:
 
     def is_settled(self, error: FloatArray) -> bool:
         """Whether the driven joints read their command, or have had the time to."""
-        is_there = (np.abs(error[0]) <= _SETTLED) & self.fresh
+        is_there = (np.abs(error[0]) <= SETTLED) & self.fresh
         is_over = is_there[self._commanded.driven].all() or self._waited > _SETTLING_TIME
         return self.has_dwelt and bool(is_over)
 
@@ -72,7 +71,7 @@ class GoalMonitor:
         if not self.fresh[joints].all():
             message = "joint_states has been silent since the motion ended; check the arm's driver"
             return Ending(TerminalState.NOT_READY, message) if is_late else None
-        if (distance <= np.minimum(tolerance, _SETTLED)).all():
+        if (distance <= np.minimum(tolerance, SETTLED)).all():
             return self._arrived(distance)
         is_off = distance > tolerance
         measured_at = self._measured.measured_at[joints].min()
@@ -94,7 +93,7 @@ class GoalMonitor:
 
     def _arrived(self, distance: FloatArray) -> Ending:
         worst = int(distance.argmax())
-        message = self._reads_off(distance, worst) if distance[worst] > _SETTLED else "arrived"
+        message = self._reads_off(distance, worst) if distance[worst] > SETTLED else "arrived"
         return Ending(TerminalState.ARRIVED, message)
 
     def _reads_off(self, distance: FloatArray, joint: int) -> str:

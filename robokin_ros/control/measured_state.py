@@ -8,6 +8,7 @@ import numpy as np
 from robokin_ros.arrays import BoolArray, FloatArray
 from robokin_ros.control.clock import MotionClock
 from robokin_ros.control.events import Reading
+from robokin_ros.control.settings import SILENCE
 from robokin_ros.trajectory.motion_limits import Limits
 
 OVERTRAVEL = 0.5  # [rad]; a reading that is less far beyond a limit may really be there
@@ -15,7 +16,6 @@ _NEAR = 1.0  # [rad] from where a joint is expected, for a reading to count as w
 _LIMIT_MARGIN = 0.1  # [rad]; a reading may wrap just at a limit of ±π
 _MAX_SPEED = 20.0  # [rad/s or m/s] for a joint with no velocity limit, or a nominal one
 _MAX_LATENCY = 10.0  # [s]; an older stamp comes from another clock
-_SILENCE = 0.25  # [s] after which another publisher counts as a restarted driver
 _NOISE_GAIN, _NOISE_FLOOR = 0.1, 1e-3  # Of the running mean; [rad or m] by which it can start.
 _NOISE_PEAK = 6.0  # The largest change that noise explains, over the mean one.
 
@@ -41,6 +41,8 @@ class MeasuredState:
         self.angular = np.array([unit == "rad" for unit in limits.units], dtype=bool)
         self._command = np.full(size, np.nan)
         self._mean_change = np.zeros(size)
+        # The publisher before the present one, and its last positions.
+        self._interrupted, self._interrupted_at = self.publisher, self.position
 
     @property
     def position(self) -> FloatArray:
@@ -77,13 +79,18 @@ class MeasuredState:
         """Take in a reading, given the (joints,) present command; NaN where there is none."""
         reported, before = self.by_joint(reading.positions), self.position
         given, uptime = ~np.isnan(reported), self._clock.uptime
+        is_other = given & (self.publisher != reading.publisher)
+        is_back = is_other & (self._interrupted == reading.publisher)
         # A driver that restarts has forgotten the turns, so its readings are taken as they are.
-        restarted = given & (self.publisher != reading.publisher) & (self.silence > _SILENCE)
+        restarted = is_other & ~is_back & (self.silence > SILENCE)
+        last = np.where(is_back, self._interrupted_at, before)
+        self._interrupted = np.where(is_other, self.publisher, self._interrupted)
+        self._interrupted_at = np.where(is_other, before, self._interrupted_at)
         reported = np.where(given, reported, self.reported)
         self.turns = np.where(restarted, 0.0, self.turns)
         reach = self.reach(reading)
         travel = np.nan_to_num(command - self._command).clip(-reach, reach)
-        self.turns = self._unwrap(reported, np.where(restarted, np.nan, before + travel), command)
+        self.turns = self._unwrap(reported, np.where(restarted, np.nan, last + travel), command)
         self.reported = reported
 
         at_rest = given & ~(np.abs(command - self._command) > 0) & (not reading.disagreements)

@@ -79,7 +79,8 @@ def preempt(handover: Handover, planner: Planner, speed: float, *, from_rest: bo
     if velocity.any() and not from_rest:
         with suppress(PlanningError):
             trajectory = planner(_inside(position, handover), velocity)
-            if handover.limits.excess(position)[_joints(trajectory, handover)].max() <= _ROUNDING:
+            joints = handover.limits.indices(trajectory.joint_names)
+            if handover.limits.excess(position)[joints].max() <= _ROUNDING:
                 return _with_trajectory(handover, braking, trajectory, 0.0)
     delay = max((motion.spline.duration for motion in braking.motions), default=0.0)
     rest, _, _ = braking.state_at(np.inf)
@@ -94,7 +95,7 @@ def plan_from_rest(
     """Plan from a (joints,) command. A joint beyond a limit first returns gently to that limit."""
     inside = _inside(position, handover)
     trajectory = planner(inside, np.zeros_like(position))
-    joints = _joints(trajectory, handover)
+    joints = handover.limits.indices(trajectory.joint_names)
     if handover.limits.excess(position)[joints].max() <= _ROUNDING:
         return trajectory
     start, limits = (position - handover.offset)[joints], handover.limits.subset(joints)
@@ -111,15 +112,11 @@ def _inside(position: FloatArray, handover: Handover) -> FloatArray:
     return position.clip(handover.limits.lower, handover.limits.upper) - handover.offset
 
 
-def _joints(trajectory: Trajectory, handover: Handover) -> IntArray:
-    return np.array([handover.limits.names.index(name) for name in trajectory.joint_names])
-
-
 def _with_trajectory(
     handover: Handover, braking: Command, trajectory: Trajectory, delay: float
 ) -> Preemption:
     """Add the trajectory to a braking command, followed by a stop if it ends with a velocity."""
-    joints = _joints(trajectory, handover)
+    joints = handover.limits.indices(trajectory.joint_names)
     spline = trajectory.spline.shifted(handover.offset[joints])
     motions = [JointMotion(joints, spline, delay, trajectory.times)]
     position, velocity, _ = spline.state_at(trajectory.duration)

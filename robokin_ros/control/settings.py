@@ -9,6 +9,8 @@ from robokin_ros.model.tree import Joint
 
 STALL = 0.1  # [s] by which a tick may be late before the motion waits for it
 SIMULATED_STALL = 0.3  # [s]; a simulator may advance its clock only ten times a second
+SETTLED = 1e-3  # [rad or m] from its command, at which a joint counts as being there
+SILENCE = 0.25  # [s] without a reading, after which a driver may be down
 _ARRIVAL = {"rad": 0.05, "m": 0.01}
 
 

@@ -149,7 +149,7 @@ class MotionStateMachine:
         if not self._admit(goal, self._fault(goal.joint_names)):
             return
         current, time = self._commanded.current(), self._clock.time
-        joints = np.array([self._limits.names.index(name) for name in goal.joint_names])
+        joints = self._limits.indices(goal.joint_names)
         state = current.state_at(time)[:, joints]
         spline = trajectory.spline_from(state, age, self._continuous[joints])
         command = current.braking(time, self._limits).with_motions(JointMotion(joints, spline))
@@ -312,8 +312,7 @@ class MotionStateMachine:
         joints = np.flatnonzero(commanded.driven & (tolerance > 0) & (np.abs(error) > tolerance))
         if len(joints):
             start = self._sent[0]
-            end = commanded.measured.position - commanded.steady_error
-            end = end.clip(np.minimum(limits.lower, start), np.maximum(limits.upper, start))
+            end = limits.clip(commanded.measured.position - commanded.steady_error, start)
             motion = move_gently(start[joints], end[joints], limits.subset(joints))
             commanded.start(Command(self._clock.time, start, (JointMotion(joints, motion),)))
             self._enter(State.STOPPING)

@@ -32,10 +32,7 @@ def brake(position: FloatArray, velocity: FloatArray, limits: Limits) -> Spline:
     elapsed = np.minimum(knots[:, None], stop_times)
     velocities = velocity * (1 - elapsed / stop_times)
     positions = position + (velocity + velocities) / 2 * elapsed
-    # The shortest stop must not end beyond a limit either.
-    positions = positions.clip(
-        np.minimum(limits.lower, position), np.maximum(limits.upper, position)
-    )
+    positions = limits.clip(positions, position)  # Even the shortest stop may end beyond a limit.
     accelerations = np.where(elapsed < stop_times, -velocity / stop_times, 0)
     durations = np.diff(knots)[:, None]
     coefficients = np.zeros((len(durations), len(position), COEFFICIENT_COUNT))

@@ -1,5 +1,6 @@
 """Position, velocity and acceleration limits, checked over a whole motion."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -51,6 +52,10 @@ class Limits:
         arrays = (owner.lower, owner.upper, owner.velocity_limits, owner.acceleration_limits)
         return cls(names, units, *arrays)
 
+    def indices(self, names: Iterable[str]) -> IntArray:
+        """Return where the joints with these names stand."""
+        return np.array([self.names.index(name) for name in names])
+
     def subset(self, joints: IntArray) -> "Limits":
         """Return the limits of the joints with these indices."""
         names, units = (tuple(each[joint] for joint in joints) for each in (self.names, self.units))
@@ -81,6 +86,10 @@ class Limits:
     def excess(self, position: FloatArray) -> FloatArray:
         """Return how far [rad or m] each of (joints,) positions lies beyond its limits, or 0."""
         return self._excess(position, position).clip(0)
+
+    def clip(self, positions: FloatArray, start: FloatArray) -> FloatArray:
+        """Keep (..., joints) positions within the limits, or no further out than a start is."""
+        return positions.clip(np.minimum(self.lower, start), np.maximum(self.upper, start))
 
     def state_violation(self, states: FloatArray) -> tuple[int, str] | None:
         """Return which of the (3, count, joints) states is first beyond a limit, and how."""

@@ -39,6 +39,7 @@ class _Request:
         first_point: Its motion time [s]. Before that, the controller leads in as it sees fit.
         heard_at: The uptime [s] of the last word about it, or else of its sending.
         heard_now: The same on the caller's clock, which also shows a stall.
+        reported_at: When its latest feedback was written [s], or else when it was sent.
         leads_in: Whether the controller has yet to reach that point, which it may do late.
         must_stop: It is to be stopped as soon as it has been accepted.
         desired: The (joints,) positions in the latest feedback.
@@ -51,6 +52,7 @@ class _Request:
     is_stamped: bool
     heard_at: float
     heard_now: float
+    reported_at: float
     is_braking: bool
     leads_in: bool = False
     is_accepted: bool = False
@@ -175,7 +177,10 @@ class ExternalController(Backend):
         request.desired, request.heard_at, request.heard_now = desired, clock.uptime, clock.now
         request.feedbacks += 1
         self._gives_feedback, joints = True, commanded.driven & np.isfinite(desired)
-        time = clock.from_caller(stamp) if abs(clock.now - stamp) < FRESH else clock.time
+        # Feedback that waited in a queue is old too, but unlike another clock's it follows on.
+        is_our_clock = min(request.reported_at, clock.now) - FRESH < stamp < clock.now + FRESH
+        request.reported_at = stamp if is_our_clock else clock.now
+        time = clock.from_caller(request.reported_at)
         if not joints.any() or time <= request.first_point:
             return
         tolerance = commanded.following_tolerance[joints]
@@ -231,7 +236,7 @@ class ExternalController(Backend):
             stamp = clock.to_caller(command.start + times[0])
         number, first_point = next(self._numbers), command.start + times[0] if stamp else -np.inf
         self._request = _Request(
-            number, first_point, bool(stamp), clock.uptime, clock.now, is_braking
+            number, first_point, bool(stamp), clock.uptime, clock.now, clock.now, is_braking
         )
         self._request.leads_in = bool(stamp) and times[0] >= 0
         self._open.add(number)

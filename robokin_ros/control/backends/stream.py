@@ -7,8 +7,7 @@ import numpy as np
 from robokin_ros.arrays import BoolArray
 from robokin_ros.control.backends.base import Backend
 from robokin_ros.control.events import Reading, Setpoint
-
-_SILENCE = 0.25  # [s], and three periods, after which the emulator may be down
+from robokin_ros.control.settings import SILENCE
 
 
 @dataclass(eq=False)
@@ -81,7 +80,7 @@ class CommandStream(Backend):
             commanded.pin(joints & commanded.measured.heard)
 
     def _is_silent(self) -> BoolArray:
-        return self._commanded.measured.silence > _SILENCE + 3 * self._settings.period
+        return self._commanded.measured.silence > SILENCE + 3 * self._settings.period
 
     def _may_restore(self) -> bool:
         """Whether the emulator is down or is elsewhere, and it is not a second publisher's word."""

@@ -24,6 +24,7 @@ from robokin_ros.nodes.common.robot_node import RobotNode
 from robokin_ros.nodes.common.subscriptions import PolledSubscription
 from robokin_ros.nodes.common.trajectory_conversions import to_joint_trajectory
 from robokin_ros.nodes.trajectory_server.runner import Runner
+from robokin_ros.trajectory.motion_limits import Limits
 
 _ACTION = "/follow_joint_trajectory"
 _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -105,7 +106,7 @@ class ControllerClient:
 
     def _send(self, output: SendTrajectory) -> None:
         request, names, command, times, stamp = output
-        joints = [self._runner.machine.robot.joint_names.index(name) for name in names]
+        joints = Limits.of(self._runner.machine.robot).indices(names)
         try:
             trajectory = to_joint_trajectory(
                 names, times - times[0], lambda t: command.sample(t + times[0])[:, :, joints]

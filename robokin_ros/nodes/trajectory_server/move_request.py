@@ -12,6 +12,7 @@ from robokin_ros.nodes.common.conversions import floats
 from robokin_ros.nodes.common.robot_node import RobotNode
 from robokin_ros.nodes.common.trajectory_conversions import to_joint_trajectory
 from robokin_ros.trajectory import Trajectory, Waypoint, plan
+from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.request import check_count, waypoint_name
 
 _AT_LOCKED_VALUE = 1e-3  # [rad or m]
@@ -64,7 +65,7 @@ class MoveRequest:
 
     def _plan_from_robot(self, positions: FloatArray, velocities: FloatArray) -> Trajectory:
         """Plan from the state of all the robot's joints."""
-        joints = [self.chain.robot.joint_names.index(name) for name in self.chain.joint_names]
+        joints = Limits.of(self.chain.robot).indices(self.chain.joint_names)
         start = Waypoint(positions[joints], velocities=velocities[joints])
         return self.plan(start, None if self.goal.plan_only else self._chain_locked_at(positions))
 
