@@ -31,8 +31,8 @@ class GoalMonitor:
 
     @property
     def fresh(self) -> BoolArray:
-        """Which joints have been measured since the command came to rest."""
-        return self._measured.measured_at > self._since
+        """Which joints have been measured since the command came to rest and could take effect."""
+        return self._measured.measured_at > self._since + self._settings.period / 2
 
     def is_settled(self, error: FloatArray) -> bool:
         """Whether the driven joints read their command, or have had the time to."""

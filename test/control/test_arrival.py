@@ -33,6 +33,17 @@ def test_readings_that_come_seconds_late_are_waited_for():
     assert ending_of(plant(delay=2.5)) == (TerminalState.ARRIVED, "arrived")
 
 
+def test_a_reading_that_lags_at_the_end_is_not_taken_for_sag():
+    rig = Rig(plant(), period=0.02)
+    rig.await_reading()
+    rig.plant.offset = np.array([-5e-4, 0.0, 0.0])
+    record = rig.move((0,), np.array([0.5, 0.0, 0.0]))
+    rig.run_until(lambda: record.ending and rig.is_idle, 30)
+    rig.plant.offset = 0.0
+    rig.push(np.array([-1.0, 0.0, 0.0]))
+    assert rig.machine.tracking(rig.now).desired[0, 0] == rig.plant.position[0]
+
+
 def test_a_slow_drive_is_waited_for_while_it_gains_on_the_goal():
     slow, true = plant(), np.zeros(3)
 

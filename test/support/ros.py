@@ -28,6 +28,8 @@ from robokin_ros.nodes.common import fast_dds
 from robokin_ros.standalone.environment import prepare_ros
 from support.processes import TIMEOUT, Process, wait_until
 
+PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
+
 
 def _claim_domain():
     """Return a DDS domain that no other test run holds. The lock lasts as long as this process."""
@@ -56,6 +58,11 @@ def _shut_down():
     for client in list(_open_clients):
         client.close()
     rclpy.try_shutdown()
+
+
+def require_fast_dds():
+    if not rclpy.get_rmw_implementation_identifier().startswith("rmw_fastrtps"):
+        pytest.skip("needs Fast DDS")
 
 
 def _qos(latched):

@@ -115,6 +115,8 @@ class ControllerClient:
             self._answer(request, Answer.ABORTED, f"no trajectory: {error}")
             return
         trajectory.header.stamp = to_time(stamp)
+        # A controller holds the last point, so rounding must not leave a velocity in it.
+        trajectory.points[-1].velocities = [0.0] * len(names)
         self._replies[request] = reply = self._client.send_goal_async(
             FollowJointTrajectory.Goal(trajectory=trajectory), partial(self._on_feedback, request)
         )

@@ -133,13 +133,11 @@ class TrajectoryServer(RobotNode):
 
     def _on_arrival_tolerance(self, tolerance: float) -> None:
         self._motion_settings.arrival_tolerance = tolerance
-        if self._move:
-            self._runner.machine.settings.arrival_tolerance = tolerance
 
     def _machine_for(self, robot: Robot) -> MotionStateMachine:
         steps = np.array([drive_of(robot, name).step for name in robot.joint_names])
-        settings = replace(self._motion_settings, encoder_steps=steps)
-        return MotionStateMachine(robot, settings, self.now())
+        self._motion_settings = replace(self._motion_settings, encoder_steps=steps)
+        return MotionStateMachine(robot, self._motion_settings, self.now())
 
     def _abort(self, reason: str) -> None:
         if self._move:

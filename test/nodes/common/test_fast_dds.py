@@ -5,7 +5,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-from support.ros import Client
+from support.ros import PROFILES, Client, require_fast_dds
 
 import pytest
 import rclpy
@@ -17,13 +17,10 @@ from robokin_ros.srv import SolveFK
 from support.models import save
 from support.processes import wait_until
 
-PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
-
 
 @pytest.fixture
 def client():
-    if not rclpy.get_rmw_implementation_identifier().startswith("rmw_fastrtps"):
-        pytest.skip("needs Fast DDS")
+    require_fast_dds()
     with Client() as made:
         yield made
 

@@ -4,10 +4,9 @@ import os
 import signal
 import time
 
-from support.ros import Client
+from support.ros import PROFILES, Client, require_fast_dds
 
 import pytest
-import rclpy
 from action_msgs.srv import CancelGoal
 from rcl_interfaces.srv import ListParameters
 from std_srvs.srv import Trigger
@@ -15,7 +14,6 @@ from std_srvs.srv import Trigger
 from robokin_ros.action import Move
 from support.models import save
 
-PROFILES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 PROFILE = '<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">{}</profiles>'
 SHORT_LEASE = """<participant profile_name="brief" is_default_profile="true"><rtps>
 <defaultUnicastLocatorList><locator><udpv4/></locator></defaultUnicastLocatorList>
@@ -97,6 +95,10 @@ def wait_for(futures):
         rclpy.spin_once(node)
 
 wait_for(call_all(1))
+if then == "waits":
+    # Fast DDS never discovers anew a program that still sends the heartbeats of its last discovery.
+    # They come each second until they are acknowledged, and nothing shows when that is.
+    time.sleep(3)
 print("ready", flush=True)
 signal.sigwait([signal.SIGUSR1])
 futures = call_all(int(count))
@@ -111,8 +113,7 @@ node.destroy_node()
 
 @pytest.fixture
 def client():
-    if not rclpy.get_rmw_implementation_identifier().startswith("rmw_fastrtps"):
-        pytest.skip("needs Fast DDS")
+    require_fast_dds()
     with Client() as made:
         yield made
 

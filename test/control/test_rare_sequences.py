@@ -1,0 +1,38 @@
+"""Sequences that only a long random run comes upon. The rig checks the invariants at each step."""
+
+import pytest
+
+from support.motion_sequences import MotionSequences
+
+SOUND = {"sag": 0.025, "noise": 0.0, "delay": 0.0, "drop": 0.0, "wraps": False, "seed": 0}
+
+
+@pytest.fixture
+def sequence():
+    return MotionSequences()
+
+
+def test_feedback_that_waited_in_a_queue_is_placed_by_its_stamp(sequence):
+    sequence.power_up(start=(-2.7, -1.4, 0.0), arm="slow controller", period=0.05, **SOUND)
+    sequence.jump_clock(during=(0.6, 0.3, 0.7), seconds=5.0)
+    sequence.stall(during=(1.2, -0.9, 1.5), seconds=0.5)
+    sequence.jump_clock(during=None, seconds=5.0)
+    sequence.stall(during=(-0.7, -0.4, -0.6), seconds=2.0)
+    sequence.teardown()
+
+
+def test_a_reading_from_the_instant_of_the_command_does_not_show_the_sag(sequence):
+    sequence.power_up(start=(0.5, 0.5, 0.5), arm="drive", period=0.02, **SOUND | {"delay": 0.1})
+    sequence.glitch(during=None)
+    sequence.move(joints=(0,), pause=0.0, slow=False, step=(0.6, 0.3, 0.7))
+    sequence.jump_clock(during=None, seconds=-60.0)
+    sequence.teardown()
+
+
+def test_sliders_do_not_cost_a_joint_its_count_of_turns(sequence):
+    wrapping = SOUND | {"wraps": True}
+    sequence.power_up(start=(-0.2, 0.0, 2.9), arm="mute controller", period=0.1, **wrapping)
+    sequence.move_by_hand_and_listen(step=(0.4, -0.3, 0.5))
+    sequence.go_wrong(during=None, number=1, pause=0.3)
+    sequence.jump_clock(during=None, seconds=5.0)
+    sequence.teardown()
