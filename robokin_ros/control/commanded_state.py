@@ -42,6 +42,7 @@ class CommandedState:
         self.driven, self.pinned = np.zeros(size, bool), np.zeros(size, bool)
         self.revision = 0
         self.steady_error = np.zeros(size)
+        self._error_source = self.measured.publisher  # Whose readings showed the steady error.
         self._home = robot.home
         self._held = np.full(size, np.nan)  # The command of a joint that is not driven, if any.
         self._held_since = np.full(size, -np.inf)  # Uptime [s].
@@ -132,6 +133,7 @@ class CommandedState:
         # The load on a joint that stood still may have changed too.
         settled = settled & ~self.displaced() & ~np.isnan(error)
         self.steady_error = np.where(settled, error, self.steady_error)
+        self._error_source = np.where(settled, self.measured.publisher, self._error_source)
         # If one joint has not followed, what the others read may be no steady error either.
         is_unsettled = ~settled | (settled & (np.abs(error) > self.following_tolerance)).any()
         self._is_unsettled = is_unsettled & (self.driven | ~self._was_displaced)
@@ -163,6 +165,7 @@ class CommandedState:
             self.measured.align(self._is_foreign & ~self.driven, self._held)
         error, steady = self.measured.position - self._held, self.steady_error
         is_nearer = np.abs(error) < np.abs(steady) - self.rest_tolerance
+        is_nearer &= self.measured.publisher == self._error_source  # Another's may be by chance.
         if is_nearer.any():
             self.steady_error = np.where(
                 is_nearer & ~self.driven & ~self.displaced(), error, steady

@@ -85,7 +85,8 @@ class Supervisor:
             until = self._clock.uptime + _STILL_FOR if is_other[joint] else math.inf
             text = self._describe_jump(joint, before[joint], is_other[joint])
             self._jumps[joint] = _Jump(change[joint], until, text)
-        self.await_rest(has_jumped | (has_changed & (np.isnan(command) | commanded.displaced())))
+        is_adrift = ~commanded.is_exact() | commanded.displaced()
+        self.await_rest(has_jumped | (has_changed & is_adrift))
 
     def await_rest(self, joints: BoolArray) -> None:
         """Let no motion of these joints start until their readings have had time to settle."""

@@ -36,3 +36,21 @@ def test_sliders_do_not_cost_a_joint_its_count_of_turns(sequence):
     sequence.go_wrong(during=None, number=1, pause=0.3)
     sequence.jump_clock(during=None, seconds=5.0)
     sequence.teardown()
+
+
+def test_a_restarted_emulator_that_reads_the_command_by_chance_does_not_hide_the_sag(sequence):
+    sequence.power_up(start=(-2.7, -1.4, 0.0), arm="emulator", period=0.1, **SOUND)
+    sequence.move(joints=(1, 2), pause=0.0, slow=False, step=(0.6, 0.3, 0.7))
+    sequence.cancel(pause=0.3)
+    sequence.restart_emulator(hears_in_time=False)
+    sequence.restart_emulator(hears_in_time=False)
+    sequence.teardown()
+
+
+def test_late_readings_are_waited_for_where_only_they_can_say_where_the_arm_stopped(sequence):
+    late = SOUND | {"delay": 0.1}
+    sequence.power_up(start=(-2.7, -1.4, 0.0), arm="mute controller", period=0.05, **late)
+    sequence.jump_clock(during=(1.2, -0.9, 1.5), seconds=-60.0)
+    sequence.jump_clock(during=None, seconds=5.0)
+    sequence.jump_clock(during=(0.6, 0.3, 0.7), seconds=-60.0)
+    sequence.teardown()
