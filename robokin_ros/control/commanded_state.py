@@ -123,7 +123,9 @@ class CommandedState:
 
     def pin(self, joints: BoolArray) -> None:
         """Keep these joints where they are taken to be now, whatever they will read."""
-        self._held = np.where(joints & ~self.driven, self.current().position, self._held)
+        from_reading = joints & ~self.is_exact()
+        self._held = np.where(from_reading, self.current().position, self._held)
+        self._is_unsettled |= from_reading
         self.pinned = self.pinned | joints
 
     def rest(self, settled: BoolArray) -> None:

@@ -90,7 +90,7 @@ class MeasuredState:
         self.turns = np.where(restarted, 0.0, self.turns)
         reach = self.reach(reading)
         travel = np.nan_to_num(command - self._command).clip(-reach, reach)
-        self.turns = self._unwrap(reported, np.where(restarted, np.nan, last + travel), command)
+        self.turns = self._unwrap(reported, np.where(restarted, np.nan, last), travel, command)
         self.reported = reported
 
         at_rest = given & ~(np.abs(command - self._command) > 0) & (not reading.disagreements)
@@ -115,10 +115,10 @@ class MeasuredState:
         self.turns = np.where(joints & fits, turns, self.turns)
 
     def _unwrap(
-        self, reported: FloatArray, predicted: FloatArray, command: FloatArray
+        self, reported: FloatArray, last: FloatArray, travel: FloatArray, command: FloatArray
     ) -> FloatArray:
         """Return the turns that continue each joint's readings, or else agree with its command."""
-        kept = reported + math.tau * self.turns
+        kept, predicted = reported + math.tau * self.turns, last + travel
         continues = (np.abs(kept - predicted) < _NEAR) | (np.abs(kept - command) < _NEAR)
         if (continues | ~self.angular).all():
             return self.turns
@@ -128,7 +128,7 @@ class MeasuredState:
         for candidate, applies in ((-1.0, is_far_out), (1.0, is_far_out), (self.turns, True)):
             is_inside = self._limits.excess(reported + math.tau * candidate) <= _LIMIT_MARGIN
             turns = np.where(is_inside & applies, candidate, turns)
-        for expected in (np.where(np.isnan(predicted), np.nan, command), predicted):
+        for expected in (last, np.where(np.isnan(last), np.nan, command), predicted):
             candidate, fits = self._turns_towards(expected, reported, command)
             turns = np.where(fits, candidate, turns)
         return np.where(continues, self.turns, turns)

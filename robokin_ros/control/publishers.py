@@ -29,6 +29,9 @@ class _Publisher:
         while len(self.history) > 2 and self.history[1][0] < time - _MAX_DELAY:
             self.history.popleft()
 
+    def is_silent(self, time: float) -> bool:
+        return self.history[-1][0] < time - _HOLD_TIME[0]
+
     @property
     def latest(self) -> Mapping[str, float]:
         return self.history[-1][1]
@@ -52,7 +55,7 @@ class Publishers:
         publishers, publisher = self._publishers, self._identify(time, positions, sequence)
         # Only publishers that take turns are compared: a driver that restarted replaces the old.
         index = publishers.index(publisher)
-        heard_since = publishers[index + 1 :]
+        heard_since = [each for each in publishers[index + 1 :] if not each.is_silent(time)]
         publishers.append(publishers.pop(index))
         del publishers[:-_MAX_PUBLISHERS]
         publisher.record(time, positions, sequence)
@@ -79,9 +82,8 @@ class Publishers:
 
         def unlikeness(each: _Publisher) -> tuple[int, bool, float]:
             lost = (sequence or 0) - (each.sequence or 0)
-            is_silent = each.history[-1][0] < time - _HOLD_TIME[0]
             distance = math.dist(each.latest.values(), positions.values())
-            return lost // _NEAR_IN_SEQUENCE, is_silent, distance
+            return lost // _NEAR_IN_SEQUENCE, each.is_silent(time), distance
 
         return candidates[0] if len(candidates) == 1 else min(candidates, key=unlikeness)
 

@@ -153,7 +153,9 @@ class Supervisor:
             way = self._settings.controller or "joint_commands"
             message = f"another node is commanding {names} through {way}; stop it first"
             return Fault(message, is_transient=True)
-        if names := self._names(joints & (self._measured.received_at < self._moving_until)):
+        # The bound is for stamps from a clock that is behind ours.
+        measured_at = np.maximum(self._measured.measured_at, self._measured.received_at - _MAX_LAG)
+        if names := self._names(joints & (measured_at < self._moving_until)):
             return Fault(
                 f"the reading of {names} jumps, or something else moves it. Wait until it rests, "
                 "and check that joint_states has no second publisher that disagrees",

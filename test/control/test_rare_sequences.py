@@ -2,6 +2,7 @@
 
 import pytest
 
+from robokin_ros.control.events import Source
 from support.motion_sequences import MotionSequences
 
 SOUND = {"sag": 0.025, "noise": 0.0, "delay": 0.0, "drop": 0.0, "wraps": False, "seed": 0}
@@ -53,4 +54,42 @@ def test_late_readings_are_waited_for_where_only_they_can_say_where_the_arm_stop
     sequence.jump_clock(during=(1.2, -0.9, 1.5), seconds=-60.0)
     sequence.jump_clock(during=None, seconds=5.0)
     sequence.jump_clock(during=(0.6, 0.3, 0.7), seconds=-60.0)
+    sequence.teardown()
+
+
+def test_a_clock_that_jumps_does_not_put_a_controller_out_of_step(sequence):
+    sequence.power_up(start=(0.5, 0.5, 0.5), arm="controller", period=0.1, **SOUND)
+    sequence.move(joints=(1, 2), pause=0.3, slow=False, step=(1.2, -0.9, 1.5))
+    sequence.move(joints=(1, 2), pause=0.0, slow=False, step=(0.02, -0.02, 0.02))
+    sequence.jump_clock(during=None, seconds=5.0)
+    sequence.move(joints=(0,), pause=0.3, slow=False, step=(0.6, 0.3, 0.7))
+    sequence.teardown()
+
+
+def test_an_emulator_that_is_restored_to_a_reading_may_sag_from_there(sequence):
+    sequence.power_up(start=(0.5, 0.5, 0.5), arm="emulator", period=0.02, **SOUND)
+    sequence.go_wrong(during=None, number=4, pause=0.3)
+    sequence.follow(pause=1.5, source=Source.ACTION, step=(0.6, 0.3, 0.7), tight=True)
+    sequence.jump_clock(during=None, seconds=5.0)
+    sequence.mend()
+    sequence.restart_emulator(hears_in_time=False)
+    sequence.teardown()
+
+
+def test_readings_that_waited_in_a_queue_are_unwrapped_from_each_other(sequence):
+    lossy = SOUND | {"drop": 0.3, "wraps": True}
+    sequence.power_up(start=(-0.2, 0.0, 2.9), arm="slow controller", period=0.1, **lossy)
+    sequence.move(joints=(1, 2), pause=0.7, slow=False, step=(1.2, -0.9, 1.5))
+    sequence.stall(during=(1.2, -0.9, 1.5), seconds=2.0)
+    sequence.teardown()
+
+
+def test_late_and_noisy_readings_of_an_arm_that_still_moves_are_not_taken_for_rest(sequence):
+    noisy = SOUND | {"sag": 0.0, "noise": 0.004, "delay": 0.1}
+    sequence.power_up(start=(0.5, 0.5, 0.5), arm="mute controller", period=0.02, **noisy)
+    sequence.jump_clock(during=None, seconds=5.0)
+    sequence.move(joints=(0,), pause=0.3, slow=False, step=(0.02, -0.02, 0.02))
+    sequence.jump_clock(during=(0.6, 0.3, 0.7), seconds=5.0)
+    sequence.jump_clock(during=None, seconds=-60.0)
+    sequence.jump_clock(during=None, seconds=5.0)
     sequence.teardown()

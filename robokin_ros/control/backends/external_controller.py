@@ -24,6 +24,7 @@ ANSWER_TIMEOUT = 5.0  # [s] for the controller to answer, to make progress, or t
 FRESH = 0.5  # [s]; an older stamp comes from another clock, and an older state has lapsed
 _BRAKE_TIMEOUT = 1.0  # [s] for a braking trajectory, which is then canceled
 _RECENT = 0.25  # [s] for which feedback shows where the controller is
+_MAX_GAP = 1.5  # [s] between two feedbacks
 _MIN_LATENCY = 0.05  # [s]
 _IN_STEP = 0.1  # Of the following tolerance, that a controller may lose between two feedbacks.
 _POINT_SPACING = 0.02  # [s]
@@ -36,6 +37,7 @@ class _Request:
     """The trajectory that carries our command.
 
     Attributes:
+        times: Of its points [s], from the command's start.
         first_point: Its motion time [s]. Before that, the controller leads in as it sees fit.
         heard_at: The uptime [s] of the last word about it, or else of its sending.
         heard_now: The same on the caller's clock, which also shows a stall.
@@ -43,11 +45,12 @@ class _Request:
         leads_in: Whether the controller has yet to reach that point, which it may do late.
         must_stop: It is to be stopped as soon as it has been accepted.
         desired: The (joints,) positions in the latest feedback.
-        feedbacks: How many there have been.
+        feedbacks: How many there have been since the last gap in their stamps.
         strays: How many of them in a row were not on it.
     """
 
     number: int
+    times: FloatArray
     first_point: float
     is_stamped: bool
     heard_at: float
@@ -175,19 +178,22 @@ class ExternalController(Backend):
             return
         before, desired = request.desired, commanded.measured.by_joint(positions)
         request.desired, request.heard_at, request.heard_now = desired, clock.uptime, clock.now
-        request.feedbacks += 1
         self._gives_feedback, joints = True, commanded.driven & np.isfinite(desired)
         # Feedback that waited in a queue is old too, but unlike another clock's it follows on.
         is_our_clock = min(request.reported_at, clock.now) - FRESH < stamp < clock.now + FRESH
-        request.reported_at = stamp if is_our_clock else clock.now
-        time = clock.from_caller(request.reported_at)
+        stamp = stamp if is_our_clock else clock.now
+        # Across a jump of the clock, the time that has passed says nothing about its pace.
+        follows_gap = abs(stamp - request.reported_at) > _MAX_GAP
+        request.reported_at, request.feedbacks = stamp, 1 if follows_gap else request.feedbacks + 1
+        time = clock.from_caller(stamp)
         if not joints.any() or time <= request.first_point:
             return
         tolerance = commanded.following_tolerance[joints]
-        if before is not None or request.is_stamped:  # Otherwise it tells when the motion began.
+        # The first feedback on a trajectory without a stamp tells when the motion began.
+        if not follows_gap and (before is not None or request.is_stamped):
             off = np.abs(commanded.command.state_at(time)[0] - desired)[joints]
             self._is_in_step &= bool((off < _IN_STEP * tolerance).all())
-        found, off = locate(commanded.command, joints, desired[joints], time)
+        found, off = locate(commanded.command, request.times, joints, desired[joints], time)
         request.strays = request.strays + 1 if (off > tolerance).any() else 0
         request.leads_in &= bool(request.strays)
         if request.strays >= _MAX_STRAYS and not request.leads_in:
@@ -236,7 +242,7 @@ class ExternalController(Backend):
             stamp = clock.to_caller(command.start + times[0])
         number, first_point = next(self._numbers), command.start + times[0] if stamp else -np.inf
         self._request = _Request(
-            number, first_point, bool(stamp), clock.uptime, clock.now, clock.now, is_braking
+            number, times, first_point, bool(stamp), clock.uptime, clock.now, clock.now, is_braking
         )
         self._request.leads_in = bool(stamp) and times[0] >= 0
         self._open.add(number)

@@ -12,9 +12,11 @@ _DAMPING = 1e-6  # Where the joints hardly move, their positions say little abou
 
 
 def locate(
-    command: Command, joints: BoolArray, position: FloatArray, due: float
+    command: Command, points: FloatArray, joints: BoolArray, position: FloatArray, due: float
 ) -> tuple[float, FloatArray]:
     """Find some joints' position on a command, preferably near the time [s] when it is `due`.
+
+    `points` are the times that the controller was given [s], from the command's start.
 
     Returns:
         When the command passes it [s], and how far each joint is from it then [rad or m].
@@ -22,7 +24,7 @@ def locate(
     time, misses = _refine(command, joints, position, due)
     if misses.max() <= _FOUND:
         return time, misses
-    elapsed = np.append(command.times, time - command.start)
+    elapsed = np.append(points, time - command.start)
     distances = np.abs(command.sample(elapsed)[0][:, joints] - position).max(axis=1)
     costs = distances + _LAG_COST * np.abs(command.start + elapsed - due)
     return _refine(command, joints, position, command.start + elapsed[costs.argmin()])
