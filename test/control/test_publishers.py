@@ -82,3 +82,13 @@ def test_these_are_no_disagreement(sources):
 def test_a_disagreement_ends_a_second_after_one_of_them():
     found = listen((0.01, 1, steady(1.0)), (0.1, 1, lambda time: time < 1 and {"turn": 0.0}))
     assert 1.8 < max(time for time, names in found.items() if names) < 2.0
+
+
+def test_a_restarted_driver_whose_numbers_continue_those_of_closed_sliders_is_no_disagreement():
+    found = listen(
+        (0.1, 900, lambda time: time < 3 and {"turn": 1.0}),
+        (0.1, 1, lambda time: time < 0.05 and {"turn": 0.0}),
+        (0.1, -40, lambda time: time > 4.45 and {"turn": -1.0}),
+        duration=6.0,
+    )
+    assert not any(names for time, names in found.items() if time > 2)
