@@ -6,6 +6,7 @@ from robokin_ros.control.events import Source
 from support.motion_sequences import MotionSequences
 
 SOUND = {"sag": 0.025, "noise": 0.0, "delay": 0.0, "drop": 0.0, "wraps": False, "seed": 0}
+SOUND["source"] = Source.PLANNER
 
 
 @pytest.fixture

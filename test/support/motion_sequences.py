@@ -42,13 +42,15 @@ class MotionSequences(RuleBasedStateMachine):
         drop=pick([0.0, 0.3]),
         wraps=st.booleans(),
         seed=st.integers(0, 2**16),
+        source=pick([Source.PLANNER, Source.TOPIC, Source.PLANNER, Source.ACTION]),
     )
-    def power_up(self, start, arm, period, sag, noise, delay, drop, wraps, seed):
+    def power_up(self, start, arm, period, sag, noise, delay, drop, wraps, seed, source):
         plant = Plant(start, sag, noise, delay, drop, wraps and arm != "emulator", seed)
         scale, has_state = 0.5 if "slow" in arm else 1.0, "mute" not in arm
         controller = Controller(start, scale, has_state) if "controller" in arm else None
         self.rig = Rig(plant, period, controller, is_emulated=arm == "emulator")
         self.rig.run_until(lambda: self.rig.reading is not None, 1)
+        self._source = Source.PLANNER if controller else source  # Of the motions that mishaps meet.
 
     @rule(joints=pick(JOINT_SETS), step=steps, slow=pick([False, False, True]), pause=pauses)
     def move(self, joints, step, slow, pause):
@@ -141,9 +143,13 @@ class MotionSequences(RuleBasedStateMachine):
 
     def _set_off(self, step):
         """Most mishaps matter only to an arm that is under way."""
-        if step:
+        if not step:
+            return
+        if self._source is Source.PLANNER:
             self.rig.move(JOINT_SETS[-1], step)
-            self.rig.run(0.3)
+        else:
+            self.rig.follow(self._source, step, tolerance=0.0)
+        self.rig.run(0.3)
 
     def _pause(self, seconds):
         if seconds:
