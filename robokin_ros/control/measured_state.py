@@ -11,7 +11,7 @@ from robokin_ros.control.events import Reading
 from robokin_ros.control.settings import SILENCE
 from robokin_ros.trajectory.motion_limits import Limits
 
-OVERTRAVEL = 0.5  # [rad]; a reading that is less far beyond a limit may really be there
+_OVERTRAVEL = 0.5  # [rad]; a reading that is less far beyond a limit may really be there
 _NEAR = 1.0  # [rad] from where a joint is expected, for a reading to count as wrapped
 _LIMIT_MARGIN = 0.1  # [rad]; a reading may wrap just at a limit of ±π
 _MAX_SPEED = 20.0  # [rad/s or m/s] for a joint with no velocity limit, or a nominal one
@@ -124,7 +124,7 @@ class MeasuredState:
             return self.turns
         # The later choices win: none, one that is within the limits, and then the expected ones.
         turns = np.zeros_like(self.turns)
-        is_far_out = self.angular & (self._limits.excess(reported) > OVERTRAVEL)
+        is_far_out = self.angular & (self._limits.excess(reported) > _OVERTRAVEL)
         for candidate, applies in ((-1.0, is_far_out), (1.0, is_far_out), (self.turns, True)):
             is_inside = self._limits.excess(reported + math.tau * candidate) <= _LIMIT_MARGIN
             turns = np.where(is_inside & applies, candidate, turns)

@@ -12,7 +12,6 @@ from robokin_ros.arrays import BoolArray, FloatArray
 from robokin_ros.control.clock import MotionClock
 from robokin_ros.control.commanded_state import CommandedState
 from robokin_ros.control.events import Reading
-from robokin_ros.control.measured_state import OVERTRAVEL
 from robokin_ros.control.publishers import disagreement
 from robokin_ros.control.settings import Settings
 from robokin_ros.wording import list_names
@@ -79,7 +78,7 @@ class Supervisor:
             return
         has_jumped = commanded.driven & (np.abs(change) > possible)
         if has_jumped.any():
-            has_jumped &= ~self._is_near_recent(command)
+            has_jumped &= ~self._is_near_recent(command) & ~self._is_at_last_point()
         for joint in np.flatnonzero(has_jumped & has_goal).tolist():
             # Another publisher may be a restarted driver. If not, the disagreement will last.
             until = self._clock.uptime + _STILL_FOR if is_other[joint] else math.inf
@@ -171,13 +170,15 @@ class Supervisor:
         if not (excess[joints] > 0).any():
             return
         command = self._commanded.position()
-        may_be_wrapped = measured.angular & np.isnan(command) & (excess <= OVERTRAVEL)
+        if self._settings.controller:  # It starts by holding the reading, however wrong that is.
+            command = np.where(self._commanded.driven, command, np.nan)
+        may_be_wrapped = measured.angular & np.isnan(command)
         may_be_wrapped &= excess > self._commanded.following_tolerance
         may_be_wrapped &= limits.excess(position - math.tau * np.sign(position)) == 0
         is_far = (excess > _MAX_EXCESS) & ~self._is_near_recent(command)
         is_far &= np.isnan(command) | self._commanded.displaced()
         for joint in np.flatnonzero(joints & (is_far | may_be_wrapped)):
-            doubt = "implausibly far" if is_far[joint] else "a full turn off, or really"
+            doubt = "a full turn off, or really" if may_be_wrapped[joint] else "implausibly far"
             yield Fault(
                 f"{limits.names[joint]} reads {position[joint]:.3g} {limits.units[joint]}, which "
                 f"is {doubt} beyond its limits [{limits.lower[joint]:g}, {limits.upper[joint]:g}]. "
@@ -192,6 +193,12 @@ class Supervisor:
             position - position.clip(np.fmin.reduce(commands), np.fmax.reduce(commands))
         )
         return beyond <= self._commanded.following_tolerance + self._measured.noise
+
+    def _is_at_last_point(self) -> BoolArray:
+        """Return which readings are at a controller's goal, where a mock one may go at once."""
+        commanded = self._commanded
+        off = np.abs(self._measured.position - commanded.command.state_at(math.inf)[0])
+        return (off <= commanded.following_tolerance) & bool(self._settings.controller)
 
     def _describe_jump(self, joint: int, before: float, is_other_publisher: bool) -> str:
         name, unit = self._limits.names[joint], self._limits.units[joint]

@@ -1,11 +1,11 @@
-"""What counts as arrived, for drives that are slow or late."""
+"""What counts as arrived, for drives that are slow, late or instant."""
 
 import numpy as np
 import pytest
 
-from robokin_ros.control.events import TerminalState
+from robokin_ros.control.events import Answer, TerminalState
 from support.motion_rig import Rig
-from support.plant import Plant
+from support.plant import Controller, Plant
 
 
 def ending_of(plant, each_tick=lambda: None):
@@ -54,3 +54,16 @@ def test_a_slow_drive_is_waited_for_while_it_gains_on_the_goal():
 
     assert ending_of(slow, creep).state is TerminalState.ARRIVED
     assert true[0] == pytest.approx(0.5, abs=0.05)
+
+
+def test_a_mock_controller_may_go_to_the_last_point_at_once():
+    controller = Controller([0, 0, 0], scale=1.0, has_state=False)
+    rig, controller.hangs = Rig(plant(), 0.02, controller), True
+    rig.await_reading()
+    record = rig.move((0,), np.array([2.0, 0.0, 0.0]))
+    rig.run(0.04)
+    rig.commands.slack[0] = controller.position[0] = 2.0  # The step is the controller's own.
+    rig.run(0.1)
+    controller.finish(Answer.SUCCEEDED)
+    rig.run_until(lambda: record.ending, 5)
+    assert record.ending == (TerminalState.ARRIVED, "arrived")

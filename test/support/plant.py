@@ -94,17 +94,22 @@ class Controller:
 
     def deactivate(self):
         self.is_active = False
-        self._finish(Answer.ABORTED)
+        self.finish(Answer.ABORTED)
+
+    def finish(self, answer):
+        if self._trajectory:
+            self.said.append(("hear_answer", self._trajectory.request, answer, "a reason"))
+        self._trajectory = None
 
     def _receive(self, now, message):
         if not hasattr(message, "command"):
             if self._trajectory and self._trajectory.request == message.request:
-                self._finish(Answer.ABORTED)
+                self.finish(Answer.ABORTED)
             return
         answer = Answer.ACCEPTED if self.is_active else Answer.REJECTED
         self.said.append(("hear_answer", message.request, answer))
         if self.is_active:
-            self._finish(Answer.ABORTED)
+            self.finish(Answer.ABORTED)
             elapsed = now - message.stamp if message.stamp else 0.0
             self._trajectory, self._elapsed = message, elapsed
             self._lead_in = elapsed, self.position.copy()
@@ -123,9 +128,4 @@ class Controller:
         self.position[joints] = position[joints]
         self.velocity[joints] = velocity[joints] * self.scale
         if self._elapsed >= times[-1] - times[0]:
-            self._finish(Answer.SUCCEEDED)
-
-    def _finish(self, answer):
-        if self._trajectory:
-            self.said.append(("hear_answer", self._trajectory.request, answer, "a reason"))
-        self._trajectory = None
+            self.finish(Answer.SUCCEEDED)

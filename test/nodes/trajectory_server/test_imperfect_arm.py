@@ -123,6 +123,19 @@ def test_a_reading_that_cannot_be_understood_is_refused(reading, words):
         assert not arm.commands
 
 
+@pytest.mark.parametrize(
+    ("reading", "words"), [(45.0, "implausibly far"), (6.083, "a full turn off")]
+)
+def test_a_controller_that_holds_such_a_reading_does_not_vouch_for_it(reading, words):
+    with RealArm(PLAIN, {}, controller="arm_controller") as arm:
+        arm.set_drive(position=[reading, 0.0, 0.0])
+        until_read(arm, [reading, 0, 0])
+        start_controller(arm)
+        status = arm.move(waypoint([0, 0, 0])).status
+        assert (status.code, words in status.message) == (Status.NOT_READY, True)
+        assert set(commands_of(arm, "j1")) <= {reading}
+
+
 def test_a_continuous_joint_that_wraps_does_not_jump_and_counts_from_its_reading():
     robot = rk.Robot.from_urdf(serial_urdf([turn(), tool((1, 0, 0))]))
     with RealArm(robot, {"position": [6.0], "wraps": True}) as arm:
