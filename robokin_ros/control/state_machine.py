@@ -72,6 +72,7 @@ class MotionStateMachine:
         self._continuous = np.array([j.kind == "continuous" for j in robot.tree.independent_joints])
         self._monitor: GoalMonitor | None = None  # From when the command comes to rest.
         self._violated: FloatArray | None = None  # The position tolerances that ended the goal.
+        self._has_given_way = False
         self._last_started, self._reported_at = -1, -math.inf
         self._sent = np.zeros((3, len(robot.joint_names)))  # The command of the last tick.
 
@@ -265,6 +266,7 @@ class MotionStateMachine:
         self._end(Ending(TerminalState.PREEMPTED, _TAKEN_OVER))
         self.goal, goal.duration = goal, duration
         self._last_started, self._reported_at, self._violated = goal.number, -math.inf, None
+        self._has_given_way = False
         self._commanded.start(command)
         self._backend.start()
         self._supervisor.note_command(self._commanded.position())
@@ -304,7 +306,8 @@ class MotionStateMachine:
         elif self._violated is not None and monitor.has_dwelt:
             self._give_way(self._violated, error[0])
         elif monitor.is_settled(error):
-            self._rest(monitor.fresh)
+            # A joint that leans on an obstacle does not show its sag.
+            self._rest(None if self._has_given_way else monitor.fresh)
 
     def _give_way(self, tolerance: FloatArray, error: FloatArray) -> None:
         """Take the command back to the joints that still break a tolerance: they may be blocked."""
@@ -315,6 +318,7 @@ class MotionStateMachine:
             end = limits.clip(commanded.measured.position - commanded.steady_error, start)
             motion = move_gently(start[joints], end[joints], limits.subset(joints))
             commanded.start(Command(self._clock.time, start, (JointMotion(joints, motion),)))
+            self._has_given_way = True
             self._enter(State.STOPPING)
 
     def _stop(self, ending: Ending | None = None) -> None:

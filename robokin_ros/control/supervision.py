@@ -21,6 +21,7 @@ _JITTER = 0.05  # [s] by which two readings may be further apart than their arri
 _MAX_LAG = 1.0  # [s]; a reading may jump to any command that is this recent
 _MAX_EXCESS = 1.0  # [rad or m] beyond a limit
 _STILL_FOR = 0.2  # [s] for which a joint that others moved must read the same
+_SLOWEST_DRIVER = 1.0  # [s] between its readings
 _QUIET_FOR = (0.25, 1.25)  # [s] after another node's command: two of its periods, within these
 
 
@@ -54,6 +55,7 @@ class Supervisor:
         self._disagreements: Mapping[str, str] = {}
         self._jumps: dict[int, _Jump] = {}  # By joint.
         self.unhomed: Collection[str] = ()
+        self._newest_publisher = -1
         self._moving_until = np.full(size, -np.inf)
         self._commanded_at = self._commanded_until = np.full(size, -np.inf)
 
@@ -61,6 +63,8 @@ class Supervisor:
         """Update the measured state, and check that the joints can have got there."""
         commanded, measured = self._commanded, self._measured
         command, before, publisher = commanded.position(), measured.position, measured.publisher
+        received_at, is_new = measured.received_at, reading.publisher > self._newest_publisher
+        self._newest_publisher = max(self._newest_publisher, reading.publisher)
         possible = _SPEED_MARGIN * measured.reach(reading, _JITTER) + commanded.following_tolerance
         measured.update(reading, command)
         commanded.on_reading()
@@ -85,11 +89,13 @@ class Supervisor:
             text = self._describe_jump(joint, before[joint], is_other[joint])
             self._jumps[joint] = _Jump(change[joint], until, text)
         is_adrift = ~commanded.is_exact() | commanded.displaced()
-        self.await_rest(has_jumped | (has_changed & is_adrift))
+        # A new publisher replaces the driver only if that stays silent. Otherwise they disagree.
+        replaced_at = received_at + _SLOWEST_DRIVER if is_new else -math.inf
+        self.await_rest(has_jumped | (has_changed & is_adrift), replaced_at)
 
-    def await_rest(self, joints: BoolArray) -> None:
-        """Let no motion of these joints start until their readings have had time to settle."""
-        until = self._clock.uptime + _STILL_FOR
+    def await_rest(self, joints: BoolArray, earliest: FloatArray | float = -math.inf) -> None:
+        """Let these joints' readings settle, and an uptime [s] pass, before a motion starts."""
+        until = np.maximum(self._moving_until, earliest).clip(self._clock.uptime + _STILL_FOR)
         self._moving_until = np.where(joints, until, self._moving_until)
 
     def note_foreign_command(self, joints: BoolArray) -> None:

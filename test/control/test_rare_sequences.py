@@ -94,3 +94,30 @@ def test_late_and_noisy_readings_of_an_arm_that_still_moves_are_not_taken_for_re
     sequence.jump_clock(during=None, seconds=-60.0)
     sequence.jump_clock(during=None, seconds=5.0)
     sequence.teardown()
+
+
+def test_an_answer_that_waited_out_a_stall_does_not_say_where_the_controller_is(sequence):
+    sequence.power_up(start=(0.5, 0.5, 0.5), arm="controller", period=0.05, **SOUND)
+    sequence.move(joints=(0,), pause=0.0, slow=False, step=(0.6, 0.3, 0.7))
+    sequence.cancel(pause=0.0)
+    sequence.stall(during=None, seconds=0.5)
+    sequence.cancel(pause=0.3)
+    sequence.teardown()
+
+
+def test_a_joint_that_has_given_way_may_sag_once_it_is_free(sequence):
+    sequence.power_up(start=(0.5, 0.5, 0.5), arm="drive", period=0.02, **SOUND | {"delay": 0.1})
+    sequence.glitch(during=(0.02, -0.02, 0.02))
+    sequence.go_wrong(during=None, number=4, pause=0.3)
+    sequence.follow(pause=1.5, source=Source.ACTION, step=(0.6, 0.3, 0.7), tight=True)
+    sequence.teardown()
+
+
+def test_sliders_that_appear_between_two_readings_are_not_taken_for_a_restarted_driver(sequence):
+    lossy = SOUND | {"drop": 0.3, "seed": 10147}
+    sequence.power_up(start=(0.5, 0.5, 0.5), arm="drive", period=0.1, **lossy)
+    sequence.move_by_hand_and_listen(step=(0.008, 0.0, 0.0))
+    sequence.jump_clock(during=None, seconds=-60.0)
+    sequence.go_wrong(during=None, number=1, pause=0.3)
+    sequence.jump_clock(during=(0.6, 0.3, 0.7), seconds=-60.0)
+    sequence.teardown()

@@ -254,7 +254,8 @@ class ExternalController(Backend):
         clock, command = self._clock, self._commanded.command
         self._round_trip = clock.uptime - request.heard_at
         request.is_accepted, request.heard_at = True, clock.uptime
-        if self._round_trip < _RECENT:  # A later answer does not tell when the motion began.
+        # A later answer, such as one that waited out a stall, does not tell when the motion began.
+        if abs(clock.now - request.heard_now) < _RECENT:
             request.heard_now = clock.now
         if not request.is_stamped:
             clock.shift(command.start - clock.time)
