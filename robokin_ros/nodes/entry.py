@@ -57,7 +57,7 @@ def spin(make: Callable[[], "RobotNode"], argv: list[str] | None = None) -> None
 
     from robokin_ros.nodes.common import fast_dds, replies, ros_log
 
-    fast_dds.use_our_profile("fastdds_node.xml")
+    fast_dds.configure_node(rclpy.get_rmw_implementation_identifier())
     replies.retry_replies()
     # rclpy's own handlers end the context at once, after which no goal could be given its result.
     rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)

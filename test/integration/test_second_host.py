@@ -71,8 +71,11 @@ def client_on(host, timeout):
     return python_on(host, "-c", CLIENT, timeout, **variables)
 
 
-def test_a_client_on_another_host_gets_every_solution(hosts):
-    with robot_on(hosts[0], ROS_AUTOMATIC_DISCOVERY_RANGE="SUBNET") as robot:
+@pytest.mark.parametrize(
+    "opened", [{"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}, {"ROS_STATIC_PEERS": "192.0.2.2"}]
+)
+def test_a_client_on_another_host_gets_every_solution(hosts, opened):
+    with robot_on(hosts[0], **opened) as robot:
         robot.wait_for("Ready:")
         with client_on(hosts[1], timeout=120) as client:
             assert client.wait() == 0, client.output

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import xml.etree.ElementTree as ET
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -12,10 +13,14 @@ import rclpy
 from rclpy.signals import SignalHandlerOptions
 
 import robokin_ros as rk
+from robokin_ros.model.packages import share_folder
 from robokin_ros.nodes.common import fast_dds
 from robokin_ros.srv import SolveFK
 from support.models import save
 from support.processes import wait_until
+
+FAST_DDS = "rmw_fastrtps_cpp"
+RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 
 
 @pytest.fixture
@@ -27,9 +32,7 @@ def client():
 
 @pytest.mark.parametrize(("version", "name"), [("8.4.3", PROFILES[0]), ("9.3.3", PROFILES[1])])
 def test_the_profile_is_named_as_jazzy_or_kilted_wants(tmp_path, monkeypatch, version, name):
-    save(tmp_path, "share/ament_index/resource_index/packages/rmw_fastrtps_cpp", "")
-    save(tmp_path, "share/rmw_fastrtps_cpp/package.xml", f"<version>{version}</version>")
-    monkeypatch.setattr(os, "environ", {"AMENT_PREFIX_PATH": str(tmp_path)})
+    monkeypatch.setattr(os, "environ", _with_rmw(tmp_path, version))
     fast_dds.use_our_profile()
     assert set(os.environ) == {"AMENT_PREFIX_PATH", name}
 
@@ -44,11 +47,54 @@ def test_the_users_own_choice_stands(monkeypatch, name):
 def test_a_node_replaces_the_profile_that_is_meant_for_any_program(monkeypatch):
     monkeypatch.setattr(os, "environ", {})
     fast_dds.use_our_profile()
-    fast_dds.use_our_profile("fastdds_node.xml")
-    assert [Path(path).name for path in os.environ.values()] == ["fastdds_node.xml"]
+    fast_dds.configure_node(FAST_DDS)
+    assert sorted(Path(value).name for value in os.environ.values()) == [
+        "UDPv4",
+        "fastdds_node.xml",
+    ]
 
 
-def test_a_node_has_no_port_in_shared_memory_and_answers_a_client_that_has(client, monkeypatch):
+@pytest.mark.parametrize(
+    ("middleware", "version", "variables", "file"),
+    [
+        ("rmw_cyclonedds_cpp", "8.4.3", {}, "other.xml"),
+        (FAST_DDS, "6.2.7", {}, "other.xml"),
+        (FAST_DDS, "8.4.3", {"ROS_STATIC_PEERS": "192.0.2.2"}, "other.xml"),
+        (FAST_DDS, "8.4.3", {"ROS_LOCALHOST_ONLY": "1"}, "other.xml"),
+        (FAST_DDS, "8.4.3", {PROFILES[0]: "theirs"}, "other.xml"),
+        (FAST_DDS, "8.4.3", {}, "DEFAULT_FASTRTPS_PROFILES.xml"),
+    ],
+)
+def test_the_range_stays_where_our_profile_could_not_do_its_work(
+    tmp_path, monkeypatch, middleware, version, variables, file
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", _with_rmw(tmp_path, "8.4.3") | {RANGE: "LOCALHOST"})
+    fast_dds.configure_node(FAST_DDS)
+    assert os.environ[RANGE] == "SYSTEM_DEFAULT"
+
+    save(tmp_path, file, "")
+    variables = _with_rmw(tmp_path, version) | {RANGE: "LOCALHOST"} | variables
+    monkeypatch.setattr(os, "environ", variables)
+    fast_dds.configure_node(middleware)
+    assert os.environ[RANGE] == "LOCALHOST"
+    assert not any(value.endswith("localhost.xml") for value in os.environ.values())
+
+
+def _with_rmw(prefix, version):
+    save(prefix, "share/ament_index/resource_index/packages/rmw_fastrtps_cpp", "")
+    save(prefix, "share/rmw_fastrtps_cpp/package.xml", f"<version>{version}</version>")
+    return {"AMENT_PREFIX_PATH": str(prefix)}
+
+
+def test_both_profiles_of_the_nodes_reply_alike():
+    names = ("fastdds_node.xml", "fastdds_node_localhost.xml")
+    writers = (ET.parse(share_folder() / "config" / name).find("{*}data_writer") for name in names)
+    first, second = (ET.tostring(writer).strip() for writer in writers)
+    assert first == second
+
+
+def test_a_node_uses_no_shared_memory_and_answers_a_client_that_does(client, monkeypatch):
     for name in PROFILES:
         monkeypatch.delenv(name, raising=False)
     node = client.start("kinematics")
@@ -56,7 +102,7 @@ def test_a_node_has_no_port_in_shared_memory_and_answers_a_client_that_has(clien
     client.until(lambda: client.call(SolveFK, "solve_fk", joints=[0.5, 0, 0]).coordinates)
     caller = client.run("-c", CALLER, client.namespace)
     caller.wait_for("answered")
-    assert _ports_in_shared_memory(caller) and not _ports_in_shared_memory(node)
+    assert _maps_shared_memory(caller) and not _maps_shared_memory(node)
 
 
 CALLER = """
@@ -72,10 +118,9 @@ rclpy.spin(node)
 """
 
 
-def _ports_in_shared_memory(process):
-    """Fast DDS names a thread after each port that it listens on."""
-    names = (name.read_text().strip() for name in Path(f"/proc/{process.pid}/task").glob("*/comm"))
-    return [name for name in names if name.startswith("dds.shm.") and name[-1].isdigit()]
+def _maps_shared_memory(process):
+    """A writer maps the ports that it sends to, as a reader maps its own."""
+    return "/dev/shm/fast" in Path(f"/proc/{process.pid}/maps").read_text()
 
 
 def test_no_discovery_callback_runs_once_discovery_is_stopped(client):
