@@ -24,7 +24,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from robokin_ros.model.packages import share_folder
-from robokin_ros.nodes.bringup import OPTIONS, Bringup, plan_bringup
+from robokin_ros.nodes.bringup import CHAIN_OPTIONS, OPTIONS, Bringup, plan_bringup
 from robokin_ros.nodes.inherited_arguments import could_be_ours
 from robokin_ros.view.rviz_layout import fitted_layout
 
@@ -45,7 +45,7 @@ def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the nodes once their values are known."""
     declarations = [
         DeclareLaunchArgument(name, default_value=option.default, description=option.description)
-        for name, option in OPTIONS.items()
+        for name, option in (OPTIONS | CHAIN_OPTIONS).items()
     ]
     start = OpaqueFunction(function=_start, args=[_including_action()])
     # The declarations serve --show-args. In a group, their defaults reach nobody else.
@@ -65,11 +65,12 @@ def _start(context: LaunchContext, include: IncludeLaunchDescription | None) -> 
         if isinstance(value, str) and name not in LAUNCH_SETTINGS
     }
     actions: list[Action] = []
-    for name in _inherited_options(context, include):
-        if name in arguments and not could_be_ours(name, arguments[name]):
+    inherited = _inherited_options(context, include)
+    for name in inherited:
+        if name in OPTIONS and name in arguments and not could_be_ours(name, arguments[name]):
             note = f"{name}:={arguments.pop(name)} is left to the including launch file"
             actions.append(LogInfo(msg=f"{note}: it makes no sense for {PACKAGE}"))
-    bringup = plan_bringup(arguments, ignore_unknown=_is_included())
+    bringup = plan_bringup(arguments, ignore_unknown=_is_included(), inherited=inherited)
     actions += [_node(bringup, PACKAGE, node.name, node.parameters) for node in bringup.nodes]
     if bringup.robot:
         parameters = {"robot_description": bringup.robot.urdf, "publish_frequency": TF_RATE_LIMIT}
@@ -89,7 +90,7 @@ def _inherited_options(
         perform_substitutions(context, normalize_to_list_of_substitutions(name))
         for name, _ in include.launch_arguments
     }
-    return [name for name in OPTIONS if name not in given]
+    return [name for name in OPTIONS | CHAIN_OPTIONS if name not in given]
 
 
 def _is_included() -> bool:

@@ -32,9 +32,11 @@ from robokin_ros.input_limits import MAX_FAMILY_SAMPLES
 from robokin_ros.jit import COMPILED, FLOAT, is_plain, unchecked, warn_if_uncompiled
 from robokin_ros.kinematics.chain_builder import read_limits, read_locks, serial_chain
 from robokin_ros.kinematics.kernels.forward import fill_jacobian, fill_pose
+from robokin_ros.kinematics.ready import find_ready, robot_ready
 from robokin_ros.kinematics.serial_chain import SerialChain
+from robokin_ros.kinematics.tasks import read_tool
 from robokin_ros.model.robot_model import RobotModel
-from robokin_ros.wording import list_names
+from robokin_ros.wording import list_names, match_name, unknown
 
 _MATRIX = np.eye(4)  # An example of a kernel's argument.
 
@@ -46,7 +48,8 @@ class Chain(Generic[_Owner]):
     """The joints between a base and a tip, and a task. Get one from `Robot.chain`.
 
     A chain is immutable and safe across threads. Joint values follow `joint_names`, in radians
-    or metres. Where a method takes `q`, an (N, n) array gives N results.
+    or metres. Where a method takes `q`, an (N, n) array gives N results, and a name
+    such as "ready" stands for that pose.
     """
 
     def __init__(
@@ -57,11 +60,22 @@ class Chain(Generic[_Owner]):
         task: str,
         lock: Mapping[str, float] | None = None,
         limits: Mapping[str, tuple[float, float]] | None = None,
+        tool: ArrayLike | None = None,
     ) -> None:
         warn_if_uncompiled()
         self._robot, self._base, self._tip = robot, base, tip
         self._locked, self._limits = read_locks(robot.tree, lock), read_limits(robot.tree, limits)
-        self._kinematics = serial_chain(robot.tree, base, tip, task, self._locked, self._limits)
+        self._tool = None if tool is None else frozen(read_tool(tool))
+        self._kinematics = serial_chain(
+            robot.tree,
+            base,
+            tip,
+            task,
+            self._locked,
+            self._limits,
+            self._tool,
+            robot.config.weights,
+        )
         self._packed = self._kinematics.packed
         self._jacobian_shape = (6, len(self.joint_names))
         self._zeros = np.zeros(len(self.joint_names))
@@ -73,7 +87,8 @@ class Chain(Generic[_Owner]):
         return f"<Chain {self.base} to {self.tip}, {len(self.joint_names)} joints, {self.task}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Chain, (self.robot, self.base, self.tip, self.task, self._locked, self._limits)
+        ends = self.robot, self.base, self.tip
+        return Chain, (*ends, self.task, self._locked, self._limits, self._tool)
 
     @property
     def robot(self) -> _Owner:
@@ -89,6 +104,11 @@ class Chain(Generic[_Owner]):
     def tip(self) -> str:
         """The link whose pose is meant."""
         return self._tip
+
+    @property
+    def tool(self) -> FloatArray | None:
+        """The 4x4 pose in the tip's frame at which the chain ends, if one was given (internal)."""
+        return self._tool
 
     @property
     def task(self) -> str:
@@ -129,6 +149,31 @@ class Chain(Generic[_Owner]):
     def home(self) -> FloatArray:
         """The robot's starting configuration, within this chain's limits."""
         return frozen(np.clip(self._of_chain(self.robot.home), self.lower, self.upper))
+
+    @cached_property
+    def ready(self) -> FloatArray:
+        """A regular configuration well inside the limits, or else the pose called `ready`."""
+        start = self._of_chain(robot_ready(self.robot))
+        if self.robot.config.poses.get("ready", {}).keys() & set(self.joint_names):
+            return frozen(np.clip(start, self.lower, self.upper))
+        return frozen(find_ready(self._kinematics, start))
+
+    def named(self, name: str, others: FloatArray | None = None) -> FloatArray:
+        """Return `home`, `ready` or a pose; the joints it leaves out are `others` (internal)."""
+        poses, names = self.robot.config.poses, self.robot.pose_names
+        found = match_name(name, names)
+        if found is None:
+            problem = unknown("pose", name, names)
+            raise InputError(f"joints are real numbers or the name of a pose: {problem}")
+        if found == "ready" or found not in poses:
+            return np.array(self.ready if found == "ready" else self.home)
+        if not poses[found].keys() & set(self.joint_names):
+            raise InputError(
+                f"the pose {found!r} is one of {list_names(list(poses[found]))}, "
+                f"and not of the chain from {self.base} to {self.tip}"
+            )
+        pairs = zip(self.joint_names, self.home if others is None else others, strict=True)
+        return np.array([poses[found].get(joint, other) for joint, other in pairs])
 
     @property
     def kinematics(self) -> SerialChain:
@@ -181,6 +226,8 @@ class Chain(Generic[_Owner]):
             ignore_limits: Also list solutions beyond the joint limits.
             position_tolerance: How far [m] the tip may stay from the target.
             orientation_tolerance: How far [rad] its orientation may stay from the target's.
+                Without either, those of the config apply. Without those too, a short chain may
+                miss by rounding in the directions in which it cannot move.
         """
         loop = self._fast_loop
         if (
@@ -195,7 +242,7 @@ class Chain(Generic[_Owner]):
             if count > 0:
                 return IKResult(self._kinematics, rows[:count], True)
         options = seed, ignore_limits, position_tolerance, orientation_tolerance
-        return self._solver.solve(self._query(self._kinematics.task.to_pose(target), *options))
+        return self._solver.solve(self.query(self._kinematics.task.to_pose(target), *options))
 
     def ik_nearest(
         self,
@@ -211,7 +258,7 @@ class Chain(Generic[_Owner]):
         reaches from the seed, or from the first restart that succeeds.
         """
         options = seed, ignore_limits, position_tolerance, orientation_tolerance
-        return self._solver.nearest(self._query(self._kinematics.task.to_pose(target), *options))
+        return self._solver.nearest(self.query(self._kinematics.task.to_pose(target), *options))
 
     def ik_batch(
         self,
@@ -223,7 +270,7 @@ class Chain(Generic[_Owner]):
     ) -> tuple[FloatArray, IntArray]:
         """Solve N targets as `ik` does; return (N, K, n) rows padded with NaN, and (N,) counts."""
         options = seed, ignore_limits, position_tolerance, orientation_tolerance
-        query = self._query(np.eye(4), *options)
+        query = self.query(np.eye(4), *options)
         return self._solver.batch(self._kinematics.task.to_poses(targets), query)
 
     def ik_family(
@@ -245,8 +292,7 @@ class Chain(Generic[_Owner]):
                 f"samples is {samples!r}, but must be a whole number from 1 to {MAX_FAMILY_SAMPLES}"
             )
         pose = self._kinematics.task.to_pose(target)
-        query = Query(self._kinematics, pose, self._seed(seed), not ignore_limits)
-        return self._solver.families(query, int(samples))
+        return self._solver.families(self.query(pose, seed, ignore_limits), int(samples))
 
     @cached_property
     def _fill_pose(self) -> Callable[..., bool]:
@@ -264,26 +310,26 @@ class Chain(Generic[_Owner]):
     @cached_property
     def _solver(self) -> Solver:
         solver = Solver(self._kinematics)
-        if self._kinematics.task.angle_axis is None:  # A single angle is first read from a matrix.
+        # A single angle is first read from a matrix.
+        if self._kinematics.task.angle_axis is None and not self.robot.config.tolerances:
             self._fast_loop = solver.fast_loop
         return solver
 
-    def _query(
+    def query(
         self,
         pose: FloatArray,
         seed: ArrayLike | None,
-        ignore_limits: bool,
-        position_tolerance: float,
-        orientation_tolerance: float,
+        ignore_limits: bool = False,
+        position_tolerance: float = DEFAULT_TOLERANCE,
+        orientation_tolerance: float = DEFAULT_TOLERANCE,
     ) -> Query:
-        return Query(
-            self._kinematics,
-            pose,
-            self._seed(seed),
-            not ignore_limits,
-            _tolerance(position_tolerance, "position_tolerance"),
-            _tolerance(orientation_tolerance, "orientation_tolerance"),
-        )
+        """Return the checked arguments of `ik`, for a 4x4 pose (internal)."""
+        defaults = self.robot.config.tolerances
+        position = _tolerance(position_tolerance, "position", defaults)
+        orientation = _tolerance(orientation_tolerance, "orientation", defaults)
+        forgives = position is orientation is DEFAULT_TOLERANCE and self._kinematics.is_short
+        options = not ignore_limits, position, orientation, forgives
+        return Query(self._kinematics, pose, self._seed(seed), *options)
 
     def _seed(self, seed: ArrayLike | None) -> FloatArray:
         if seed is None:
@@ -296,7 +342,7 @@ class Chain(Generic[_Owner]):
         return given
 
     def _configurations(self, q: ArrayLike, name: str = "joints", stack: bool = True) -> FloatArray:
-        given, names = as_array(q, name), self.joint_names
+        given, names = self.named(q) if isinstance(q, str) else as_array(q, name), self.joint_names
         if not 1 <= given.ndim <= 1 + stack or given.shape[-1] != len(names):
             raise InputError(
                 f"{name} needs {len(names)} values ({list_names(list(names))}) "
@@ -309,9 +355,12 @@ class Chain(Generic[_Owner]):
         return frozen(np.array([by_name[name] for name in self.joint_names], float))
 
 
-def _tolerance(value: float, name: str) -> float:
+def _tolerance(value: float, kind: str, defaults: Mapping[str, float]) -> float:
+    """`DEFAULT_TOLERANCE` itself stands for "not given", and an equal number does not."""
+    value = defaults.get(kind, value) if value is DEFAULT_TOLERANCE else value
     if value is DEFAULT_TOLERANCE:
         return value
+    name = f"{kind}_tolerance"
     if (number := as_number(value, name)) <= 0:
         raise InputError(f"{name} is {number:g}, but must be greater than 0")
     return min(max(number, 1e-30), 1e30)  # No different in effect, and ratios stay finite.

@@ -11,6 +11,8 @@ from robokin_ros.analysis.workspace.lattice_ik import LatticeIK
 from robokin_ros.analysis.workspace.sampled_chain import SampledChain
 from robokin_ros.chain import Chain, warm_up
 from robokin_ros.jit import COMPILED
+from robokin_ros.kinematics.arm_plane import ArmPlane
+from robokin_ros.kinematics.kernels.packed_chain import PLANE_RECORD
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.generate import plan, warm_up_planner
 
@@ -33,6 +35,7 @@ def precompile() -> None:
     general.kinematics.jacobian_rate(*general.kinematics.generic_configurations[:2])
     warm_up_planner(closed_form.robot)
     plan(closed_form, closed_form.kinematics.generic_configurations[:2]).sample([0.0])
+    ArmPlane(np.zeros(1, PLANE_RECORD), np.zeros(2), np.zeros((2, 0))).angles(np.eye(4))
     LatticeIK(SampledChain(closed_form), cells_across=2)
 
 

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import yaml
+from numpy.typing import ArrayLike
 
+from robokin_ros.arrays import FloatArray, as_array, frozen
 from robokin_ros.errors import InputError
-from robokin_ros.model.config.defaults import choose_chain
-from robokin_ros.model.config.reader import ConfigSource, Group
+from robokin_ros.model.config.group import Group
+from robokin_ros.model.config.reader import ConfigSource
 from robokin_ros.model.loader import Description, read_description
 from robokin_ros.model.robot_model import RobotModel
 from robokin_ros.model.urdf.reader import read_urdf
-from robokin_ros.parsing.files import PathLike
+from robokin_ros.parsing.files import PathLike, log
 from robokin_ros.wording import shorten
 
 if TYPE_CHECKING:
@@ -34,9 +38,10 @@ def load(
     """Load a robot.
 
     Args:
-        source: The name of a built-in robot, or the path of a URDF, xacro or DH file.
-        config: The path of a config, or its content as a mapping. For a built-in robot its
-            entries override those of the config that comes with it.
+        source: The name of a built-in robot, or the path of a URDF, xacro or DH file, or the
+            folder of a package that holds one robot.
+        config: The path of a config or of a MoveIt config package, or the content as a mapping.
+            For a built-in robot its entries override those of the config that comes with it.
         args: Model arguments whose names collide with a keyword of this function.
         **model_args: Xacro arguments, or values for the symbols of a DH table.
 
@@ -47,7 +52,7 @@ def load(
     args = {} if args is None else args
     if not (isinstance(args, Mapping) and all(isinstance(name, str) for name in args)):
         raise InputError(f"args must map names to values, not be {shorten(repr(args))}")
-    return Robot(read_description(source, {**model_args, **args}), config)
+    return Robot(read_description(source, {**model_args, **args}), config).warn()
 
 
 class Robot(RobotModel):
@@ -60,13 +65,31 @@ class Robot(RobotModel):
         super().__init__(description, config)
         self._chains: dict[Any, Chain[Robot]] = {}
         self._chains_lock = threading.Lock()
+        self._has_named_finger = False
 
     @classmethod
     def from_urdf(cls, text: str, config: ConfigSource = None) -> Robot:
         """Read URDF text. Xacro is never expanded here, so the text may come from the network."""
         if not isinstance(text, str):
             raise InputError(f"URDF must be text, not {shorten(repr(text))}")
-        return cls(Description(*read_urdf(text)), config)
+        return cls(Description(*read_urdf(text)), config).warn()
+
+    def warn(self) -> Robot:
+        """Log what looks wrong in the description, and return the robot (internal)."""
+        for warning in self.warnings:
+            log.warning("%s", warning)
+        return self
+
+    def configured(self, entries: Mapping[str, Any]) -> Robot:
+        """Return the robot with these entries in place of its config's (internal)."""
+        return Robot(self._description, {**yaml.safe_load(self.config.text), **entries})
+
+    @cached_property
+    def ready(self) -> FloatArray:
+        """A regular configuration well inside the limits, or else the pose called `ready`."""
+        from robokin_ros.kinematics.ready import robot_ready
+
+        return frozen(robot_ready(self))
 
     def __repr__(self) -> str:
         return f"<Robot {self.name!r} with {len(self.joint_names)} joints>"
@@ -83,23 +106,31 @@ class Robot(RobotModel):
         lock: Mapping[str, float] | None = None,
         limits: Mapping[str, tuple[float, float]] | None = None,
         group: str | None = None,
+        tool: ArrayLike | None = None,
     ) -> Chain[Robot]:
         """Return the chain between two links. What is left out comes from the config.
 
         Args:
             base: Any link, also one on another branch. By default the root.
-            tip: By default `tool0`, or else the only leaf.
+            tip: By default `tool0`, or the only leaf, or else the end of the arm.
             task: The coordinates of the tip that matter. By default `pose`.
             lock: Joints to hold at a value [rad or m].
             limits: Joints with `(lower, upper)` limits to use instead of the URDF's.
-            group: A group of the config, which supplies `base`, `tip` and `task`.
+            group: A group or a limb, which supplies `base`, `tip` and `task`.
+            tool: Where the chain ends in the tip's frame: x y z [m], those and roll pitch yaw
+                [rad], or a 4x4 pose.
         """
         from robokin_ros.chain import Chain  # Reading a model need not wait for Numba.
 
-        base, tip, task = choose_chain(self.tree, self.config, Group(base, tip, task), group)
-        key = (base, tip, task, _cache_key(lock, "lock"), _cache_key(limits, "limits"))
+        given = Group(base, tip, task)
+        base, tip, task = self.chain_choice.choose(given, group)
+        if not self._has_named_finger and (warning := self.chain_choice.finger_in(given, group)):
+            self._has_named_finger = True
+            log.warning("%s", warning)
+        offset = None if tool is None else repr(as_array(tool, "tool").tolist())
+        key = (base, tip, task, _cache_key(lock, "lock"), _cache_key(limits, "limits"), offset)
         with self._chains_lock:
-            chain = self._chains.pop(key, None) or Chain(self, base, tip, task, lock, limits)
+            chain = self._chains.pop(key, None) or Chain(self, base, tip, task, lock, limits, tool)
             self._chains[key] = chain
             if len(self._chains) > _CHAIN_CACHE_SIZE:
                 del self._chains[next(iter(self._chains))]  # The least recently used.

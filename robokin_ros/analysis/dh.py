@@ -40,7 +40,7 @@ def dh_table(chain: Chain, modified: bool | None = None) -> DHTable:
     """
     written = chain.robot.dh_table
     whole = (chain.base, chain.tip) == ("base_link", "tool0") and not chain.locked
-    if written and whole and modified in (None, written.modified):
+    if written and whole and chain.tool is None and modified in (None, written.modified):
         rows = tuple(_with_limits(row, chain) if row.joint else row for row in written.rows)
         return replace(written, rows=rows)
     table = _standard_table(chain)

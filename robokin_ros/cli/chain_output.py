@@ -1,15 +1,19 @@
 """Output that is about a chain: its JSON keys, display units, and warnings on joint limits."""
 
+import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from robokin_ros.arrays import BoolArray, FloatArray
 from robokin_ros.cli.output import print_note
+from robokin_ros.wording import list_names
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
     from robokin_ros.ik.result import IKResult
+    from robokin_ros.robot import Robot
 
 _LIMIT_TOLERANCE = 1e-6  # [rad or m] Lets a solution printed to six decimals be pasted back.
 _LIKELY_DEGREES = 10  # An angle of this many radians, over a turn and a half, is likely in degrees.
@@ -52,6 +56,20 @@ def warn_of_limits(chain: "Chain", q: FloatArray) -> None:
         if outside[i]:
             note += f", outside its limits [{chain.lower[i]:g}, {chain.upper[i]:g}]"
         print_note(note + (f"; for degrees write {q[i]:g}deg" if like_degrees[i] else ""))
+
+
+def unused_ratios(robot: "Robot", joints: Iterable[str]) -> list[str]:
+    """Return a note if the ratio in the <transmission> of some of these joints is not in use."""
+    from robokin_ros.drives.drive import drive_of
+
+    unused = [
+        f"{name} ({ratio:g})"
+        for name in joints
+        if (ratio := robot.tree.joints[name].reduction)
+        and not math.isclose(abs(ratio), abs(drive_of(robot, name).ratio), rel_tol=1e-6)
+    ]
+    note = f"the <transmission> ratio of {list_names(unused)} is not in use"
+    return [f"{note}; `robokin init` writes a config that takes it"] if unused else []
 
 
 def joint_units(chain: "Chain", degrees: bool = False) -> list[str]:

@@ -18,6 +18,7 @@ from robokin_ros.errors import InputError, RobokinError
 VERBS = {
     "robots": "List the built-in robots.",
     "check": "Describe a model and the solver it gets.",
+    "init": "Write a config with what was found in a model.",
     "fk": "Find the tip's pose for given joint values.",
     "ik": "Find every joint solution for a target, or why there is none.",
     "jacobian": "Analyse the Jacobian: rank, subspaces, velocities and forces.",
@@ -35,7 +36,7 @@ _OVERVIEW = """\
 Usage: robokin VERB ROBOT [name:=value ...] [OPTIONS]
 
   Kinematics, trajectories and encoder readings for any URDF.
-  ROBOT is a built-in name, or the path of a URDF, xacro or DH file.
+  ROBOT is a built-in name, a URDF, xacro or DH file, or a package's folder.
 
 Verbs:
 {verbs}

@@ -8,7 +8,8 @@ from robokin_ros.cli.options import NOT_GIVEN, text_option
 from robokin_ros.errors import InputError
 
 JointGoals = Annotated[
-    list[str], text_option("--joints", "VECTOR", "Joint values to reach. Repeat for waypoints.")
+    list[str],
+    text_option("--joints", "VECTOR", "Joint values or a pose to reach. Repeat for waypoints."),
 ]
 TargetGoals = Annotated[
     list[str], text_option("--target", "VECTOR", "Task coordinates to reach. Repeat likewise.")
@@ -54,11 +55,17 @@ class MotionOptions:
 
     @property
     def waypoints(self) -> list[dict[str, Any]]:
-        """The fields of each waypoint, named alike in `trajectory.Waypoint` and the message."""
+        """The fields of each waypoint, named alike in `trajectory.Waypoint` and the message.
+
+        `joints` may be the name of a pose.
+        """
         if bool(self.joints) == bool(self.target):
             raise InputError('give either --joints or --target, as in --joints "0.3, pi/4"')
         key, texts = ("joints", self.joints) if self.joints else ("target", self.target)
-        vectors = (parsing.vector(text, f"--{key}") for text in texts)
+        vectors = (
+            text if self.joints and parsing.is_pose_name(text) else parsing.vector(text, f"--{key}")
+            for text in texts
+        )
         waypoints: list[dict[str, Any]] = [{key: vector} for vector in vectors]
         if self.times:
             labels = [f"waypoint {number + 1}" for number in range(len(waypoints))]

@@ -41,17 +41,25 @@ def at_most_one(options: Mapping[str, Any]) -> None:
 
 
 RobotSource = Annotated[
-    str, text_argument("ROBOT", "A built-in name, or the path of a URDF, xacro or DH file.")
+    str, text_argument("ROBOT", "A built-in name, a URDF, xacro or DH file, or a package's folder.")
 ]
 Assignments = Annotated[
     list[str], text_argument("NAME:=VALUE", "Arguments of the model, as in L:=0.4.")
 ]
-ConfigFile = Annotated[str, text_option("--config", "FILE", "The robot's YAML config.")]
+ConfigFile = Annotated[
+    str, text_option("--config", "FILE", "The robot's YAML config, or a MoveIt config package.")
+]
 Base = Annotated[str, text_option("--base", "LINK", "First link of the chain.")]
 Tip = Annotated[str, text_option("--tip", "LINK", "Last link of the chain.")]
-Group = Annotated[str, text_option("--group", "NAME", "A chain named in the config.")]
+Group = Annotated[str, text_option("--group", "NAME", "A limb, or a chain named in the config.")]
 TaskName = Annotated[
-    str, text_option("--task", "TASK", 'pose, position, pointing, or coordinates as in "x y yaw".')
+    str,
+    text_option(
+        "--task", "TASK", 'pose, position, orientation, pointing, or coordinates as in "x y yaw".'
+    ),
+]
+Tool = Annotated[
+    str, text_option("--tool", "VECTOR", "x y z, or with roll pitch yaw, in the tip's frame.")
 ]
 Locks = Annotated[
     list[str], text_option("--lock", "JOINT=VALUE", "Hold a joint still. May be repeated.")
@@ -62,7 +70,11 @@ Limits = Annotated[
 ]
 Joints = Annotated[
     str,
-    text_option("--joints", "VECTOR", 'Joint values, as in "0.3, pi/4, -30deg". Default: home.'),
+    text_option(
+        "--joints",
+        "VECTOR",
+        'Joint values, as in "0.3, pi/4, -30deg", or a pose, as in ready. Default: home.',
+    ),
 ]
 Target = Annotated[
     str,
@@ -71,6 +83,12 @@ Target = Annotated[
         "VECTOR",
         'Task coordinates, as in "0.3, 0.7, pi/3"; x y z and a quaternion; or a 4x4 pose.',
     ),
+]
+PositionTolerance = Annotated[
+    str, text_option("--position-tolerance", "LENGTH", "As in 2mm. Default: 1e-6 m.")
+]
+OrientationTolerance = Annotated[
+    str, text_option("--orientation-tolerance", "ANGLE", "As in 0.5deg. Default: 1e-6 rad.")
 ]
 InDegrees = Annotated[bool, Option("--degrees", help="Print angles in degrees. JSON stays in SI.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object at full precision.")]
@@ -107,12 +125,13 @@ class RobotOptions:
 
 @dataclass(frozen=True)
 class ChainOptions(RobotOptions):
-    """The robot's options, and `--base --tip --group --task --lock --limits`."""
+    """The robot's options, and `--base --tip --group --task --tool --lock --limits`."""
 
     base: Base = ""
     tip: Tip = ""
     group: Group = ""
     task: TaskName = ""
+    tool: Tool = ""
     lock: Locks = NOT_GIVEN
     limits: Limits = NOT_GIVEN
 
@@ -124,6 +143,7 @@ class ChainOptions(RobotOptions):
             tip=self.tip or None,
             group=self.group or None,
             task=self.task or None,
+            tool=parsing.vector(self.tool, "--tool") if self.tool else None,
             lock=parsing.locks(self.lock) or None,
             limits=parsing.limits(self.limits) or None,
         )

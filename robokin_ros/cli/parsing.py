@@ -6,7 +6,7 @@ In each function, `option` is the flag that an error message names.
 import re
 from collections.abc import Iterable, Sequence
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _ASSIGNMENT = re.compile(r"([^\s=]+?):?=(.*)", re.DOTALL)
 _NEXT_NAME = re.compile(r"(?:^|[\s,;])([^\s,;=]+?)\s*:?=")
+_POSE_NAME = re.compile(r"[^\W\d][\w .-]*")
 _ROW_BREAK = re.compile(r"\]\s*,?\s*\[|\S\s*\n\s*\S")
 _UNBOUNDED = {"inf": inf, "+inf": inf, "-inf": -inf}
 
@@ -39,8 +40,28 @@ def vector(text: str, option: str, labels: Sequence[str] | None = None) -> Float
     return values
 
 
+def is_pose_name(text: str) -> bool:
+    """Return whether text is a name, such as `ready`, and no number, such as `pi`."""
+    try:
+        parse_vector(text)
+    except InputError:
+        return bool(_POSE_NAME.fullmatch(text.strip()))
+    return False
+
+
+def tolerances(position: str, orientation: str) -> dict[str, Any]:
+    """Read `--position-tolerance` and `--orientation-tolerance` as keywords, if they are given."""
+    texts = {"position": position, "orientation": orientation}
+    return {f"{k}_tolerance": number(text, f"--{k}-tolerance") for k, text in texts.items() if text}
+
+
 def joints(text: str, chain: "Chain", option: str = "--joints") -> FloatArray:
-    """Read one value per joint, or some by name as in `joint2=pi/4`; the rest are at home."""
+    """Read a pose's name, one value per joint, or some as in `joint2=pi/4` with the rest home."""
+    if text in chain.robot.config.poses or is_pose_name(text):
+        try:
+            return chain.named(text)
+        except InputError as error:
+            raise InputError(f"{option}: {error}") from None
     if text and "=" not in text:
         return vector(text, option, chain.joint_names)
     values = dict(zip(chain.joint_names, chain.home, strict=True))

@@ -18,6 +18,7 @@ class Drive:
     Attributes:
         ratio: Motor angle per joint motion [rad/rad or rad/m]; negative if the drive reverses.
         backlash: The total of all stages, at the joint [rad or m].
+        assumed: The parts that are defaults, as the config does not declare them.
     """
 
     joint: Joint
@@ -25,6 +26,7 @@ class Drive:
     backlash: float
     encoder: EncoderConfig
     motor: MotorConfig
+    assumed: tuple[str, ...] = ()
 
     @property
     def counts_per_turn(self) -> int:
@@ -61,4 +63,4 @@ def drive_of(robot: Robot, name: str) -> Drive:
     for stage in config.stages or [DEFAULT_GEARBOX if joint.is_revolute else DEFAULT_SCREW]:
         ratio *= stage.ratio
         backlash = backlash / abs(stage.ratio) + stage.backlash
-    return Drive(joint, ratio, backlash, config.encoder, config.motor)
+    return Drive(joint, ratio, backlash, config.encoder, config.motor, config.assumed)

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.ik.query import Query
-from robokin_ros.kinematics.tasks import POSITIONS, Task
 from robokin_ros.wording import beyond_limit
 
 _STARTS = 24  # Beside the seed. Each gets a short descent, and the best few a long one.
@@ -48,11 +46,11 @@ class Diagnosis:
     def closest(self) -> FloatArray:
         """The configuration within limits that comes nearest; in position first, if that fails."""
         query, per_metre = self._query, 1 / self._query.chain.size
-        if self._position_query is None or self._position_is_reachable:
+        if query.position_only is None or self._position_is_reachable:
             return query.reported(_descend(query, self._starts, per_metre)[:1])[0]
         starts = np.vstack([self._nearest_in_position, self._starts])
         turned = _descend(query, starts, _POSITION_FIRST * per_metre)
-        rows = np.vstack([_descend(self._position_query, turned, per_metre), starts[:1]])
+        rows = np.vstack([_descend(query.position_only, turned, per_metre), starts[:1]])
         distances = query.chain.pose_errors(query.pose, rows)[:, 0]
         return query.reported(rows[distances <= distances.min() * _POSITION_TIE][:1])[0]
 
@@ -70,13 +68,13 @@ class Diagnosis:
         query, (distance, angle) = self._query, self.error
         verdict = "unreachable" if self.status == "unreachable" else "no solution found"
         if query.chain.task.orientation == "none" or (
-            self._position_query and not self._position_is_reachable
+            query.position_only and not self._position_is_reachable
         ):
             return (
                 f"{verdict}: the tip comes no nearer than {distance:.4g} m to the target "
                 f"position (tolerance {query.position_tolerance:g} m)"
             )
-        if self._position_query is None:
+        if query.position_only is None:
             return (
                 f"{verdict}: the tip's angle comes no nearer than {angle:.4g} rad to the target "
                 f"(tolerance {query.orientation_tolerance:g} rad)"
@@ -85,11 +83,13 @@ class Diagnosis:
             f"{verdict}: the position can be reached, but not with this orientation; the nearest "
             f"pose is {distance:.3g} m and {angle:.3g} rad away (tolerance "
             f"{query.position_tolerance:g} m and {query.orientation_tolerance:g} rad). "
-            f"Task '{self._position_query.chain.task.name}' leaves the orientation free"
+            f"Task '{query.position_only.chain.task.name}' leaves the orientation free"
         )
 
     def _name_limits(self) -> str:
         chain = self._query.chain
+        if chain.broken_lock:
+            return chain.broken_lock
         rows, excess = self._query.wrapped(self._outside)
         beyond = np.abs(rows - np.clip(rows, chain.lower, chain.upper)) > _BEYOND_LIMIT
         best = np.lexsort((excess, beyond.sum(axis=1)))[0]
@@ -106,22 +106,13 @@ class Diagnosis:
         return np.vstack([query.seed, self._outside[:8], query.starts(_STARTS, bounded=True)])
 
     @cached_property
-    def _position_query(self) -> Query | None:
-        """The same request without its orientation, if it has both that and a position."""
-        chain = self._query.chain
-        if chain.task.orientation == "none" or not chain.task.axes:
-            return None
-        task = Task.parse(" ".join(POSITIONS[axis] for axis in chain.task.axes))
-        return replace(self._query, chain=chain.with_task(task))
-
-    @cached_property
     def _nearest_in_position(self) -> FloatArray:
-        assert self._position_query is not None
-        return _descend(self._position_query, self._starts, 1 / self._query.chain.size)
+        assert self._query.position_only is not None
+        return _descend(self._query.position_only, self._starts, 1 / self._query.chain.size)
 
     @cached_property
     def _position_is_reachable(self) -> bool:
-        query = self._position_query
+        query = self._query.position_only
         return query is not None and bool(query.meets(self._nearest_in_position).any())
 
 

@@ -93,7 +93,7 @@ def select_and_sort(
         for joint in range(len(seed)):
             value = wrap_to_limits(chain, joint, roots[k, joint], seed[joint])
             inside = roots[kept, joint] = clamp(chain, joint, value)
-            distance += (inside - seed[joint]) ** 2
+            distance += chain[joint]["weight"] * (inside - seed[joint]) ** 2
             if inside != value:
                 excess = max(excess, abs(value - inside) / chain[joint]["unit"])
         if 2 * ROUNDING < excess <= tolerance:

@@ -13,6 +13,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
+from robokin_ros.geometry.transforms import rigid, rpy_to_matrix
 from robokin_ros.ik.analytic.closed_form import MAX_ROOTS, pack_closed_form, solve_for_each
 from robokin_ros.ik.analytic.decoupling import (
     PRISMATIC,
@@ -29,16 +30,18 @@ from robokin_ros.ik.analytic.loop_closure import (
     unknowns_of,
 )
 from robokin_ros.ik.analytic.manocha_canny import eigenproblem, solve_by_elimination
+from robokin_ros.ik.analytic.parallelogram import SerialEquivalent, without_parallelograms
 from robokin_ros.ik.query import Query
 from robokin_ros.ik.tolerances import (
     EXACT,
     ILL_CONDITIONED,
+    POLISHED,
     SINGULAR,
     WELL_CONDITIONED,
     residual_tolerance,
 )
 from robokin_ros.kinematics.serial_chain import SerialChain, rank_of
-from robokin_ros.kinematics.tasks import NEARLY_PARALLEL
+from robokin_ros.kinematics.tasks import NEARLY_PARALLEL, Task
 from robokin_ros.wording import list_names
 
 Arrangement = tuple[RecordArray, int]  # A packed loop, and its hidden unknown.
@@ -47,6 +50,7 @@ _ROUNDED = 1e-6  # Axes this near a decoupling make the elimination lose more di
 _TOLERANCE_PER_MISALIGNMENT = 10  # The equations magnify a misalignment.
 _MAX_PARAMETER_CHOICES = 40  # Bounds the preparation of a long chain, which has very many.
 _MAX_ARRANGEMENTS = 8  # Bounds the work at a singular target, at which all of them fail.
+_FREE_ROLL = ((0.0, 1), (np.pi, -1))  # Reaching over backwards turns the tool upside down.
 _RECOVERED = 1e-6  # A round trip that ends this near its start has found the same root.
 # The round trips that each method makes. One may fail by chance, near a singularity.
 _CLOSED_FORM_TRIPS, _ELIMINATION_TRIPS = 4, 8
@@ -129,10 +133,63 @@ class Elimination(Strategy):
         return np.vstack(found), SINGULAR
 
 
+@dataclass(frozen=True, eq=False)
+class InPlane(Strategy):
+    """The method of the whole pose, for the two yaws that an arm's plane can have at a point."""
+
+    inner: Strategy = field(kw_only=True)
+
+    def roots(
+        self, pose: FloatArray, parameters: FloatArray, tolerance: float
+    ) -> tuple[FloatArray, int]:
+        """Return starts for Newton's method. A roll that is free is taken from the parameters."""
+        chain, plane = self.chain, self.chain.task.plane
+        assert plane
+        rolls, pitch = np.split(plane.angles(pose)[0], 2)
+        if "roll" not in chain.task.labels:
+            rolls = plane.at_zero[0] + parameters @ plane.rates[0]
+            poses = [(roll + turn, side) for roll in set(rolls) for turn, side in _FREE_ROLL]
+        else:
+            poses = [(rolls[0], side) for side in (1, -1)]
+        tolerance += _TOLERANCE_PER_MISALIGNMENT * plane.packed["misalignment"][0]
+        found = [
+            self.inner.roots(
+                plane.pose(pose[:3, 3], roll, pitch[0], side),
+                parameters[:1] if self.inner.complete else parameters,
+                tolerance,
+            )
+            for roll, side in poses
+        ]
+        rows, conditionings = zip(*found, strict=True)
+        return np.vstack(rows), max(ILL_CONDITIONED, *conditionings)
+
+
+@dataclass(frozen=True, eq=False)
+class Palletiser(Strategy):
+    """The method of a chain without mimic joints that reaches the same level poses."""
+
+    equivalent: SerialEquivalent = field(kw_only=True)
+    inner: Strategy = field(kw_only=True)
+
+    def roots(
+        self, pose: FloatArray, parameters: FloatArray, tolerance: float
+    ) -> tuple[FloatArray, int]:
+        """Return starts for Newton's method, which also settles a target that is not level."""
+        equivalent = self.equivalent
+        (cos, _), (sin, _) = (pose @ equivalent.to_tip)[:2, :2]
+        level = rigid(rpy_to_matrix([0.0, 0.0, np.arctan2(sin, cos)]), pose[:3, 3])
+        rows, conditioning = self.inner.roots(level, parameters @ equivalent.forward.T, tolerance)
+        rows = rows @ equivalent.backward.T
+        is_exact = self.chain.pose_errors(pose, rows).max(initial=0) < POLISHED
+        return rows, conditioning if is_exact else max(conditioning, ILL_CONDITIONED)
+
+
 def choose_strategy(chain: SerialChain) -> Strategy:
     """Return the most exact method that the chain's geometry admits."""
+    if chain.task.plane:
+        return _in_plane(chain)
     if chain.has_mimics:
-        return Strategy(chain, "numeric", "mimic joints couple the axes")
+        return _palletiser(chain) or Strategy(chain, "numeric", "mimic joints couple the axes")
     redundancy = len(chain.names) - chain.generic_rank
     if redundancy:
         reason = f"it has {redundancy} more joint{'s' * (redundancy > 1)} than the task needs"
@@ -152,6 +209,27 @@ def choose_strategy(chain: SerialChain) -> Strategy:
 def describe(strategy: Strategy) -> Method:
     """Return the public account of a strategy."""
     return Method(strategy.name, strategy.reason, strategy.complete, _pieper(strategy.chain))
+
+
+def _in_plane(chain: SerialChain) -> Strategy:
+    whole = chain.with_task(Task.parse("pose"))
+    inner = None if chain.has_mimics else _closed_form(whole, 4 * NEARLY_PARALLEL)
+    inner = inner or choose_strategy(whole)
+    reason = "the point decides the plane of the arm, in which its axes are parallel"
+    is_redundant = len(chain.names) > chain.clear_rank
+    reason += "; it is redundant, so its solutions are sampled" * is_redundant
+    return InPlane(chain, inner.name, reason, inner.complete and not is_redundant, inner=inner)
+
+
+def _palletiser(chain: SerialChain) -> Strategy | None:
+    if (equivalent := without_parallelograms(chain)) is None:
+        return None
+    inner = choose_strategy(equivalent.chain)
+    reason = "its mimic joints keep the tool level, which leaves a planar arm of two links"
+    complete = inner.complete and len(chain.names) == chain.generic_rank
+    strategy = Palletiser(chain, inner.name, reason, complete, equivalent=equivalent, inner=inner)
+    is_valid = _round_trips(strategy, _CLOSED_FORM_TRIPS)[0] >= _CLOSED_FORM_TRIPS - 1
+    return strategy if is_valid else None
 
 
 def _closed_form(chain: SerialChain, tolerance: float) -> Strategy | None:

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from robokin_ros.arrays import BoolArray, FloatArray, RecordArray
+from robokin_ros.arrays import BoolArray, FloatArray, IntArray, RecordArray
 from robokin_ros.ik.joint_wrapping import wrap_rows
 from robokin_ros.ik.levenberg_marquardt import MANY_STALLS, converge, minimise
-from robokin_ros.ik.tolerances import DEFAULT_TOLERANCE, EXACT, residual_tolerance
+from robokin_ros.ik.tolerances import (
+    DEFAULT_TOLERANCE,
+    EXACT,
+    ROUNDED_PER_METRE,
+    residual_tolerance,
+)
+from robokin_ros.kinematics.kernels.task_error import fill_linearisation
 from robokin_ros.kinematics.serial_chain import SerialChain
 
 _MAX_WEIGHT_RATIO = 1e4  # Of position to orientation. Its square leaves J Jᵀ half of its digits.
@@ -30,6 +36,7 @@ class Query:
         limited: Whether the joint limits apply.
         position_tolerance: [m]
         orientation_tolerance: [rad]
+        forgives: Whether a miss by rounding counts as a solution; see `rounding.py`.
     """
 
     chain: SerialChain
@@ -38,6 +45,7 @@ class Query:
     limited: bool = True
     position_tolerance: float = DEFAULT_TOLERANCE
     orientation_tolerance: float = DEFAULT_TOLERANCE
+    forgives: bool = False
 
     def packed_chain(self, bounded: bool = True) -> RecordArray:
         """Return the chain as kernels take it."""
@@ -53,6 +61,24 @@ class Query:
     def is_loose(self) -> bool:
         """Whether the caller asked for more than rounding errors to be forgiven."""
         return max(self.position_tolerance, self.orientation_tolerance) > DEFAULT_TOLERANCE
+
+    @cached_property
+    def position_only(self) -> Query | None:
+        """The same request without its orientation, if it has both that and a position."""
+        chain = self.chain.position_only
+        return None if chain is None else replace(self, chain=chain)
+
+    def nearest_first(self, rows: FloatArray) -> IntArray:
+        """Return the order of rows by their weighted distance from the seed."""
+        weights = 1.0 if self.chain.weights is None else self.chain.weights
+        return np.argsort(np.sum(weights * (rows - self.seed) ** 2, axis=1), kind="stable")
+
+    def linearised(self, q: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the (6,) residual at one configuration, and its Jacobian; see `linearise`."""
+        error, jacobian = np.empty(6), np.empty((6, len(q)))
+        chain, q = self.chain.packed_unlimited, np.array(q)
+        fill_linearisation(chain, self.pose, q, ROUNDED_PER_METRE, error, jacobian)
+        return error, jacobian
 
     def meets(self, rows: FloatArray) -> BoolArray:
         """Return which rows put the tip within tolerance of the target."""

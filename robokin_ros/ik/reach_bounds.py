@@ -55,7 +55,7 @@ class ReachBounds:
     def _entries(self, poses: FloatArray) -> FloatArray:
         """Return the entries of poses that the task fixes, with lengths in the arm's size."""
         task = self._chain.task
-        columns = {"full": [0, 1, 2], "pointing": [2]}.get(task.orientation, [])
+        columns = {"full": [0, 1, 2], "pointing": [task.tip_axis]}.get(task.orientation, [])
         rotation = poses[..., :3, columns].reshape(*poses.shape[:-2], -1)
         position = poses[..., list(task.axes), 3] / self._chain.size
         return np.concatenate([position, rotation], axis=-1)

@@ -12,6 +12,7 @@ from robokin_ros.kinematics.kernels.rank_check import clearly_regular
 
 if TYPE_CHECKING:
     from robokin_ros.ik.diagnosis import Diagnosis
+    from robokin_ros.ik.query import Query
     from robokin_ros.kinematics.serial_chain import SerialChain
 
 
@@ -25,7 +26,7 @@ class IKResult:
         complete: Whether the method lists every isolated solution, modulo full turns.
     """
 
-    __slots__ = ("_chain", "_diagnosis", "_freedom", "complete", "q")
+    __slots__ = ("_chain", "_diagnosis", "_forgiving", "_freedom", "complete", "q")
 
     def __init__(
         self,
@@ -34,9 +35,10 @@ class IKResult:
         complete: bool,
         freedom: IntArray | None = None,
         diagnosis: Diagnosis | None = None,
+        forgiving: Query | None = None,
     ) -> None:
         self.q, self.complete, self._chain = q, complete, chain
-        self._freedom, self._diagnosis = freedom, diagnosis
+        self._freedom, self._diagnosis, self._forgiving = freedom, diagnosis, forgiving
 
     def __repr__(self) -> str:
         return f"<IKResult {self.status}: {self.message}>"
@@ -69,13 +71,13 @@ class IKResult:
 
     @property
     def distance(self) -> float:
-        """How far [m] the tip is from the target at `closest`; 0 when solved."""
-        return self._diagnosis.error[0] if self._diagnosis else 0.0
+        """How far [m] the tip is from the target at `closest`, or by rounding at the first row."""
+        return self._error[0]
 
     @property
     def angle(self) -> float:
-        """How far [rad] the tip is turned from the target at `closest`; 0 when solved."""
-        return self._diagnosis.error[1] if self._diagnosis else 0.0
+        """How far [rad] the tip is turned from the target, likewise."""
+        return self._error[1]
 
     @property
     def message(self) -> str:
@@ -86,7 +88,28 @@ class IKResult:
         parts = [f"{isolated} solution{'s' * (isolated != 1)}"] if isolated else []
         if sampled:
             parts.append(f"{sampled} sample{'s' * (sampled != 1)} of infinitely many solutions")
-        return " and ".join(parts)
+        if not self.distance + self.angle:
+            return " and ".join(parts)
+        return (
+            f"{' and '.join(parts)}, missing the target by {self.distance:.2g} m and "
+            f"{self.angle:.2g} rad in directions in which the chain cannot move"
+        )
+
+    def first(self) -> IKResult:
+        """Return the result without all rows but the first (internal)."""
+        if self._diagnosis:
+            return self
+        freedom = self._freedom[:1] if self._forgiving and self._freedom is not None else None
+        return IKResult(self._chain, self.q[:1], False, freedom, forgiving=self._forgiving)
+
+    @property
+    def _error(self) -> tuple[float, float]:
+        if self._diagnosis:
+            return self._diagnosis.error
+        if self._forgiving is None or self._forgiving.meets(self.q[:1])[0]:
+            return 0.0, 0.0
+        distance, angle = self._chain.pose_errors(self._forgiving.pose, self.q[:1])[0]
+        return float(distance), float(angle)
 
     def _is_clearly_regular(self) -> bool:
         return clearly_regular(self._chain.packed, self.q, self._chain.generic_rank)

@@ -3,10 +3,12 @@
 1. A closed form at a regular target is one kernel: `analytic/fast_path.py`.
 2. Any other complete method serves if its roots are well conditioned.
 3. The rest goes to `numeric/multistart.py`.
+4. A short chain also gets the solutions that it misses by `rounding.py`.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -18,11 +20,13 @@ from robokin_ros.ik.diagnosis import Diagnosis
 from robokin_ros.ik.joint_wrapping import UNDECIDED, select_and_sort
 from robokin_ros.ik.levenberg_marquardt import first_root
 from robokin_ros.ik.method_selection import ClosedForm, Elimination, choose_strategy
+from robokin_ros.ik.numeric.least_motion import slide_to_seed
 from robokin_ros.ik.numeric.multistart import search
 from robokin_ros.ik.numeric.self_motion import SelfMotionCurve, farthest_points
 from robokin_ros.ik.query import Query, spread_starts
 from robokin_ros.ik.reach_bounds import ReachBounds
 from robokin_ros.ik.result import IKResult
+from robokin_ros.ik.rounding import forgiven_rows, with_forgiven
 from robokin_ros.ik.tolerances import EXACT, ILL_CONDITIONED, WELL_CONDITIONED
 from robokin_ros.kinematics.serial_chain import SerialChain
 
@@ -45,16 +49,37 @@ class Solver:
         self.chain, self.strategy = chain, choose_strategy(chain)
         strategy, joints = self.strategy, len(chain.names)
         self.fast_loop = None
-        if isinstance(strategy, ClosedForm) and strategy.complete:
+        if isinstance(strategy, ClosedForm) and strategy.complete and not chain.broken_lock:
             self.fast_loop = strategy.loop if strategy.misalignment <= EXACT else None
         self.capacity = 16 if isinstance(strategy, Elimination) else 2 ** min(max(joints - 1, 1), 3)
         self.restarts = spread_starts(chain, _RESTARTS, bounded=True)
 
     def solve(self, query: Query) -> IKResult:
         """Return every solution."""
+        if query.limited and self.chain.broken_lock:
+            outside = self.solve(replace(query, limited=False))
+            return self._refusal(query, outside.q.copy) if len(outside.q) else outside
         rows = self._regular_rows(query)
-        if rows is not None:
-            return IKResult(self.chain, rows, True) if len(rows) else self.failure(query)
+        if rows is not None and len(rows):
+            return IKResult(self.chain, rows, True)
+        result = self._searched(query) if rows is None else self.failure(query)
+        return self._with_rounding(query, result) if query.forgives else result
+
+    def _with_rounding(self, query: Query, strict: IKResult) -> IKResult:
+        # Beside exact solutions, only the rounding in a file can have spoilt another branch.
+        if len(strict.q) and (strict.freedom.any() or not self.chain.is_rounded):
+            return strict
+        forgiven = forgiven_rows(query, self.strategy)
+        if len(forgiven):
+            rows, freedom = with_forgiven(query, strict.q, strict.freedom, forgiven)
+            return IKResult(self.chain, rows, self.strategy.complete, freedom, forgiving=query)
+        if len(strict.q) or not query.limited:
+            return strict
+        outside = forgiven_rows(query, self.strategy, bounded=False)
+        outside = outside[query.wrapped(outside)[1] > 0]
+        return self._refusal(query, outside.copy) if len(outside) else strict
+
+    def _searched(self, query: Query) -> IKResult:
         if not self.strategy.complete and self._reach.excludes(query):
             return self.failure(query)
         found = search(query, self.strategy)
@@ -67,21 +92,30 @@ class Solver:
 
     def failure(self, query: Query) -> IKResult:
         """Return the result of a query that is known to have no solution within limits."""
-        diagnosis = Diagnosis(query, True, partial(self._roots_outside, query))
+        return self._refusal(query, partial(self._roots_outside, query))
+
+    def _refusal(self, query: Query, find_outside: Callable[[], FloatArray]) -> IKResult:
+        diagnosis = Diagnosis(query, True, find_outside)
         rows = np.empty((0, len(query.seed)))
         return IKResult(self.chain, rows, self.strategy.complete, None, diagnosis)
 
     def nearest(self, query: Query) -> IKResult:
         """Return one solution: the nearest if the method is complete, else the first found."""
-        if self.fast_loop is None and self._trusts_kernels(query):
-            complete, row = self.strategy.complete, np.empty((1, len(query.seed)))
-            starts = self.restarts[:0] if complete else self.restarts
+        chain = self.chain
+        if self.fast_loop is None and self._trusts_kernels(query) and not chain.broken_lock:
+            # A root far away may not be the nearest, if rounding spoils a nearer one.
+            is_sure = not (self.strategy.complete or query.forgives)
+            starts, row = (
+                self.restarts if is_sure else self.restarts[:0],
+                np.empty((1, len(query.seed))),
+            )
             if first_root(query.packed_chain(), query.pose, query.seed, starts, row) and (
-                not complete or np.linalg.norm(row - query.seed) < _NEXT_TO_SEED
+                not self.strategy.complete or np.linalg.norm(row - query.seed) < _NEXT_TO_SEED
             ):
-                return IKResult(self.chain, row, False)
-        result = self.solve(query)
-        return IKResult(self.chain, result.q[:1], False) if len(result.q) else result
+                if chain.weights is not None:
+                    row = slide_to_seed(query, row[0])[None]
+                return IKResult(chain, row, False)
+        return self.solve(query).first()
 
     def batch(self, poses: FloatArray, query: Query) -> tuple[FloatArray, IntArray]:
         """Solve the query for (N, 4, 4) poses; return (N, K, n) padded rows and (N,) counts."""
@@ -90,6 +124,8 @@ class Solver:
         if self.fast_loop is not None and self._trusts_kernels(query):
             chain, loop = query.packed_chain(), self.fast_loop
             solve_fast_batch(chain, loop, poses, query.seed, query.tolerance, rows, counts)
+            if query.forgives:
+                counts[counts == 0] = UNDECIDED
         else:
             rows.fill(np.nan)
         overflow = {}
@@ -108,6 +144,10 @@ class Solver:
 
     def families(self, query: Query, samples: int) -> list[FloatArray]:
         """Return dense samples of each self-motion, nearest the seed first."""
+        if query.limited and self.chain.broken_lock:
+            return []
+        if query.forgives and (result := self.solve(query)).distance + result.angle:
+            query = replace(query, pose=self.chain.poses(result.q[0]))
         solutions = search(query, self.strategy).solutions
         families = [segment.sample(samples, ends=True) for segment in solutions.segments]
         if points := solutions.surface_points:
@@ -119,6 +159,7 @@ class Solver:
         """Run the kernels that only a rare target reaches."""
         q = self.chain.generic_configurations[0]
         query = Query(self.chain, self.chain.poses(q), q)
+        query.linearised(q)
         curve = SelfMotionCurve(query, q, np.zeros(len(q)))
         curve.contains(query.reported(query.near_roots_from(query.roots_from(q[None]))))
 

@@ -1,23 +1,39 @@
 """From two links of a tree to the serial chain between them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from robokin_ros.arrays import as_number
-from robokin_ros.errors import InputError
+from robokin_ros.arrays import FloatArray, as_number
+from robokin_ros.errors import InputError, ModelError
 from robokin_ros.geometry.transforms import frame_along, invert, rigid
+from robokin_ros.kinematics.arm_plane import ArmPlane
 from robokin_ros.kinematics.serial_chain import SerialChain
 from robokin_ros.kinematics.tasks import NEARLY_PARALLEL, Task
 from robokin_ros.model.tree import Joint, Mimic, Tree
-from robokin_ros.wording import shorten, unknown
+from robokin_ros.wording import beyond_limit, shorten, unknown
 
 Limits = Mapping[str, tuple[float, float]]
 
+_ON_LIMIT = 1e-6  # [rad or m] Admits a limit that was printed with six decimals.
+_PLANE = (
+    "an arm that turns about the base's z axis, bends in one plane and at most rolls its tool "
+    "about one of the tip's axes"
+)
+
 
 def serial_chain(
-    tree: Tree, base: str, tip: str, task: str, locked: Mapping[str, float], limits: Limits
+    tree: Tree,
+    base: str,
+    tip: str,
+    task: str,
+    locked: Mapping[str, float],
+    limits: Limits,
+    tool: FloatArray | None = None,
+    weights: Mapping[str, float] | None = None,
 ) -> SerialChain:
     """Fold everything fixed between two links into frames whose z axes are the joint axes.
 
@@ -28,9 +44,11 @@ def serial_chain(
         task: A task's name, or its list of coordinates.
         locked: From `read_locks`. These joints become part of the fixed frames.
         limits: From `read_limits`.
+        tool: A 4x4 pose in the tip's frame, at which the chain ends.
+        weights: By joint; 1 for those left out.
     """
-    frames, motions = [np.eye(4)], []
-    for joint, direction in _path(tree, base, tip):
+    frames, motions, path = [np.eye(4)], [], _path(tree, base, tip)
+    for joint, direction in path:
         follows = joint.mimic or Mimic(joint.name)
         fixed = joint.transform(follows.offset + follows.multiplier * locked.get(follows.source, 0))
         frames[-1] = frames[-1] @ (fixed if direction > 0 else np.eye(4))
@@ -39,6 +57,8 @@ def serial_chain(
             frames[-1:] = frames[-1] @ along, along.T
             motions.append((joint, follows))
         frames[-1] = frames[-1] @ (np.eye(4) if direction > 0 else invert(fixed))
+    if tool is not None:
+        frames[-1] = frames[-1] @ tool
 
     # A joint takes its own place on the path, or else that of its first mimic.
     own = {joint.name for joint, _ in motions}
@@ -46,6 +66,8 @@ def serial_chain(
     names = tuple(dict.fromkeys(placed))
     joints = [tree.joints[name] for name in names]
     ranges = np.array([limits.get(j.name, (j.lower, j.upper)) for j in joints]).reshape(-1, 2)
+    weights = {name: weights[name] for name in names if weights and name in weights}
+    on_path = [tree.joints[joint.source] for joint, _ in path if joint.source in locked]
     chain = SerialChain(
         names=names,
         angular=np.array([joint.is_revolute for joint in joints], bool),
@@ -56,9 +78,10 @@ def serial_chain(
         source=np.array([names.index(follows.source) for _, follows in motions], np.int64),
         multiplier=np.array([abs(follows.multiplier) for _, follows in motions], float),
         task=Task.parse(task),
+        weights=np.array([weights.get(name, 1.0) for name in names]) if weights else None,
+        broken_lock=_broken_lock(on_path, locked, limits),
     )
-    _check_single_angle(chain, [joint for joint, _ in motions])
-    return chain.with_task(chain.task)
+    return _with_fitted_task(chain, [joint for joint, _ in motions])
 
 
 def read_locks(tree: Tree, lock: Mapping[str, Any] | None) -> dict[str, float]:
@@ -99,10 +122,10 @@ def _movable(tree: Tree, name: str, verb: str) -> str:
 
 def _path(tree: Tree, base: str, tip: str) -> list[tuple[Joint, int]]:
     """Return the joints on the way, with -1 for those crossed from child to parent."""
-    up, down = tree.joints_to(base), tree.joints_to(tip)
-    shared = sum(a is b for a, b in zip(up, down, strict=False))
-    path = [(joint, -1) for joint in reversed(up[shared:])] + [(j, 1) for j in down[shared:]]
+    path = tree.joints_between(base, tip)
     for joint, _ in path:
+        if fault := joint.fault or tree.joints[joint.source].fault:
+            raise ModelError(f"{fault} (the chain from {base} to {tip} passes through it)")
         if not joint.is_movable and joint.kind != "fixed":
             raise InputError(
                 f"the {joint.kind} joint {joint.name} lies between {base} and {tip}, but a chain "
@@ -112,16 +135,47 @@ def _path(tree: Tree, base: str, tip: str) -> list[tuple[Joint, int]]:
     return path
 
 
-def _check_single_angle(chain: SerialChain, joints: list[Joint]) -> None:
-    task, frame = chain.task, np.eye(4)
-    if task.angle_axis is None:
-        return
-    for joint, step in zip(joints, chain.frames, strict=False):
-        frame = frame @ step
-        tilt = np.linalg.norm(np.delete(frame[:3, 2], task.angle_axis))
-        if joint.is_revolute and tilt > NEARLY_PARALLEL:
-            raise InputError(
-                f"task {task.name!r} needs every revolute axis parallel to the base's "
-                f"{'xyz'[task.angle_axis]} axis, but that of {joint.name} is not; "
-                "use pose, pointing or position"
-            )
+def _broken_lock(joints: list[Joint], locked: Mapping[str, float], limits: Limits) -> str:
+    for joint in joints:
+        value, (lower, upper) = (
+            locked[joint.name],
+            limits.get(joint.name, (joint.lower, joint.upper)),
+        )
+        if not lower - _ON_LIMIT <= value <= upper + _ON_LIMIT:
+            return f"as it is locked, {beyond_limit(joint.name, value, joint.unit, (lower, upper))}"
+    return ""
+
+
+def _with_fitted_task(chain: SerialChain, joints: list[Joint]) -> SerialChain:
+    """Say how the task's angles are read from the tip, or refuse a task that the chain lacks."""
+    task = chain.task
+    if task.angle_axis is None and task.orientation != "plane":
+        return chain
+    frames = np.array(list(accumulate(chain.frames, np.matmul)))
+    tilted = None if task.angle_axis is None else _tilted_joint(chain, frames, joints)
+    if task.angle_axis is not None and tilted is None:
+        return chain.with_task(task)
+    if task.suits_plane and (plane := ArmPlane.find(frames, chain.revolute, chain.drives)):
+        return replace(chain, task=task.in_plane(plane))
+    needs = [_PLANE] if task.suits_plane else []
+    if task.angle_axis is not None:
+        axis = "xyz"[task.angle_axis]
+        needs.append(
+            f"every revolute axis parallel to the base's {axis} axis, but that of {tilted} is not"
+        )
+    raise InputError(
+        f"task {task.name!r} needs {', or else '.join(needs)}; use pose, pointing or position"
+    )
+
+
+def _tilted_joint(chain: SerialChain, frames: FloatArray, joints: list[Joint]) -> str | None:
+    """Name a joint that turns the tip about another axis than the task's, unless mimics undo it."""
+    across = [axis for axis in range(3) if axis != chain.task.angle_axis]
+    tilts = np.linalg.norm(frames[:-1, across, 2], axis=1) * chain.revolute
+    if tilts.max(initial=0) <= NEARLY_PARALLEL:
+        return None
+    if chain.has_mimics:
+        rates = chain.jacobians(chain.generic_configurations)[:, 3:][:, across]
+        if np.abs(rates).max() <= 2 * NEARLY_PARALLEL:
+            return None
+    return joints[int((tilts > NEARLY_PARALLEL).argmax())].name

@@ -121,7 +121,9 @@ class JacobianAnalysis:
         skew = _block_diagonal(np.cross(np.eye(3), self._in_base[3:] @ qd))
         turning = np.full(6, self._tip_axes)
         turning[3:] |= self._serial.task.orientation == "pointing"
-        return self._task_rows @ (in_base - turning[:, None] * (skew @ self._in_base))
+        rate = self._task_rows @ (in_base - turning[:, None] * (skew @ self._in_base))
+        rate[[name.startswith("w_") for name in self.row_names]] = 0.0  # Sums of joint angles.
+        return rate
 
     def _per_row(self, values: ArrayLike, name: str) -> FloatArray:
         return _bounded_vector(values, f"{name} ({', '.join(self.row_names)})", len(self.row_names))
@@ -130,7 +132,7 @@ class JacobianAnalysis:
         """Return which of the six rows in tip axes span the same directions as the task's."""
         share = np.linalg.norm(self._to_tip @ self._task_rows.T, axis=1)
         kept = np.flatnonzero(share > math.cos(NEARLY_PARALLEL)).tolist()
-        if len(kept) != len(self._task_rows):
+        if len(kept) != len(self._task_rows) or self._serial.task.plane:
             raise InputError(
                 f"task {self._serial.task.name!r} has no Jacobian in tip axes here, as no axes of "
                 "the tip span its directions; use the task pose, position or pointing"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +12,13 @@ from robokin_ros.arrays import BoolArray, FloatArray, IntArray, RecordArray
 from robokin_ros.jit import is_plain
 from robokin_ros.kinematics.kernels import forward
 from robokin_ros.kinematics.kernels.jacobian_derivative import fill_jacobian_derivative
-from robokin_ros.kinematics.kernels.packed_chain import CHAIN_RECORD
+from robokin_ros.kinematics.kernels.packed_chain import CHAIN_RECORD, PLANE_FIELDS
 from robokin_ros.kinematics.kernels.task_error import fill_errors
-from robokin_ros.kinematics.tasks import ANGLES, Task
+from robokin_ros.kinematics.tasks import ANGLES, NEARLY_PARALLEL, POSITIONS, Task
 
 RANK_THRESHOLD = 1e-6  # A singular value below this share of the largest counts as zero.
+_CLEAR = 2 * NEARLY_PARALLEL  # One below this share may be due to the rounding in a file.
+_LEAST_MOBILITY = 1e-3  # Keeps a weighted Jacobian well above the rank threshold.
 _NO_MOTION = 1e-12  # The largest singular value itself may be rounding noise.
 _NO_LENGTH = 1e-9  # [m] A chain this short, such as a bare wrist, has no size of its own.
 
@@ -25,6 +27,11 @@ def rank_of(singular_values: NDArray[np.floating]) -> IntArray:
     """Return the rank of a dimensionless Jacobian, or of each in a stack, by singular values."""
     floor = np.maximum(RANK_THRESHOLD * singular_values[..., :1], _NO_MOTION)
     return np.sum(singular_values >= floor, axis=-1)
+
+
+def clear_rank_of(singular_values: NDArray[np.floating]) -> IntArray:
+    """Return the same without the directions that only the rounding in a file may provide."""
+    return np.sum(singular_values >= np.maximum(_CLEAR * singular_values[..., :1], _NO_MOTION), -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +52,8 @@ class SerialChain:
         source: (m,) the joint that drives each motion.
         multiplier: (m,) by how much; always positive.
         task: The coordinates of the tip that matter.
+        weights: (n,) of each joint's squared motion [rad² or m²], if the config gives any.
+        broken_lock: Says which joint is locked beyond its limits, if one is.
     """
 
     names: tuple[str, ...]
@@ -56,12 +65,19 @@ class SerialChain:
     source: IntArray
     multiplier: FloatArray
     task: Task
+    weights: FloatArray | None = None
+    broken_lock: str = ""
 
     @cached_property
     def has_mimics(self) -> bool:
         """Whether the motions differ from the joints."""
         same_kinds = np.array_equal(self.revolute, self.angular)
         return not (same_kinds and bool(np.all(self.multiplier == 1)))
+
+    @cached_property
+    def drives(self) -> FloatArray:
+        """The (m, n) matrix that gives the motions from the joint values."""
+        return np.eye(len(self.names))[self.source] * self.multiplier[:, None]
 
     @cached_property
     def periodic(self) -> BoolArray:
@@ -85,6 +101,14 @@ class SerialChain:
         return np.where(self.angular, 1.0, self.size)
 
     @cached_property
+    def mobility(self) -> FloatArray:
+        """How many of its units each joint moves at the same cost; at most 1."""
+        if self.weights is None:
+            return np.ones(len(self.names))
+        mobility = 1 / (np.sqrt(self.weights) * self.joint_scale)
+        return np.maximum(mobility / mobility.max(), _LEAST_MOBILITY)
+
+    @cached_property
     def task_scale(self) -> FloatArray:
         """The factor that makes each row of the task Jacobian dimensionless."""
         return np.array([1 / self.size if row[0] == "v" else 1.0 for row in self.task.row_labels])
@@ -102,8 +126,14 @@ class SerialChain:
         chain["orientation"], chain["tip_axis"] = self.task.code, self.task.tip_axis
         chain["task_rows"][:, list(self.task.axes)] = 1
         chain["task_rows"][:, 3:] = [
-            self.task.orientation in (a, "pointing", "full") for a in ANGLES
+            angle in self.task.labels or self.task.orientation == "pointing" for angle in ANGLES
         ]
+        chain["weight"] = 1.0
+        if self.weights is not None:
+            joints["weight"] = self.weights
+        if plane := self.task.plane:
+            for name, *_ in PLANE_FIELDS:
+                chain[name] = plane.packed[name]
         return chain
 
     @cached_property
@@ -113,9 +143,23 @@ class SerialChain:
         chain["lower"], chain["upper"] = -np.inf, np.inf
         return chain
 
+    @cached_property
+    def packed_weighted(self) -> RecordArray:
+        """The same again, with each joint's unit scaled so that a least norm is the least cost."""
+        chain = self.packed_unlimited.copy()
+        chain["unit"][: len(self.names)] *= self.mobility
+        return chain
+
     def with_task(self, task: Task) -> SerialChain:
         """Return the same geometry with another task."""
-        return replace(self, task=task.for_tip(np.linalg.multi_dot([np.eye(4), *self.frames])))
+        return replace(self, task=task.for_tip(reduce(np.matmul, self.frames)))
+
+    @cached_property
+    def position_only(self) -> SerialChain | None:
+        """The same without the task's orientation, if it has both that and a position."""
+        if self.task.orientation == "none" or not self.task.axes:
+            return None
+        return self.with_task(Task.parse(" ".join(POSITIONS[axis] for axis in self.task.axes)))
 
     def poses(self, q: FloatArray) -> FloatArray:
         """Return the 4x4 pose of a configuration, or of each in a stack."""
@@ -152,6 +196,31 @@ class SerialChain:
     def generic_rank(self) -> int:
         """The rank of the task Jacobian away from singularities."""
         return int(self.rank(self.generic_configurations).max())
+
+    @cached_property
+    def clear_rank(self) -> int:
+        """The generic rank that the chain would have without the rounding in its file."""
+        jacobians = self.scaled_jacobians(self.generic_configurations)
+        return int(clear_rank_of(np.linalg.svd(jacobians, compute_uv=False)).max())
+
+    @cached_property
+    def is_short(self) -> bool:
+        """Whether there are coordinates of its task in which the chain cannot move.
+
+        Five joints cannot tilt a tool sideways that points along their first axis.
+        """
+        rows = len(self.task.row_labels)
+        if len(self.names) >= 6:
+            return self.generic_rank < rows
+        return bool(self.names) and (self.clear_rank < rows or self.task.orientation == "pointing")
+
+    @cached_property
+    def is_rounded(self) -> bool:
+        """Whether an axis is almost parallel or square to the next one, or to one of the tip's."""
+        links = self.frames[1:, 2, :3]
+        cosines = np.abs([*links[:-1, 2], *self.frames[-1, 2, :3]])
+        off = np.array([*cosines, *np.linalg.norm(links[:, :2], axis=1)])
+        return bool(((off > _NO_LENGTH) & (off < _CLEAR)).any())
 
     def pose_errors(self, pose: FloatArray, rows: FloatArray) -> FloatArray:
         """Return the (N, 2) distance [m] and angle [rad] from a 4x4 pose, for each of a stack."""

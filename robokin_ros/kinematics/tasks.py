@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,8 +11,10 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray, IntArray, as_array, describe_shape
 from robokin_ros.errors import InputError
-from robokin_ros.geometry.transforms import matrix_to_rpy, rigid
+from robokin_ros.geometry.transforms import frame_along, matrix_to_rpy, rigid
+from robokin_ros.input_limits import MAX_MODEL_VALUE
 from robokin_ros.jit import is_plain
+from robokin_ros.kinematics.arm_plane import ArmPlane
 from robokin_ros.kinematics.kernels import packed_chain
 from robokin_ros.kinematics.kernels.targets import (
     LAST_ROW_TOLERANCE,
@@ -25,7 +28,14 @@ from robokin_ros.wording import shorten
 POSITIONS = ("x", "y", "z")
 ANGLES = ("roll", "pitch", "yaw")
 _DIRECTION = ("ax", "ay", "az")
-_NAMED = {"pose": POSITIONS + ANGLES, "position": POSITIONS, "pointing": POSITIONS + _DIRECTION}
+_NAMED = {
+    "pose": POSITIONS + ANGLES,
+    "position": POSITIONS,
+    "pointing": POSITIONS + _DIRECTION,
+    "orientation": ANGLES,
+}
+_POINTING = re.compile(r"pointing ([+-]?) ?([xyz])")
+_IN_PLANE = ({*POSITIONS, "pitch"}, {*POSITIONS, "roll", "pitch"})
 _ORIENTATION_CODES = {
     "roll": packed_chain.ROLL,
     "pitch": packed_chain.PITCH,
@@ -33,12 +43,13 @@ _ORIENTATION_CODES = {
     "none": packed_chain.NO_ORIENTATION,
     "pointing": packed_chain.POINTING,
     "full": packed_chain.FULL_ORIENTATION,
+    "plane": packed_chain.IN_PLANE,
 }
 # For roll, pitch and yaw: the base directions of the angles 0 and π/2, and the tip axis read.
 _ANGLE_ZERO = np.array([[0, 1, 0], [1, 0, 0], [1, 0, 0]])
 _ANGLE_QUARTER = np.array([[0, 0, 1], [0, 0, -1], [0, 1, 0]])
 _ANGLE_TIP_AXIS = (1, 0, 0)
-NEARLY_PARALLEL = 5e-3  # [rad] Admits a file that writes π as 3.14.
+NEARLY_PARALLEL = packed_chain.NEARLY_PARALLEL
 _MINUS_PI = 1e-14 - np.pi  # With its rounding. A half turn is reported as +π.
 
 
@@ -47,32 +58,50 @@ class Task:
     """The coordinates that a target vector holds.
 
     Attributes:
-        name: `pose`, `position`, `pointing`, or the labels with spaces between.
+        name: Such as `pose` or `pointing -y`, or else the labels with spaces between.
         labels: One per element of a target vector.
-        tip_axis: The axis of the tip, as 0, 1 or 2, from which a single angle is read.
-        zero_pose: The tip's 4x4 pose, without its position, when that angle is zero.
+        tip_axis: The axis of the tip, as 0, 1 or 2, that points or gives a single angle.
+        zero_pose: The tip's 4x4 pose, without its position, when the task's angles are zero or it
+            points along the base's z axis.
+        plane: The arm's plane, if roll and pitch are measured in it.
     """
 
     name: str
     labels: tuple[str, ...]
     tip_axis: int = 0
     zero_pose: FloatArray = field(default_factory=lambda: np.eye(4))
+    plane: ArmPlane | None = None
 
     @classmethod
     def parse(cls, text: str) -> Task:
         """Read a task's name or its list of coordinates."""
-        words = tuple(text.lower().replace(",", " ").split())
+        words = tuple(text.lower().replace(",", " ").replace("−", "-").split())
+        if pointing := _POINTING.fullmatch(" ".join(words)):
+            return cls._pointing(pointing[1].lstrip("+"), pointing[2])
         for name, labels in _NAMED.items():
             if words in ((name,), labels):
-                return cls(name, labels)
+                return cls._pointing("", "z") if name == "pointing" else cls(name, labels)
         distinct = set(words)
-        known = distinct <= {*POSITIONS, *ANGLES}
-        if not words or not known or len(distinct) < len(words) or len(distinct & {*ANGLES}) > 1:
+        known = distinct <= {*POSITIONS, *ANGLES} and len(distinct & {*ANGLES}) <= 1
+        if not words or len(distinct) < len(words) or not (known or distinct in _IN_PLANE):
             raise InputError(
-                f"unknown task {shorten(text)!r}; valid: pose, position, pointing, or any of "
+                f"unknown task {shorten(text)!r}; valid: pose, position, orientation, pointing, "
+                "pointing with a tip axis such as 'pointing -y', 'x y z roll pitch', or any of "
                 "x y z with at most one of roll pitch yaw, such as 'x y yaw'"
             )
         return cls(" ".join(words), words)
+
+    @classmethod
+    def _pointing(cls, sign: str, letter: str) -> Task:
+        axis = POSITIONS.index(letter)
+        zero_pose = rigid(frame_along(float(f"{sign}1") * np.eye(3)[axis]).T)
+        name = f"pointing {sign}{letter}".removesuffix(" z")
+        return cls(name, _NAMED["pointing"], axis, zero_pose)
+
+    @property
+    def suits_plane(self) -> bool:
+        """Whether an arm that turns about the vertical and bends in one plane has this task."""
+        return set(self.labels) in _IN_PLANE
 
     @cached_property
     def axes(self) -> tuple[int, ...]:
@@ -81,9 +110,13 @@ class Task:
 
     @cached_property
     def orientation(self) -> str:
-        """`none`, `full`, `pointing`, or the name of the single angle."""
-        if self.name in ("pose", "pointing"):
-            return "full" if self.name == "pose" else "pointing"
+        """`none`, `full`, `pointing`, `plane`, or the name of the single angle."""
+        if self.name.startswith("pointing"):
+            return "pointing"
+        if self.labels[-3:] == ANGLES:
+            return "full"
+        if self.plane or {"roll", "pitch"} <= set(self.labels):
+            return "plane"
         return next((label for label in self.labels if label in ANGLES), "none")
 
     @cached_property
@@ -99,9 +132,15 @@ class Task:
     @cached_property
     def row_labels(self) -> tuple[str, ...]:
         """One per row of the task Jacobian."""
-        if self.name == "pointing":
-            return "vx", "vy", "vz", "wx_tip", "wy_tip"
-        return tuple(("vx", "vy", "vz", "wx", "wy", "wz")[slot] for slot in self._slots)
+        if self.orientation == "pointing":
+            return "vx", "vy", "vz", *(f"w{POSITIONS[axis]}_tip" for axis in self._across)
+        angular = ("w_roll", "w_pitch") if self.plane else ("wx", "wy", "wz")
+        return tuple(("vx", "vy", "vz", *angular)[slot] for slot in self._slots)
+
+    @cached_property
+    def _across(self) -> list[int]:
+        """The axes of the tip that do not point."""
+        return [axis for axis in range(3) if axis != self.tip_axis]
 
     @cached_property
     def _slots(self) -> IntArray:
@@ -119,14 +158,24 @@ class Task:
         undo = np.where([label in ANGLES for label in self.labels], -task.coordinates(pose), 0.0)
         return replace(task, zero_pose=task.to_pose(undo))
 
+    def in_plane(self, plane: ArmPlane) -> Task:
+        """Return the task with its angles measured in an arm's plane."""
+        zero_pose = rigid(plane.approach[:3, :3].T)
+        return replace(
+            self, tip_axis=int(abs(zero_pose[0]).argmax()), zero_pose=zero_pose, plane=plane
+        )
+
     def coordinates(self, pose: FloatArray) -> FloatArray:
         """Return the target vector of a 4x4 pose, or of each in a stack."""
         full = np.zeros((*pose.shape[:-2], 6))
         full[..., :3] = pose[..., :3, 3]
-        if self.name == "pointing":
-            full[..., 3:] = pose[..., :3, 2]
+        if self.orientation == "pointing":
+            full[..., 3:] = pose[..., :3, :3] @ self.zero_pose[2, :3]
             return full
-        if self.name == "pose":
+        if self.plane:
+            angles = self.plane.angles(pose)[0]
+            full[..., 3:5] = np.where(angles < _MINUS_PI, np.pi, angles)
+        elif self.orientation == "full":
             for index in np.ndindex(pose.shape[:-2]):
                 full[index][3:] = matrix_to_rpy(pose[index])
         elif (axis := self.angle_axis) is not None:
@@ -137,9 +186,12 @@ class Task:
 
     def rows(self, jacobian: FloatArray, pose: FloatArray) -> FloatArray:
         """Return the task's rows of a 6 x n Jacobian at a 4x4 tip pose, or of each in a stack."""
-        if self.name != "pointing":
+        if self.plane:
+            rates = self.plane.angles(pose)[1] @ jacobian
+            jacobian = np.concatenate([jacobian[..., :3, :], rates], axis=-2)
+        if self.orientation != "pointing":
             return np.ascontiguousarray(jacobian[..., self._slots, :])
-        across = np.swapaxes(pose[..., :3, :2], -1, -2) @ jacobian[..., 3:, :]
+        across = np.swapaxes(pose[..., :3, self._across], -1, -2) @ jacobian[..., 3:, :]
         return np.concatenate([jacobian[..., :3, :], across], axis=-2)
 
     def to_pose(self, target: Any, name: str = "target") -> FloatArray:
@@ -180,7 +232,24 @@ class Task:
         bad = fill_target_poses(full, self.code, self.zero_pose, poses)
         if bad >= 0:
             raise InputError(f"{name.format(bad)} {_fault(given[bad])}")
+        if self.plane:
+            return np.reshape([self.plane.pose(row[:3], *row[3:5]) for row in full], poses.shape)
         return poses
+
+
+def read_tool(tool: Any) -> FloatArray:
+    """Return the 4x4 pose of a tool in its tip, given as x y z, with roll pitch yaw, or as such."""
+    given = as_array(tool, "tool")
+    if given.shape in ((3,), (2, 3)):
+        given = np.append(given, np.zeros(6 - given.size))
+    if given.shape not in ((6,), (4, 4)):
+        raise InputError(
+            "tool needs x y z, or those and roll pitch yaw, or a 4x4 matrix, "
+            f"but has {describe_shape(given)}"
+        )
+    if np.abs(given).max() > MAX_MODEL_VALUE:
+        raise InputError(f"tool holds {np.abs(given).max():g}, which exceeds {MAX_MODEL_VALUE:g}")
+    return Task.parse("pose").to_pose(given, "tool")
 
 
 def _fault(target: FloatArray) -> str:

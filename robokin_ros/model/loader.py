@@ -6,7 +6,7 @@ Every format is converted to URDF text first, so one reader makes all trees.
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +14,16 @@ from robokin_ros.errors import InputError, ModelError, UnknownArgumentError
 from robokin_ros.model.dh.reader.table_reader import read_dh
 from robokin_ros.model.dh.table import DHTable
 from robokin_ros.model.dh.to_urdf import write_urdf
+from robokin_ros.model.package_robots import robot_in
 from robokin_ros.model.packages import resolve_resource, share_folder
 from robokin_ros.model.tree import Tree
 from robokin_ros.model.urdf.reader import read_urdf
+from robokin_ros.model.urdf.xacro_files import is_mentioned, is_xacro
 from robokin_ros.parsing.files import PathLike, read_text
-from robokin_ros.parsing.xml_document import Document
 from robokin_ros.wording import match_name, shorten, unknown
 
 _BUILTIN_SUFFIX = ".urdf.xacro"  # Of a built-in's top file, which calls its macro.
 _XML_SUFFIXES = (".urdf", ".xacro", ".xml")
-_XACRO_DECLARATION = "xmlns:xacro"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Description:
         urdf: The same as URDF text.
         path: The file it came from, if any.
         arguments: The arguments that the file takes, with the values that were used.
-        config_path: The config that comes with a built-in robot.
+        config_path: The config that comes with a built-in robot, or the folder of a MoveIt config.
         dh_table: The table, if the file was one.
     """
 
@@ -57,23 +57,29 @@ def read_description(source: PathLike, args: Mapping[str, Any]) -> Description:
     """Load a built-in robot or a file, whose content decides its format.
 
     Args:
-        source: The name of a built-in robot, a path, or a `package://` address.
+        source: The name of a built-in robot, a file or a package's folder, or `package://…`.
         args: Xacro arguments, or values for the symbols of a DH table.
 
     Raises:
         UnknownArgumentError: The file does not take one of `args`.
     """
     path, config_path = locate(source)
-    description = _read_file(path, config_path, args)
-    known = tuple(description.arguments)
-    for name in args:
-        if name not in known:
+    is_builtin = config_path is not None
+    noted: dict[str, str] = {}
+    if path.is_dir():
+        path, config_path, noted = robot_in(path)
+    description = _read_file(path, {**noted, **args}, is_builtin)
+    unused = {name: str(args[name]) for name in args if name not in description.arguments}
+    for name in unused:
+        if description.dh_table or not is_mentioned(name, path):
+            known = tuple(description.arguments)
             message = f"{path.name}: {unknown('argument', name, known)}"
             raise UnknownArgumentError(message, name, known)
-    return description
+    arguments = {**description.arguments, **unused}
+    return replace(description, arguments=arguments, config_path=config_path)
 
 
-def _read_file(path: Path, config_path: Path | None, args: Mapping[str, Any]) -> Description:
+def _read_file(path: Path, args: Mapping[str, Any], is_builtin: bool) -> Description:
     text = read_text(path)
     if not text.strip():
         raise ModelError(f"{path}: the file is empty")
@@ -81,28 +87,17 @@ def _read_file(path: Path, config_path: Path | None, args: Mapping[str, Any]) ->
         table, arguments = read_dh(text, path, args)
         tree, urdf = read_urdf(write_urdf(table), f"the URDF made from {path}")
         return Description(tree, urdf, path.absolute(), arguments, dh_table=table)
-    if _is_xacro(path, text):
+    if is_xacro(path, text):
         from robokin_ros.model.urdf import xacro_runner  # Plain URDF need not wait for xacro.
 
-        expansion = xacro_runner.expand_xacro(path, text, args, is_builtin=config_path is not None)
+        expansion = xacro_runner.expand_xacro(path, text, args, is_builtin=is_builtin)
         tree, urdf = read_urdf(expansion.text, str(path), expansion.locations)
-        return Description(tree, urdf, path.absolute(), expansion.arguments, config_path)
+        return Description(tree, urdf, path.absolute(), expansion.arguments)
     return Description(*read_urdf(text, str(path)), path.absolute())
 
 
-def _is_xacro(path: Path, text: str) -> bool:
-    """Only a real declaration counts, so that a name or a comment cannot start an expansion."""
-    if path.suffix.lower() == ".xacro":
-        return True
-    return _XACRO_DECLARATION in text.lower() and any(
-        key.lower() == _XACRO_DECLARATION
-        for element in Document(text, str(path)).root.iter()
-        for key in element.attrib
-    )
-
-
 def locate(source: PathLike) -> tuple[Path, Path | None]:
-    """Return the robot's file and, for a built-in, its config."""
+    """Return the robot's file or folder and, for a built-in, its config."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a robot is a built-in name or a path, not {shorten(repr(source))}")
     names = builtin_names()

@@ -48,9 +48,24 @@ def resolve_resource(uri: str, near: PathLike | None = None) -> Path | None:
         near: The folder of the robot's file, against which relative paths are read.
     """
     try:
-        return next((path for path in _candidates(uri, near) if path.is_file()), None)
+        return next(filter(Path.is_file, map(source_of, _candidates(uri, near))), None)
     except (OSError, ValueError):  # Not a possible path on this system.
         return None
+
+
+def source_of(path: Path) -> Path:
+    """Return where a file lies in a package's source, if its path is that of the install.
+
+    A build may install a subfolder, such as `description/`, as the package's own folder.
+    """
+    if os.path.exists(path):  # noqa: PTH110 (pathlib's version raises on odd names)
+        return path
+    for folder in list(path.parents)[:_LEVELS_UP]:
+        if _from_manifest(folder, "name"):
+            inside = (each for pattern in ("*", "*/*") for each in _subfolders(folder, pattern))
+            moved = (each / path.relative_to(folder) for each in inside)
+            return next(filter(os.path.exists, moved), path)
+    return path
 
 
 def _candidates(uri: str, near: PathLike | None) -> Iterator[Path]:

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from robokin_ros.arrays import FloatArray, as_number, as_vector, frozen
 from robokin_ros.errors import InputError
 from robokin_ros.geometry.transforms import wrap
+from robokin_ros.model.chain_choice import ChainChoice
 from robokin_ros.model.config.defaults import acceleration_limit, home_value
 from robokin_ros.model.config.reader import Config, ConfigSource, read_config
 from robokin_ros.model.dh.table import DHTable
 from robokin_ros.model.loader import Description
+from robokin_ros.model.plausibility import check_model
 from robokin_ros.model.tree import Joint, Tree
 from robokin_ros.wording import unknown
 
@@ -25,7 +27,10 @@ class RobotModel:
 
     def __init__(self, description: Description, config: ConfigSource = None) -> None:
         self._description = description
-        self._config = read_config(description.tree, [description.config_path, config])
+        sources = [description.config_path, config]
+        self._config = read_config(description.tree, sources, description.arguments)
+        self._chain_choice = ChainChoice(description.tree, self._config)
+        self._warnings = check_model(self._config, str(description.path or f"robot {self.name!r}"))
 
     @property
     def name(self) -> str:
@@ -49,8 +54,18 @@ class RobotModel:
 
     @property
     def tree(self) -> Tree:
-        """The links and joints (internal)."""
-        return self._description.tree
+        """The links and joints, with the config's frames and limits (internal)."""
+        return self._config.tree
+
+    @property
+    def chain_choice(self) -> ChainChoice:
+        """The groups and the default chain (internal)."""
+        return self._chain_choice
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looks wrong in the description and its config (internal)."""
+        return self._warnings
 
     @property
     def config(self) -> Config:
@@ -84,18 +99,23 @@ class RobotModel:
 
     @property
     def velocity_limits(self) -> FloatArray:
-        """Speed limits [rad/s or m/s] from the URDF; inf where it gives none, or zero."""
+        """Speed limits [rad/s or m/s]; inf where the URDF gives none, or zero."""
         return self._per_joint(lambda joint: joint.velocity)
 
     @property
     def acceleration_limits(self) -> FloatArray:
         """Acceleration limits [rad/s² or m/s²] from the config, or their defaults."""
-        return self._per_joint(lambda joint: acceleration_limit(joint, self.config))
+        return self._per_joint(acceleration_limit)
 
     @property
     def home(self) -> FloatArray:
         """The starting configuration: from the config, or else zero clamped to the limits."""
         return self._per_joint(lambda joint: home_value(joint, self.config))
+
+    @property
+    def pose_names(self) -> list[str]:
+        """The names that stand for joint values (internal)."""
+        return list(dict.fromkeys(["home", "ready", *self.config.poses]))
 
     @property
     def textbook_names(self) -> tuple[str, ...]:

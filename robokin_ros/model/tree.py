@@ -1,9 +1,10 @@
 """The link and joint tree of a robot, as immutable data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
+from types import MappingProxyType
 from typing import Literal
 
 import numpy as np
@@ -36,6 +37,10 @@ class Joint:
         velocity: The speed limit [rad/s or m/s].
         effort: The torque or force limit [N m or N].
         acceleration: The acceleration limit [rad/s² or m/s²].
+        jerk: The jerk limit [rad/s³ or m/s³].
+        soft_limits: The lower and upper limit of <safety_controller>, where they are narrower.
+        reduction: The ratio in <transmission> [rad/rad or rad/m].
+        fault: Why no chain may pass through the joint, with its place in the file.
     """
 
     name: str
@@ -50,6 +55,15 @@ class Joint:
     effort: float = inf
     mimic: Mimic | None = None
     acceleration: float = inf
+    jerk: float = inf
+    soft_limits: tuple[float, float] | None = None
+    reduction: float | None = None
+    fault: str = ""
+
+    @property
+    def source(self) -> str:
+        """The joint that drives this one: the one that it mimics, or else itself."""
+        return self.mimic.source if self.mimic else self.name
 
     @property
     def is_movable(self) -> bool:
@@ -143,6 +157,24 @@ class Tree:
     def independent_joints(self) -> tuple[Joint, ...]:
         """The movable joints that mimic no other."""
         return tuple(j for j in self.joints.values() if j.is_movable and not j.mimic)
+
+    def joints_between(self, first: str, second: str) -> list[tuple[Joint, int]]:
+        """Return the joints on the way, with -1 for those crossed from child to parent, else 1."""
+        up, down = self.joints_to(first), self.joints_to(second)
+        shared = sum(a is b for a, b in zip(up, down, strict=False))
+        return [(joint, -1) for joint in reversed(up[shared:])] + [(j, 1) for j in down[shared:]]
+
+    def driving_joints(self, first: str, second: str) -> tuple[str, ...]:
+        """Return the independent joints that move one link against another."""
+        path = self.joints_between(first, second)
+        return tuple(dict.fromkeys(joint.source for joint, _ in path if joint.is_movable))
+
+    def with_joints(self, joints: Iterable[Joint]) -> "Tree":
+        """Return the tree with these joints in place of its own. A new one brings its child."""
+        given = {joint.name: joint for joint in joints}
+        new = {j.child: Link(j.child) for j in given.values() if j.child not in self.links}
+        links, all_joints = {**self.links, **new}, {**self.joints, **given}
+        return Tree(self.name, MappingProxyType(links), MappingProxyType(all_joints))
 
     def leaves(self, below: str) -> list[str]:
         """Return the links without children in the subtree of `below`, other than itself."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import rclpy
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
@@ -13,9 +14,14 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
 
 from robokin_ros.action import Move
-from robokin_ros.errors import NotReadyError
+from robokin_ros.arrays import FloatArray
+from robokin_ros.errors import InputError, NotReadyError
+from robokin_ros.msg import Status
 from robokin_ros.nodes.common import fast_dds
 from robokin_ros.nodes.common.robot_node import LATCHED
+from robokin_ros.srv import GetConfiguration
+
+_CHAIN_FIELDS = ("base", "tip", "task", "group", "locked_joints", "locked_values")
 
 
 class BlockingMoveClient:
@@ -36,6 +42,18 @@ class BlockingMoveClient:
         self._wait_for_server()
         self._wait(lambda: received, "nothing is published on robot_description")
         return str(received[-1].data)
+
+    def configuration(self, goal: Move.Goal, name: str) -> FloatArray:
+        """Return the joint values of a named pose, for the chain of a goal."""
+        self._wait_for_server()
+        service = self._node.create_client(GetConfiguration, "get_configuration")
+        self._wait(service.service_is_ready, f"the pose {name!r} needs the kinematics node running")
+        chain = {field: getattr(goal, field) for field in _CHAIN_FIELDS}
+        reply = service.call_async(GetConfiguration.Request(name=name, **chain))
+        self._wait(reply.done, "get_configuration did not answer")
+        if (response := reply.result()).status.code != Status.OK:
+            raise InputError(response.status.message)
+        return np.array(response.joints)
 
     def send(self, goal: Move.Goal, on_feedback: Callable[[Move.Feedback], None]) -> None:
         """Send a goal; feedback is passed on while `result` waits."""

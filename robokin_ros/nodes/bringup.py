@@ -1,7 +1,7 @@
 """Which nodes run with which parameters: shared by the launch file and `robokin up`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,8 +9,10 @@ import yaml
 
 from robokin_ros.errors import InputError, UnknownArgumentError
 from robokin_ros.input_limits import RATE_RANGE
+from robokin_ros.model.loader import read_description
+from robokin_ros.model.packages import resolve_resource
 from robokin_ros.parsing.vectors import parse_number
-from robokin_ros.robot import Robot, load
+from robokin_ros.robot import Robot
 from robokin_ros.wording import shorten, unknown
 
 NODE_CLASSES = {
@@ -31,9 +33,11 @@ class Option(NamedTuple):
 # These hide a model's argument of the same name. An option added later must yield to it instead.
 OPTIONS = {
     "robot": Option(
-        "", "A built-in name, or a URDF, xacro or DH file. Empty: attach to a running robot."
+        "",
+        "A built-in name, a URDF, xacro or DH file, or a package's folder. "
+        "Empty: attach to a running robot.",
     ),
-    "config": Option("", "The robot's YAML config."),
+    "config": Option("", "The robot's YAML config, or the folder of a MoveIt config package."),
     "namespace": Option("", "Namespace of every node, topic and service, TF included."),
     "nodes": Option(
         "",
@@ -47,6 +51,13 @@ OPTIONS = {
     "motor_model": Option("", "ideal or dc_motor for every joint. Empty: as in the config."),
     "controller": Option("", "A FollowJointTrajectory controller that executes the moves."),
     "use_sim_time": Option("false", "Follow /clock instead of the wall clock."),
+}
+
+# These came later, so a model's argument of the same name comes first.
+CHAIN_OPTIONS = {
+    "base": Option("", "First link of the default chain. Empty: as in the config, or the root."),
+    "tip": Option("", "Its last link. Empty: as in the config, or the end of the arm."),
+    "task": Option("", "Its task, such as position. Empty: as in the config, or pose."),
 }
 
 _NAMESPACE = re.compile(r"(/[A-Za-z_]\w*)*", re.ASCII)
@@ -93,25 +104,35 @@ def plan_bringup(
     browser: bool = False,
     chain: dict[str, str] | None = None,
     ignore_unknown: bool = False,
+    inherited: Collection[str] = (),
 ) -> Bringup:
     """Check `name:=value` arguments, and return the nodes that they start.
 
     Args:
-        arguments: Those of `OPTIONS`, `NODE.PARAMETER`, and the model's, bare or as `arg.NAME`.
+        arguments: Those of `OPTIONS` and `CHAIN_OPTIONS`, `NODE.PARAMETER`, and the model's, bare
+            or as `arg.NAME`.
         browser: Whether the visualizer serves the browser view unless told otherwise.
         chain: A default `base`, `tip` or `task` to replace the config's.
         ignore_unknown: Drop bare names that the model lacks, such as a parent launch file's.
+        inherited: Those of `CHAIN_OPTIONS` that a parent launch file did not pass on to us.
     """
     options = {name: arguments.get(name, default) for name, (default, _) in OPTIONS.items()}
     others = {name: value for name, value in arguments.items() if name not in OPTIONS}
     overrides = {n: v for n, v in others.items() if "." in n and n.split(".")[0] in NODE_CLASSES}
     model_arguments = {name: value for name, value in others.items() if name not in overrides}
-    robot = _load_robot(options, model_arguments, ignore_unknown)
+    robot, ends = _load_robot(options, model_arguments, ignore_unknown)
+    ends = {name: value for name, value in ends.items() if value and name not in inherited}
+    robot = _with_chain(robot, ends | (chain or {}))
     view = _boolean(options, "view")
     use_sim_time = _boolean(options, "use_sim_time") if "use_sim_time" in arguments else None
-    shared = {"config": _config_of(robot, options["config"], chain or {})}
+    # As text where possible, so that a node needs no file.
+    shared = {"config": robot.config.text if robot else options["config"]}
     own = _node_parameters(options, robot, browser)
     parameters = {name: shared | own[name] for name in _node_names(options, view)}
+    if robot and "kinematics" not in parameters:  # That node gives the warnings otherwise.
+        robot.warn()
+    if robot and {"visualizer", "encoder_emulator"} <= {*parameters} and _opens_at_ready(robot):
+        parameters["encoder_emulator"]["start"] = "ready"
     for key, text in overrides.items():
         node, _, name = key.partition(".")
         if node not in parameters:
@@ -138,16 +159,23 @@ def normal_namespace(text: str) -> str:
 
 def _load_robot(
     options: Mapping[str, str], given: Mapping[str, str], ignore_unknown: bool
-) -> Robot | None:
-    """Load the robot with the model arguments `given`, or return None when attaching."""
+) -> tuple[Robot | None, dict[str, str]]:
+    """Return the robot, or None when attaching, and the `CHAIN_OPTIONS` that are not its own."""
     try:
-        return _load_strictly(options, given)
+        return _load_strictly(options, given), {}
     except UnknownArgumentError as error:
-        kept = {n: v for n, v in given.items() if n in error.known or n.startswith("arg.")}
-        if ignore_unknown and kept != given:
-            return _load_strictly(options, kept)
-        ours = f". The options are: {', '.join(OPTIONS)}" if options["robot"] else ""
-        raise InputError(f"{error}{ours}") from None
+        lacking = {
+            n: v for n, v in given.items() if n not in error.known and not n.startswith("arg.")
+        }
+        ends = {name: value for name, value in lacking.items() if name in CHAIN_OPTIONS}
+        dropped = lacking if ignore_unknown else ends
+        if not dropped:
+            names = ", ".join([*OPTIONS, *CHAIN_OPTIONS])
+            raise InputError(
+                f"{error}. The options are: {names}" if options["robot"] else str(error)
+            ) from None
+    kept = {name: value for name, value in given.items() if name not in dropped}
+    return _load_robot(options, kept, False)[0], ends
 
 
 def _load_strictly(options: Mapping[str, str], given: Mapping[str, str]) -> Robot | None:
@@ -158,19 +186,25 @@ def _load_strictly(options: Mapping[str, str], given: Mapping[str, str]) -> Robo
     args = {name.removeprefix("arg."): value for name, value in given.items()}
     if len(args) < len(given):
         raise InputError("a model argument is given twice, as NAME and as arg.NAME")
-    return load(options["robot"], config=options["config"] or None, args=args)
+    return Robot(read_description(options["robot"], args), options["config"] or None)
 
 
-def _config_of(robot: Robot | None, path: str, chain: dict[str, str]) -> str:
-    """Return the nodes' `config`. It is text where possible, so that a node needs no file."""
+def _with_chain(robot: Robot | None, chain: dict[str, str]) -> Robot | None:
+    """Return the robot with this default `base`, `tip` or `task`."""
+    if not chain:
+        return robot
     if robot is None:
-        if chain:
-            raise InputError(f"when attaching, the {', '.join(chain)} must come from the config")
-        return path
-    if chain:
-        robot = Robot.from_urdf(robot.urdf, yaml.safe_load(robot.config.text) | chain)
-        robot.chain()  # Refuses a mistyped task now, rather than in every later request.
-    return robot.config.text
+        raise InputError(f"when attaching, the {', '.join(chain)} must come from the config")
+    robot = robot.configured(chain)
+    robot.chain()  # Refuses a mistyped task now, rather than in every later request.
+    return robot
+
+
+def _opens_at_ready(robot: Robot) -> bool:
+    """Whether there are meshes and no home. At zero, such arms often lie flat or fold up."""
+    names = (visual.filename for link in robot.tree.links.values() for visual in link.visuals)
+    folder = robot.path.parent if robot.path else None
+    return not robot.config.home and any(resolve_resource(name, folder) for name in names if name)
 
 
 def _node_names(options: Mapping[str, str], view: bool) -> list[str]:

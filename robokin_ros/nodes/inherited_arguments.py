@@ -5,7 +5,7 @@ An included launch file sees all of its parent's, and names such as `port` and `
 
 from robokin_ros.errors import RobokinError
 from robokin_ros.model.config.drives import MOTOR_MODELS
-from robokin_ros.model.config.reader import looks_like_config
+from robokin_ros.model.config.sources import looks_like_config
 from robokin_ros.model.loader import locate
 from robokin_ros.nodes.bringup import plan_bringup
 

@@ -37,17 +37,21 @@ class Document:
         is_portable: Whether ROS's XML parser finds the same elements and values in `text`.
     """
 
-    def __init__(self, text: str, label: str, locations: Iterable[str] = ()) -> None:
+    def __init__(
+        self, text: str, label: str, locations: Iterable[str] = (), keywords: Iterable[str] = ()
+    ) -> None:
         """Parse text from the file `label`.
 
         `locations` has the `file:line` of each element in document order, for text that was
-        generated from other files. An empty entry keeps the element's own.
+        generated from other files. An empty entry keeps the element's own. `keywords` are a
+        format's tags and attributes beyond those of URDF.
         """
         if len(text) > MAX_FILE_BYTES:
             raise ModelError(f"{label}: larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
         self.text = _make_well_formed(text)
         self.is_portable = not _NOT_PORTABLE.search(self.text)
         self._label = label
+        self._keywords = _KEYWORDS.union(keywords)
         self._locations = iter(locations)
         self._open_tags: list[str] = []
         self._count = 0
@@ -89,7 +93,7 @@ class Document:
             raise ModelError(f"{self._here()}: nested deeper than the limit of {MAX_NESTING}")
         if not any(name in _OPAQUE_TAGS for name in self._open_tags):
             tag = self._lower_keyword(tag)
-            if tag in _KEYWORDS:  # The parameters of a macro call keep their case.
+            if tag in self._keywords:  # The parameters of a macro call keep their case.
                 attributes = {self._lower_keyword(key): value for key, value in attributes.items()}
         self._open_tags.append(tag)
         element = self._builder.start(tag, attributes)
@@ -98,7 +102,7 @@ class Document:
 
     def _lower_keyword(self, word: str) -> str:
         """Return a keyword in lower case, and any other word unchanged."""
-        if word in _KEYWORDS or word.lower() not in _KEYWORDS:
+        if word in self._keywords or word.lower() not in self._keywords:
             return word
         self.is_portable = False
         return word.lower()

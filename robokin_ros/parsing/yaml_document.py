@@ -8,7 +8,7 @@ import yaml
 
 from robokin_ros.errors import InputError, ModelError
 from robokin_ros.input_limits import MAX_NESTING, MAX_YAML_VALUES
-from robokin_ros.parsing.vectors import parse_number
+from robokin_ros.parsing.vectors import parse_number, split_vector
 from robokin_ros.wording import match_name, shorten, unknown
 
 VERSION = 1  # Of the format of configs and DH files.
@@ -86,6 +86,30 @@ class Section(dict[str, Any]):
             return parse_number(self[key], name)
         except InputError as error:
             self.refuse(key, str(error))
+
+    def positive(self, key: str, name: str) -> float:
+        """Return the number under a key, which must be above 0."""
+        if (value := self.number(key, name)) <= 0:
+            self.refuse(key, f"{name} is {value:g}, but must be above 0")
+        return value
+
+    def flag(self, key: str) -> bool:
+        """Return the truth value under a key; False if the key is absent."""
+        value = self.get(key, False)
+        if not isinstance(value, bool):
+            self.refuse(key, f"{key} is {shorten(repr(value))}, but must be true or false")
+        return value
+
+    def items_of(self, key: str, name: str, count: int, given: Any) -> "Section":
+        """Return `count` values by their index, `given` under a key as a list or as text."""
+        try:
+            items = split_vector(given, name) if isinstance(given, str) else given
+        except InputError as error:
+            self.refuse(key, str(error))
+        items = items.tolist() if hasattr(items, "tolist") else items
+        if not isinstance(items, list | tuple) or len(items) != count:
+            self.refuse(key, f"{name} must be a list of {count} values, not {shorten(str(given))}")
+        return Section(self.location_of(key), dict(enumerate(items)))
 
 
 class Items(list[Any]):

@@ -10,7 +10,9 @@ from tf2_msgs.msg import TFMessage
 
 from robokin_ros.errors import InputError, ModelError
 from robokin_ros.input_limits import RATE_RANGE
+from robokin_ros.model.loader import Description
 from robokin_ros.model.tree import Joint
+from robokin_ros.model.urdf.reader import read_urdf
 from robokin_ros.nodes.common.conversions import seconds, to_transform
 from robokin_ros.nodes.common.robot_node import LATCHED, RobotNode
 from robokin_ros.nodes.common.timers import wall_timer
@@ -55,7 +57,7 @@ class StatePublisher(RobotNode):
 
     def _describe(self, urdf: str) -> None:
         try:
-            Robot.from_urdf(urdf)
+            Robot(Description(*read_urdf(urdf)))
         except ModelError as error:
             raise InputError(f"robot_description cannot be used: {error}") from None
         self._description.publish(String(data=urdf))

@@ -26,12 +26,15 @@ def plan(
     path: str = "joint",
     duration: float = 0.0,
     speed: float = 1.0,
+    position_tolerance: float | None = None,
+    orientation_tolerance: float | None = None,
 ) -> Trajectory:
     """Plan a motion that respects the position, velocity and acceleration limits.
 
     Args:
         chain: The joints to move.
-        waypoints: One or a list of them. Each is a `Waypoint`, or joint values [rad or m].
+        waypoints: One or a list of them. Each is a `Waypoint`, joint values [rad or m], or the
+            name of a pose.
         start: Where to start, in the same form; by default the chain's home. A target here means
             the feasible branch that is nearest home.
         profile: "cubic" or "quintic".
@@ -39,12 +42,15 @@ def plan(
             each waypoint, where it rests, and stays on the branch of the start.
         duration: Of the whole motion [s]; 0 takes the shortest.
         speed: A fraction of full speed. The shortest motion takes 1 / speed times as long.
+        position_tolerance: How far [m] the tip may stay from a target, as in `Chain.ik`.
+        orientation_tolerance: Likewise [rad].
 
     Raises:
         InputError: An argument is malformed.
         PlanningError: The motion is impossible; the message says where and why.
     """
-    request = read_request(chain, waypoints, start, profile, path, duration, speed)
+    tolerances = position_tolerance, orientation_tolerance
+    request = read_request(chain, waypoints, start, profile, path, duration, speed, tolerances)
     return _feasible_branches(request, max_count=1)[0]
 
 
@@ -57,6 +63,8 @@ def plan_branches(
     path: str = "line",
     duration: float = 0.0,
     speed: float = 1.0,
+    position_tolerance: float | None = None,
+    orientation_tolerance: float | None = None,
 ) -> list[Trajectory]:
     """Plan a motion from every IK solution of the start, and return the feasible ones.
 
@@ -67,7 +75,8 @@ def plan_branches(
         InputError: An argument is malformed.
         PlanningError: No branch is feasible; the message tells why the nearest is not.
     """
-    request = read_request(chain, waypoints, start, profile, path, duration, speed)
+    tolerances = position_tolerance, orientation_tolerance
+    request = read_request(chain, waypoints, start, profile, path, duration, speed, tolerances)
     return _feasible_branches(request, max_count=None)
 
 
@@ -75,10 +84,11 @@ def warm_up_planner(robot: Robot) -> None:
     """Compile or load the kernels, which serve every chain, so that no later plan waits."""
     if not COMPILED:
         return
-    for joint in robot.tree.independent_joints[:1]:  # One joint will do, if there is any.
+    sound = [joint for joint in robot.tree.independent_joints if not joint.fault]
+    for joint in sound[:1]:  # One joint will do, if there is any.
         chain = robot.chain(base=joint.parent, tip=joint.child, task="pose")
         home = np.array(chain.home)
-        line = Line.towards(chain, home, chain.fk(home))
+        line = Line.towards(chain, chain.query(chain.fk(home), home))
         line.follow_at(0.0, home)
         line.pose_at(0.0)
         plan(chain, [home, home])
@@ -105,7 +115,7 @@ def _start_configurations(request: Request, max_count: int | None) -> FloatArray
     """Return the (count, joints) configurations to start from, the preferred one first."""
     chain, given = request.chain, request.states[POSITION, 0]
     if 0 in request.poses:
-        return require_solutions(0, chain.ik(request.poses[0], seed=chain.home))
+        return require_solutions(0, chain.ik(request.poses[0], chain.home, **request.tolerances))
     if max_count == 1:
         return given[None]
     return require_solutions(0, chain.ik(chain.fk(given), seed=given))

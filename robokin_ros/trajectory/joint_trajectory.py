@@ -17,7 +17,8 @@ def plan_joint_path(request: Request, start: FloatArray) -> Trajectory:
     positions = states[POSITION]
     positions[0] = start
     for index in sorted(request.poses.keys() - {0}):
-        result = request.chain.ik_nearest(request.poses[index], positions[index - 1])
+        pose, seed = request.poses[index], positions[index - 1]
+        result = request.chain.ik_nearest(pose, seed, **request.tolerances)
         positions[index] = require_solutions(index, result)[0]
     durations = allocate_durations(states, request.degree, request.limits)
     build = partial(smoothest_spline, states=states, degree=request.degree)

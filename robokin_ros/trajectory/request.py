@@ -32,7 +32,7 @@ class Waypoint:
     """A point to pass through. Give either `joints` or `target`.
 
     Attributes:
-        joints: Joint values [rad or m], taken as they are and never wrapped.
+        joints: Joint values [rad or m], taken as they are and never wrapped; or a pose's name.
         target: The task's coordinates, or a 4x4 pose, of the tip in the chain's base frame.
         velocities: Of the joints [rad/s or m/s]. By default the planner chooses them, and they
             are zero at the start and at the last waypoint.
@@ -61,6 +61,7 @@ class Request:
         states: (3, waypoints, joints) positions, velocities and accelerations; NaN if not given.
         poses: The 4x4 pose in the base frame, by index, of each waypoint that is a target.
         times_from_start: (waypoints,) when to reach each [s]; 0 if not given.
+        tolerances: Those that are given, as keywords of `Chain.ik`.
     """
 
     chain: Chain
@@ -70,6 +71,7 @@ class Request:
     states: FloatArray
     poses: dict[int, FloatArray]
     times_from_start: FloatArray
+    tolerances: dict[str, Any]
 
 
 def read_request(
@@ -80,6 +82,7 @@ def read_request(
     path: str,
     duration: float,
     speed: float,
+    tolerances: tuple[float | None, float | None],
 ) -> Request:
     """Validate the arguments of `plan`.
 
@@ -97,7 +100,7 @@ def read_request(
     given = [chain.home if start is None else start, *_as_list(waypoints, path)]
     points = [each if isinstance(each, Waypoint) else Waypoint(each) for each in given]
 
-    states = _read_states(points, len(chain.joint_names))
+    states = _read_states(points, chain)
     _check_rates(states, profile, path)
     states[DERIVATIVES, [0, -1]] = np.nan_to_num(states[DERIVATIVES, [0, -1]])  # Rest by default.
     poses = {
@@ -110,7 +113,14 @@ def read_request(
     if violation := limits.state_violation(states):
         index, reason = violation
         raise PlanningError(f"{waypoint_name(index)}: {reason}", "out_of_limits")
-    return Request(chain, limits, _DEGREES[profile], path, states, poses, times)
+    names = "position_tolerance", "orientation_tolerance"
+    keywords: dict[str, Any] = {
+        n: v for n, v in zip(names, tolerances, strict=True) if v is not None
+    }
+    chain.query(np.eye(4), None, **keywords)  # Refuses a bad one, though no waypoint may need it.
+    if chain.kinematics.broken_lock:
+        raise PlanningError(chain.kinematics.broken_lock, "out_of_limits")
+    return Request(chain, limits, _DEGREES[profile], path, states, poses, times, keywords)
 
 
 def check_count(count: int, path: str) -> None:
@@ -144,19 +154,20 @@ def _check_choice(name: str, value: str, choices: Collection[str]) -> None:
 
 
 def _as_list(waypoints: Any, path: str) -> Sequence[WaypointLike]:
-    if isinstance(waypoints, Waypoint):
+    if isinstance(waypoints, Waypoint | str):
         return [waypoints]
     try:
         check_count(len(waypoints), path)
     except TypeError:
         raise InputError(f"waypoints must be a list, not {reprlib.repr(waypoints)}") from None
     listed = list(waypoints)
-    is_one_configuration = np.isscalar(listed[0])
+    is_one_configuration = np.isscalar(listed[0]) and not isinstance(listed[0], str)
     return [listed] if is_one_configuration else listed
 
 
-def _read_states(points: Sequence[Waypoint], size: int) -> FloatArray:
+def _read_states(points: Sequence[Waypoint], chain: Chain) -> FloatArray:
     """Return the (3, waypoints, joints) states; NaN where a field is not given."""
+    size = len(chain.joint_names)
     states = np.full((3, len(points), size), np.nan)
     for index, point in enumerate(points):
         name = waypoint_name(index)
@@ -164,6 +175,8 @@ def _read_states(points: Sequence[Waypoint], size: int) -> FloatArray:
             raise InputError(f"{name} needs exactly one of joints and target")
         for order, field in enumerate(("joints", "velocities", "accelerations")):
             if (values := getattr(point, field)) is not None:
+                is_name = field == "joints" and isinstance(values, str)
+                values = chain.named(values) if is_name else values
                 states[order, index] = as_vector(values, f"{name}: {field}", size)
     check_magnitude(states, "a waypoint")
     return states

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
-from robokin_ros.kinematics.tasks import Task
+from robokin_ros.kinematics.tasks import ANGLES, Task
 
 _ROTATION_AXES = {
     "none": (),
@@ -40,6 +42,8 @@ class Target:
     @property
     def rotation_axes(self) -> tuple[int, ...]:
         """The marker's axes about which the target rotates; 0 is x."""
+        if self.task.plane:
+            return (0, 1) if "roll" in self.task.labels else (1,)
         return _ROTATION_AXES[self.task.orientation]
 
     @property
@@ -57,6 +61,10 @@ class Target:
     def dragged_to(self, pose: FloatArray) -> Target:
         """Return the target at a 4x4 pose of the marker, ignoring what the task leaves out."""
         dragged = Target(self.task, pose)
-        target = self.with_coordinates(dragged.coordinates)
+        coordinates = dragged.coordinates
+        # A marker that is pushed aside keeps its yaw, which would change the angles read from it.
+        if self.task.plane and not np.allclose(pose[:3, 3], self.pose[:3, 3]):
+            coordinates = np.where(np.isin(self.task.labels, ANGLES), self.coordinates, coordinates)
+        target = self.with_coordinates(coordinates)
         # The spin about a pointing direction means nothing, but the rings must not jump.
         return dragged if self.task.orientation == "pointing" else target

@@ -98,7 +98,7 @@ def test_a_rounded_pose_fails_with_its_residual_and_solves_with_more_tolerance()
     chain, pose = serial_chain(RR), np.eye(4)
     pose[:3, :3] = Rotation.from_quat([0, 0, 0.479, 0.878]).as_matrix()
     pose[:3, 3] = 0.544, 0.371, 0
-    result = chain.ik(pose)
+    result = chain.ik(pose, position_tolerance=1e-6)
     assert result.status == "unreachable"
     assert 0 < result.distance < 0.002
     assert f"{result.distance:.3g} m" in result.message

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import yaml
 
 from robokin_ros.geometry.transforms import rigid, rpy_to_matrix
 from robokin_ros.model.loader import builtin_names
@@ -132,7 +133,7 @@ def test_the_config_covers_every_joint(name):
     robot = builtin(name)
     config = robot.config
     assert (URDF_FOLDER.parent / f"config/{name}.yaml").read_text().startswith("version: 1\n")
-    for section in (config.home, config.acceleration_limits, config.drives):
+    for section in (config.home, yaml.safe_load(config.text)["acceleration_limits"], config.drives):
         assert set(section) == set(robot.joint_names)
     assert np.isfinite(robot.velocity_limits).all()
 

@@ -69,6 +69,11 @@ def derive(chain: Chain, target: ArrayLike | None = None) -> Derivation:
 
     table = read_table(chain)
     notes = _rounding_notes(chain, table)
+    if chain.kinematics.task.plane:
+        notes.append(
+            "The angles hold while the tip is in front of the first axis. Where the arm reaches "
+            "over backwards, pitch is pi minus its formula, and roll is pi more."
+        )
     if table.lost_symbols:
         notes.append(
             "The DH parameters are not linear in the model's arguments, so they are numbers."

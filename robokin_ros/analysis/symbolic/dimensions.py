@@ -126,5 +126,6 @@ def _reload(robot: Robot, changes: dict[str, float]) -> Robot:
 
 def _table_of(robot: Robot, chain: Chain) -> DHTable:
     """Return the table between the chain's ends, with its locked joints free."""
-    ideal = Robot(Description(with_intended_angles(robot.tree), robot.urdf))
-    return dh_table(ideal.chain(base=chain.base, tip=chain.tip))
+    tree = with_intended_angles(robot.tree.with_joints(chain.robot.config.frames))
+    ideal = Robot(Description(tree, robot.urdf))
+    return dh_table(ideal.chain(base=chain.base, tip=chain.tip, tool=chain.tool))

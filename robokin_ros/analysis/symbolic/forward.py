@@ -13,9 +13,10 @@ from operator import mul
 import sympy
 from sympy import Expr, ImmutableMatrix, Matrix
 
+from robokin_ros.analysis.symbolic.constants import intended_angle, plain_angle, plain_number
 from robokin_ros.analysis.symbolic.table import ETS, ElementaryTransform, X, Y, Z, rotation
 from robokin_ros.kinematics.jacobian_analysis import ROW_NAMES
-from robokin_ros.kinematics.tasks import POSITIONS, Task
+from robokin_ros.kinematics.tasks import ANGLES, POSITIONS, Task
 
 
 def matrix_of(et: ElementaryTransform) -> Matrix:
@@ -96,7 +97,12 @@ class DirectKinematics:
         """Return a formula for each of the task's coordinates; a pose's angles stay a matrix."""
         formulas = dict(zip(POSITIONS, self.pose[:3, 3], strict=True))
         if task.orientation == "pointing":
-            formulas |= zip(task.labels[3:], self.pose[:3, Z], strict=True)
+            sign = round(task.zero_pose[Z, task.tip_axis])
+            formulas |= zip(task.labels[3:], sign * self.pose[:3, task.tip_axis], strict=True)
+        elif task.plane:
+            at_zero = Matrix([plain_angle(intended_angle(angle)) for angle in task.plane.at_zero])
+            angles = plane_rates(task) * Matrix(self._variables) + at_zero
+            formulas |= zip(ANGLES, angles, strict=False)
         elif task.angle_axis is not None:
             formulas[task.orientation] = self._single_angle(task.angle_axis, task.tip_axis)
         return {label: formulas[label] for label in task.labels if label in formulas}
@@ -108,7 +114,8 @@ class DirectKinematics:
         """
         pointing = task.orientation == "pointing"
         axes = [to_tip[Z, :3].T for to_tip in self._to_tip] if pointing else self._axes_in_base()
-        rows = self.pose[:3, 3].jacobian(self._variables).col_join(self._angular(axes))
+        angular = plane_rates(task) if task.plane else self._angular(axes)
+        rows = self.pose[:3, 3].jacobian(self._variables).col_join(angular)
         return rows[row_indices(task), :]
 
     def _axes_in_base(self) -> list[Matrix]:
@@ -134,4 +141,11 @@ class DirectKinematics:
 
 def row_indices(task: Task) -> list[int]:
     """Return where the task's rows stand among vx vy vz wx wy wz."""
-    return [ROW_NAMES.index(label.removesuffix("_tip")) for label in task.row_labels]
+    names = (*ROW_NAMES[:3], "w_roll", "w_pitch") if task.plane else ROW_NAMES
+    return [names.index(label.removesuffix("_tip")) for label in task.row_labels]
+
+
+def plane_rates(task: Task) -> Matrix:
+    """Return the rates of roll and pitch by joint, while the arm does not reach over backwards."""
+    assert task.plane
+    return Matrix(task.plane.rates).applyfunc(lambda rate: plain_number(float(rate)))

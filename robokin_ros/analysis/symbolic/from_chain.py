@@ -27,7 +27,9 @@ def variables_of(chain: Chain) -> tuple[Symbol, ...]:
 
 def read_table(chain: Chain) -> Table:
     """Return the table that the robot was loaded from, or else one derived from its geometry."""
-    written = chain.robot.dh_table and dh_table(chain.robot.chain(base=chain.base, tip=chain.tip))
+    written = chain.robot.dh_table and dh_table(
+        chain.robot.chain(base=chain.base, tip=chain.tip, task="pose", tool=chain.tool)
+    )
     if written and all(row.formulas for row in written.rows):
         table, cells, lost_symbols = written, _written_cells(written), False
         values = {name: float(text) for name, text in chain.robot.arguments.items()}

@@ -15,7 +15,7 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.polys.rings import PolyElement
 
-from robokin_ros.analysis.symbolic.forward import row_indices
+from robokin_ros.analysis.symbolic.forward import plane_rates, row_indices
 from robokin_ros.analysis.symbolic.table import ETS
 from robokin_ros.analysis.symbolic.trigonometric import TrigonometricRing
 from robokin_ros.arrays import FloatArray
@@ -134,6 +134,9 @@ class Minors:
         if self._task.orientation == "pointing":
             for column in columns:
                 column[3:] = [arithmetic.reduce(_dot(axis, column[3:])) for axis in axes]
+        elif self._task.plane:
+            for column, rates in zip(columns, plane_rates(self._task).T.tolist(), strict=True):
+                column[3:] = map(arithmetic.length, rates)
         return [[column[row] for column in columns] for row in row_indices(self._task)]
 
 

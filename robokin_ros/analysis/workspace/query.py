@@ -125,7 +125,8 @@ def _single_angle(sampled: SampledChain) -> str:
 
 def _with_task(chain: Chain, axes: str, orientation: str = "") -> Chain:
     limits = dict(zip(chain.joint_names, zip(chain.lower, chain.upper, strict=True), strict=True))
+    limits |= dict.fromkeys(chain.locked, (-math.inf, math.inf))  # As the measures take them.
     task = " ".join([*axes, orientation]).strip()
     return chain.robot.chain(
-        base=chain.base, tip=chain.tip, task=task, lock=chain.locked, limits=limits
+        base=chain.base, tip=chain.tip, task=task, lock=chain.locked, limits=limits, tool=chain.tool
     )

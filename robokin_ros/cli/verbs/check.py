@@ -2,42 +2,82 @@
 
 from typing import TYPE_CHECKING, Any
 
-from robokin_ros.cli.chain_output import chain_keys
+from robokin_ros.cli.chain_output import chain_keys, unused_ratios
 from robokin_ros.cli.options import AsJson, ChainOptions, with_shared_options
 from robokin_ros.cli.output import print_fields, print_json, print_table
+from robokin_ros.model.config.group import Group
 from robokin_ros.wording import list_names
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
+    from robokin_ros.robot import Robot
+
+_COLUMNS = ("joint", "type", "lower", "upper", "velocity", "acceleration", "home")
 
 
 @with_shared_options
 def command(options: ChainOptions, as_json: AsJson = False) -> None:
-    """Describe a model: its chain, joints and limits, and which IK method it gets and why."""
-    facts = _facts(options.chain)
+    """Describe a model: its chain, joints and limits, and which IK method it gets and why.
+
+    A robot with several limbs and no default chain has each of them described.
+    """
+    robot = options.robot
+    is_named = options.base or options.tip or options.group
+    groups = {} if is_named else robot.chain_choice.limbs
+    chain = None if groups and not robot.chain_choice.has_default else options.chain
+    limbs = {
+        name: robot.chain(group=name, task="pose" if chain else options.task) for name in groups
+    }
+    facts = _robot_facts(robot)
     if as_json:
-        print_json(facts)
+        described = [{"name": name, **_chain_facts(limb)} for name, limb in limbs.items()]
+        print_json(facts | (_chain_facts(chain) if chain else {}) | {"limbs": described})
         return
-    print_fields({name: text for name, text in _as_text(facts).items() if text})
-    print()
-    rows = (joint.values() for joint in facts["joints"])
-    print_table(rows, ("joint", "type", "lower", "upper", "velocity", "acceleration", "home"), 4)
+    if chain:
+        _print_chain(_robot_text(facts, {} if robot.config.groups else limbs), chain)
+        return
+    print_fields(_without_blanks(_robot_text(facts, {})))
+    for name, limb in limbs.items():
+        print()
+        _print_chain({"group": name}, limb)
 
 
-def _facts(chain: "Chain") -> dict[str, Any]:
+def _robot_facts(robot: "Robot") -> dict[str, Any]:
     from robokin_ros.jit import WHY_UNCOMPILED
 
-    robot, method, rank = chain.robot, chain.method, chain.kinematics.generic_rank
+    finger = robot.chain_choice.finger_in(Group(), None)
     return {
         "robot": robot.name,
         "arguments": robot.arguments,
         "links": robot.link_names,
         "leaves": robot.tree.leaves(robot.tree.root),
-        "groups": list(robot.config.groups),
+        "groups": list(robot.chain_choice.groups),
+        "poses": list(robot.config.poses),
+        "mimics": {j.name: j.mimic.source for j in robot.tree.joints.values() if j.mimic},
+        "warnings": [*robot.warnings, *filter(None, [finger])],
+        "notes": [*_unused_soft_limits(robot), *unused_ratios(robot, robot.joint_names)],
+        "solvers": WHY_UNCOMPILED or "compiled",
+    }
+
+
+def _unused_soft_limits(robot: "Robot") -> list[str]:
+    names = [
+        joint.name
+        for joint in robot.tree.independent_joints
+        if joint.soft_limits
+        and (joint.lower < joint.soft_limits[0] or joint.soft_limits[1] < joint.upper)
+    ]
+    remedy = "set soft_limits: true in a config"
+    return [f"the soft limits of {list_names(names)} are not in use; {remedy}"] if names else []
+
+
+def _chain_facts(chain: "Chain") -> dict[str, Any]:
+    method, rank = chain.method, chain.kinematics.generic_rank
+    return {
         **chain_keys(chain),
         "joints": [_joint(chain, index) for index in range(len(chain.joint_names))],
+        "ready": chain.ready,
         "locked": chain.locked,
-        "mimics": {j.name: j.mimic.source for j in robot.tree.joints.values() if j.mimic},
         "task_dimension": len(chain.kinematics.task.row_labels),
         "rank": rank,
         "redundancy": len(chain.joint_names) - rank,
@@ -45,7 +85,6 @@ def _facts(chain: "Chain") -> dict[str, Any]:
         "reason": method.reason,
         "complete": method.complete,
         "pieper": method.pieper,
-        "solvers": WHY_UNCOMPILED or "compiled",
     }
 
 
@@ -62,21 +101,40 @@ def _joint(chain: "Chain", index: int) -> dict[str, Any]:
     }
 
 
-def _as_text(facts: dict[str, Any]) -> dict[str, str | None]:
-    rank = f"{facts['rank']} of the task's {facts['task_dimension']} coordinates are independent"
+def _robot_text(facts: dict[str, Any], limbs: dict[str, "Chain"]) -> dict[str, str | None]:
     return {
         "robot": facts["robot"],
         "arguments": " ".join(f"{name}:={value}" for name, value in facts["arguments"].items()),
         "links": f"{len(facts['links'])}, ending in {list_names(facts['leaves'])}",
         "groups": ", ".join(facts["groups"]),
+        **{
+            f"limb {name}": f"{limb.base} to {limb.tip}, {len(limb.joint_names)} joints"
+            for name, limb in limbs.items()
+        },
+        "poses": ", ".join(facts["poses"]),
+        "mimics": ", ".join(f"{name} follows {source}" for name, source in facts["mimics"].items()),
+        "notes": ". ".join(facts["notes"]),
+        "solvers": facts["solvers"] if facts["solvers"] != "compiled" else None,
+    }
+
+
+def _print_chain(heading: dict[str, str | None], chain: "Chain") -> None:
+    facts = _chain_facts(chain)
+    rank = f"{facts['rank']} of the task's {facts['task_dimension']} coordinates are independent"
+    fields = {
         "chain": f"{facts['base']} to {facts['tip']}",
         "locked": ", ".join(f"{name} at {value:g}" for name, value in facts["locked"].items()),
-        "mimics": ", ".join(f"{name} follows {source}" for name, source in facts["mimics"].items()),
         "task": facts["task"],
         "freedom": f"{rank}; redundancy {facts['redundancy']}",
         "method": facts["method"],
         "reason": facts["reason"],
         "complete": "yes, every isolated solution is listed" if facts["complete"] else "no",
         "pieper": facts["pieper"] if facts["pieper"] != facts["reason"] else None,
-        "solvers": facts["solvers"] if facts["solvers"] != "compiled" else None,
     }
+    print_fields(_without_blanks(heading | fields))
+    print()
+    print_table((joint.values() for joint in facts["joints"]), _COLUMNS, 4)
+
+
+def _without_blanks(fields: dict[str, str | None]) -> dict[str, str]:
+    return {name: text for name, text in fields.items() if text}

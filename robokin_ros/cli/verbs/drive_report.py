@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.cli import parsing
-from robokin_ros.cli.chain_output import chain_keys, warn_of_limits
+from robokin_ros.cli.chain_output import chain_keys, unused_ratios, warn_of_limits
 from robokin_ros.cli.motion_options import Duration, PathKind, Profile
 from robokin_ros.cli.options import (
     NOT_GIVEN,
@@ -55,6 +55,7 @@ def command(
         "ratios": [drive.ratio for drive in drives],
         "steps": [drive.step for drive in drives],
         "backlash": [drive.backlash for drive in drives],
+        "assumed": [drive.assumed for drive in drives],
         "tip_error": error.distance,
         "tip_angle_error": error.angle,
         "tip_error_by_joint": error.by_joint,
@@ -67,6 +68,8 @@ def command(
             print_note(f"{refusal.status}: {refusal}")
             return NO_SOLUTION
     warn_of_limits(chain, q)
+    for note in unused_ratios(chain.robot, chain.joint_names):
+        print_note(note)
     if as_json:
         print_json({**report, "joints": q, **chain_keys(chain)})
         return 0
@@ -101,11 +104,16 @@ def _speeds(
     }
 
 
+def _mark(drive: Drive, part: str) -> str:
+    return " (assumed)" if part in drive.assumed else ""
+
+
 def _row(drive: Drive, error: float) -> list[Any]:
+    unit = "" if drive.joint.is_revolute else " rad/m"
     return [
         drive.joint.name,
-        format_significant(drive.ratio) + ("" if drive.joint.is_revolute else " rad/m"),
-        f"{drive.encoder.type} on {drive.encoder.mount}",
+        format_significant(drive.ratio) + unit + _mark(drive, "transmission"),
+        f"{drive.encoder.type} on {drive.encoder.mount}{_mark(drive, 'encoder')}",
         drive.counts_per_turn,
         f"{drive.step:.4g} {drive.joint.unit}",
         f"{drive.backlash:.4g} {drive.joint.unit}",
@@ -124,8 +132,9 @@ def _print_drives(drives: list[Drive], report: dict[str, Any]) -> None:
 def _print_speeds(chain: "Chain", report: dict[str, Any]) -> None:
     print(f"\nMotor speeds in a move of {report['duration']:.3f} s")
     peaks, no_load = report["peak_motor_speeds"], report["no_load_speeds"]
+    marks = [_mark(drive, "motor").strip() for drive in drives_of(chain)]
     print_table(
-        zip(chain.joint_names, peaks, peaks * _RPM, no_load, strict=True),
-        ["joint", "peak [rad/s]", "peak [rpm]", "no load [rad/s]"],
+        zip(chain.joint_names, peaks, peaks * _RPM, no_load, marks, strict=True),
+        ["joint", "peak [rad/s]", "peak [rpm]", "no load [rad/s]", ""],
         decimals=1,
     )

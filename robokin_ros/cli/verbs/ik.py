@@ -9,7 +9,9 @@ from robokin_ros.cli.options import (
     AsJson,
     ChainOptions,
     InDegrees,
+    OrientationTolerance,
     PlotFile,
+    PositionTolerance,
     Target,
     at_most_one,
     count_option,
@@ -32,12 +34,6 @@ IgnoreLimits = Annotated[
 Nearest = Annotated[bool, Option("--nearest", help="Find only the solution nearest to the seed.")]
 Samples = Annotated[
     int, count_option("--samples", "Also list N samples of each self-motion manifold (family).")
-]
-PositionTolerance = Annotated[
-    str, text_option("--position-tolerance", "LENGTH", "As in 2mm. Default: 1e-6 m.")
-]
-OrientationTolerance = Annotated[
-    str, text_option("--orientation-tolerance", "ANGLE", "As in 0.5deg. Default: 1e-6 rad.")
 ]
 
 
@@ -65,11 +61,7 @@ def command(
     goal = parsing.target(target, chain)
     start = parsing.joints(seed, chain, "--seed") if seed else None
     search: dict[str, Any] = {"seed": start, "ignore_limits": ignore_limits}
-    tolerances: dict[str, Any] = {
-        f"{kind}_tolerance": parsing.number(text, f"--{kind}-tolerance")
-        for kind, text in (("position", position_tolerance), ("orientation", orientation_tolerance))
-        if text
-    }
+    tolerances = parsing.tolerances(position_tolerance, orientation_tolerance)
     result = (chain.ik_nearest if nearest else chain.ik)(goal, **search, **tolerances)
     families = chain.ik_family(goal, samples=samples, **search) if samples else []
     if plot:

@@ -69,12 +69,15 @@ def command(options: MoveOptions, timeout: Timeout = "10", as_json: AsJson = Fal
         task=options.task,
         locked_joints=list(locks),
         locked_values=list(locks.values()),
-        waypoints=[Waypoint(**_as_lists(fields)) for fields in waypoints],
         **settings,
     )
     with connected(namespace, wait_seconds) as client:
         if expected:
             _check_robot(expected, client.description())
+        for fields in waypoints:
+            if isinstance(name := fields.get("joints"), str):
+                fields["joints"] = client.configuration(goal, name)
+        goal.waypoints = [Waypoint(**_as_lists(fields)) for fields in waypoints]
         result, interrupted = _execute(client, goal)
     if _print_result(result, as_json):
         return 0

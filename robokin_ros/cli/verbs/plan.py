@@ -23,7 +23,9 @@ from robokin_ros.cli.options import (
     AsJson,
     ChainOptions,
     InDegrees,
+    OrientationTolerance,
     PlotFile,
+    PositionTolerance,
     at_most_one,
     count_option,
     text_option,
@@ -67,6 +69,8 @@ class PlanOptions(MotionOptions, ChainOptions):
     start_target: StartTarget = ""
     start_velocities: StartVelocities = ""
     start_accelerations: StartAccelerations = ""
+    position_tolerance: PositionTolerance = ""
+    orientation_tolerance: OrientationTolerance = ""
 
 
 @with_shared_options
@@ -121,7 +125,8 @@ def _plan(options: PlanOptions, every_branch: bool) -> list["Trajectory"]:
     else:
         start["joints"] = parsing.joints(options.start, chain, "--start")
     waypoints = [Waypoint(**_with_pose_target(fields)) for fields in options.waypoints]
-    keywords = {"start": Waypoint(**start), **options.settings}
+    tolerances = parsing.tolerances(options.position_tolerance, options.orientation_tolerance)
+    keywords = {"start": Waypoint(**start), **options.settings, **tolerances}
     if every_branch:
         return plan_branches(chain, waypoints, **keywords)
     return [plan(chain, waypoints, **keywords)]

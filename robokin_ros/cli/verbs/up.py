@@ -11,14 +11,14 @@ from robokin_ros.cli.app import App
 from robokin_ros.cli.main import INTERRUPTED
 from robokin_ros.cli.options import NOT_GIVEN, Base, ConfigFile, TaskName, Tip, text_argument
 from robokin_ros.errors import InputError
-from robokin_ros.nodes.bringup import OPTIONS, Bringup, plan_bringup
+from robokin_ros.nodes.bringup import CHAIN_OPTIONS, OPTIONS, Bringup, plan_bringup
 from robokin_ros.standalone.environment import prepare_ros
 
 Arguments = Annotated[
     list[str],
     text_argument(
         "ROBOT NAME:=VALUE",
-        "A built-in name, or the path of a URDF, xacro or DH file; then the arguments above.",
+        "A built-in name, a URDF, xacro or DH file, or a package; then the arguments above.",
     ),
 ]
 
@@ -26,7 +26,9 @@ app = App()
 
 
 def _help() -> str:
-    rows = {f"{name}:={default}": text for name, (default, text) in OPTIONS.items()}
+    rows = {
+        f"{name}:={default}": text for name, (default, text) in (OPTIONS | CHAIN_OPTIONS).items()
+    }
     rows["NODE.NAME:="] = "Any parameter of a node, as in encoder_emulator.faults.noise:=0.001."
     rows["NAME:=, arg.NAME:="] = "An argument of the model, as in L:=0.4."
     lines = (

@@ -98,7 +98,8 @@ def steps_of(chain: SerialChain, parameters: Collection[int] = ()) -> list[Step]
     frames[:, :3, 3] /= chain.size
     tip, task = frames[-1], chain.task
     free_translations = [np.eye(3)[axis] for axis in range(3) if axis not in task.axes]
-    free_rotations = {"none": tip[:3, :3].T, "pointing": [tip[:3, 2]]}.get(task.orientation, [])
+    tip_axes = {"none": [0, 1, 2], "pointing": [task.tip_axis]}.get(task.orientation, [])
+    free_rotations = tip[:3, tip_axes].T
     steps = [Step.virtual(axis, frames[0, :3, 3], False, FREE) for axis in free_translations]
     for joint, is_revolute in enumerate(chain.revolute):
         kind = PARAMETER if joint in parameters else UNKNOWN

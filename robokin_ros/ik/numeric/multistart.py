@@ -9,7 +9,8 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.ik.levenberg_marquardt import FEW_STALLS
-from robokin_ros.ik.method_selection import ClosedForm, Strategy
+from robokin_ros.ik.method_selection import Strategy
+from robokin_ros.ik.numeric.least_motion import slide_to_seed
 from robokin_ros.ik.numeric.solution_set import SAME_ROW, SolutionSet
 from robokin_ros.ik.query import Query
 from robokin_ros.ik.tolerances import EXACT, SINGULAR, WELL_CONDITIONED
@@ -40,7 +41,7 @@ def search(query: Query, strategy: Strategy) -> SearchResult:
         parameters = np.vstack([parameters, query.starts(_PARAMETER_SAMPLES, bounded=True)])
     candidates, conditioning = strategy.roots(query.pose, parameters, query.tolerance)
     doubtful = conditioning == SINGULAR or not strategy.complete
-    closed_form = isinstance(strategy, ClosedForm)
+    closed_form = strategy.name == "closed form"
 
     polished, exact = query.converged(candidates)
     roots, nearest = [polished[exact]], candidates[:0]
@@ -48,6 +49,8 @@ def search(query: Query, strategy: Strategy) -> SearchResult:
         roots.append(query.roots_from(_either_side(query, candidates)))
     if doubtful:
         nearest = query.roots_from(query.seed[None], bounded=True)
+        if query.chain.weights is not None:
+            nearest = _nearest_by_weight(query, np.vstack([nearest, roots[0]]))
         count = _STARTS if closed_form else 4 * _STARTS
         roots += [nearest, query.roots_from(query.starts(count))]
         if query.limited:
@@ -67,6 +70,14 @@ def search(query: Query, strategy: Strategy) -> SearchResult:
         solutions = SolutionSet(query, np.vstack(roots), may_have_self_motions=doubtful)
     trusted = closed_form or conditioning < SINGULAR or _confirms(query, polished[exact], roots)
     return SearchResult(solutions, nearest, strategy.complete and trusted)
+
+
+def _nearest_by_weight(query: Query, roots: FloatArray) -> FloatArray:
+    """Return where the first root and the nearest one come nearest to the seed."""
+    wrapped, excess = query.wrapped(roots)
+    inside = wrapped[excess == 0]
+    starts = inside[np.unique([0, *query.nearest_first(inside)[:1]])[: len(inside)]]
+    return np.reshape([slide_to_seed(query, q) for q in starts], starts.shape)
 
 
 def _confirms(query: Query, listed: FloatArray, found: list[FloatArray]) -> bool:

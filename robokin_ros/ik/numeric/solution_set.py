@@ -87,7 +87,7 @@ class SolutionSet:
         stack = query.reported(np.array(rows).reshape(len(rows), len(query.seed)))
         apart = np.abs(query.chain.differences(stack[:, None], stack)).max(axis=2, initial=0)
         kept = np.flatnonzero(~np.tril(apart < SAME_ROW, -1).any(axis=1) & query.meets(stack))
-        kept = kept[np.argsort(np.linalg.norm(stack[kept] - query.seed, axis=1), kind="stable")]
+        kept = kept[query.nearest_first(stack[kept])]
         return stack[kept], np.array(dimensions, np.int64)[kept]
 
     def _add_isolated(self, q: FloatArray) -> None:

@@ -1,15 +1,26 @@
 """The error between the tip and a target in the coordinates of the task, and its Jacobian.
 
 A residual has six rows, like the Jacobian: a translation and a rotation vector, in base axes.
-The rows that the task leaves free are zero.
+The rows that the task leaves free are zero. For IN_PLANE, roll and pitch take the rotation's place.
 """
 
 import math
 
 from robokin_ros.arrays import FloatArray, RecordArray
 from robokin_ros.jit import helper, kernel
-from robokin_ros.kinematics.kernels.forward import angular_part, tip_and_jacobian, tip_frame
-from robokin_ros.kinematics.kernels.packed_chain import FULL_ORIENTATION, NO_ORIENTATION, POINTING
+from robokin_ros.kinematics.kernels.forward import (
+    angular_part,
+    linear_part,
+    tip_and_jacobian,
+    tip_frame,
+)
+from robokin_ros.kinematics.kernels.packed_chain import (
+    FULL_ORIENTATION,
+    IN_PLANE,
+    NO_ORIENTATION,
+    POINTING,
+)
+from robokin_ros.kinematics.kernels.plane_angles import angle_rates, plane_angles
 from robokin_ros.kinematics.kernels.se3 import (
     IDENTITY,
     ZERO,
@@ -51,6 +62,13 @@ def _rotation_between(tip: Frame, target: Frame) -> Vector:
 
 
 @helper
+def _turn(start: float, end: float) -> float:
+    """Return the shortest change between two angles in [-π, π]."""
+    change = end - start
+    return change - math.copysign(math.tau, change) if abs(change) > math.pi else change
+
+
+@helper
 def task_error(chain: RecordArray, tip: Frame, target: Frame) -> tuple[Vector, Vector]:
     """Return the translation [m] and the rotation vector [rad] that the tip still has to make."""
     x, y, z = subtract(target.origin, tip.origin)
@@ -58,11 +76,16 @@ def task_error(chain: RecordArray, tip: Frame, target: Frame) -> tuple[Vector, V
     linear = x * rows[0], y * rows[1], z * rows[2]
     if orientation == FULL_ORIENTATION:
         return linear, _rotation_between(tip, target)
-    if orientation == POINTING:
-        return linear, _rotation_vector(cross(tip.z, target.z), dot(tip.z, target.z), tip.x)
     if orientation == NO_ORIENTATION:
         return linear, ZERO
-    axis, tip_axis = IDENTITY[orientation], chain[0]["tip_axis"]
+    if orientation == IN_PLANE:
+        now, then = plane_angles(chain, tip), plane_angles(chain, target)
+        return linear, (_turn(now.roll, then.roll) * rows[3], _turn(now.pitch, then.pitch), 0.0)
+    tip_axis = chain[0]["tip_axis"]
+    if orientation == POINTING:
+        actual, wanted, across = tip[tip_axis], target[tip_axis], tip[(tip_axis + 1) % 3]
+        return linear, _rotation_vector(cross(actual, wanted), dot(actual, wanted), across)
+    axis = IDENTITY[orientation]
     actual, wanted = cross(axis, tip[tip_axis]), cross(axis, target[tip_axis])
     return linear, scale(axis, math.atan2(dot(axis, cross(actual, wanted)), dot(actual, wanted)))
 
@@ -71,7 +94,12 @@ def task_error(chain: RecordArray, tip: Frame, target: Frame) -> tuple[Vector, V
 def reduce_to_task(chain: RecordArray, tip: Frame, per_metre: float, jacobian: FloatArray) -> None:
     """Turn a geometric Jacobian into that of the residual, in place; see `linearise`."""
     rows = chain[0]["task_rows"]
-    free_axis = tip.z if chain[0]["orientation"] == POINTING else ZERO
+    if chain[0]["orientation"] == IN_PLANE:
+        angles = plane_angles(chain, tip)
+        for joint in range(jacobian.shape[1]):
+            rates = angle_rates(angles, linear_part(jacobian, joint), angular_part(jacobian, joint))
+            jacobian[3, joint], jacobian[4, joint], jacobian[5, joint] = rates
+    free_axis = tip[chain[0]["tip_axis"]] if chain[0]["orientation"] == POINTING else ZERO
     for joint in range(jacobian.shape[1]):
         angular, unit = angular_part(jacobian, joint), chain[joint]["unit"]
         angular = subtract(angular, scale(free_axis, dot(free_axis, angular)))
@@ -100,6 +128,19 @@ def linearise(
     for row in range(3):
         error[row], error[row + 3] = linear[row] * per_metre, angular[row]
     return math.sqrt(dot(linear, linear) * per_metre**2 + dot(angular, angular))
+
+
+@kernel
+def fill_linearisation(
+    chain: RecordArray,
+    pose: FloatArray,
+    q: FloatArray,
+    per_metre: float,
+    error: FloatArray,
+    jacobian: FloatArray,
+) -> None:
+    """Do as `linearise` for a 4x4 pose."""
+    linearise(chain, read_frame(pose), q, per_metre, error, jacobian)
 
 
 @kernel

@@ -11,6 +11,7 @@ from robokin_ros.wording import match_name, shorten
 
 MOTOR_MODELS = ("ideal", "dc_motor")
 
+_PARTS = ("transmission", "encoder", "motor")
 _WHEEL_KEYS = ("input_teeth", "output_teeth", "input_radius", "output_radius")
 _STAGE_KEYS = {
     "ratio": ("ratio",),
@@ -96,11 +97,17 @@ class MotorConfig:
 
 @dataclass(frozen=True)
 class DriveConfig:
-    """One joint's drive. `stages` run from the motor to the joint; none means the default."""
+    """One joint's drive.
+
+    Attributes:
+        stages: From the motor to the joint; none means the default.
+        assumed: Which of `transmission`, `encoder` and `motor` the config leaves out.
+    """
 
     stages: tuple[Stage, ...] = ()
     encoder: EncoderConfig = EncoderConfig()
     motor: MotorConfig = MotorConfig()
+    assumed: tuple[str, ...] = _PARTS
 
 
 def read_drives(section: Section, tree: Tree) -> dict[str, DriveConfig]:
@@ -182,13 +189,14 @@ class _DriveSection:
 
 
 def _read_drive(drive: _DriveSection, joint: Joint) -> DriveConfig:
-    drive.allow(("transmission", "encoder", "motor"))
+    drive.allow(_PARTS)
     stages = _read_transmission(drive) if "transmission" in drive else ()
     if stages and stages[-1].linear == joint.is_revolute:
         need = "without" if joint.is_revolute else "that ends in"
         drive.refuse("transmission", f"one {need} a screw or a rack: the joint is {joint.kind}")
     encoder = _read_encoder(drive.section("encoder"), joint)
-    return DriveConfig(stages, encoder, _read_motor(drive.section("motor")))
+    assumed = tuple(part for part in _PARTS if part not in drive)
+    return DriveConfig(stages, encoder, _read_motor(drive.section("motor")), assumed)
 
 
 def _read_transmission(drive: _DriveSection) -> tuple[Stage, ...]:

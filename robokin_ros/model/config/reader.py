@@ -1,146 +1,109 @@
-"""Reads a robot's config: default chain and task, groups, home, acceleration limits and drives."""
+"""Reads a robot's config, and checks it against the robot's links and joints."""
 
-import os
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
-import yaml
-
-from robokin_ros.errors import InputError, ModelError
-from robokin_ros.input_limits import MAX_TABLE_BYTES
 from robokin_ros.model.config.coordinate_map import CoordinateMap, read_coordinate_map
 from robokin_ros.model.config.drives import DriveConfig, read_drives
-from robokin_ros.model.tree import Tree
-from robokin_ros.parsing.files import PathLike, read_text
-from robokin_ros.parsing.yaml_document import VERSION, Section, parse_yaml
-from robokin_ros.wording import match_name, shorten, unknown
-
-_CHAIN_KEYS = ("base", "tip", "task")
-_KEYS = ("version", *_CHAIN_KEYS, "groups", "home", "acceleration_limits", "drives", "textbook")
-_HOME_TOLERANCE = 1e-3  # [rad or m] Allows "pi/2" against a limit written as 1.57.
-
-
-@dataclass(frozen=True)
-class Group:
-    """A named chain. What it leaves out falls back to the robot's defaults."""
-
-    base: str | None = None
-    tip: str | None = None
-    task: str | None = None
+from robokin_ros.model.config.frames import read_frames
+from robokin_ros.model.config.group import Group
+from robokin_ros.model.config.joint_limits import with_limits
+from robokin_ros.model.config.poses import Pose, read_pose, read_poses, rounded_to_limits
+from robokin_ros.model.config.sources import CHAIN_KEYS, as_text, read_settings
+from robokin_ros.model.config.srdf import Srdf, read_srdf
+from robokin_ros.model.limbs.finder import Limb, find_limbs
+from robokin_ros.model.tree import Joint, Tree
+from robokin_ros.parsing.files import PathLike
+from robokin_ros.parsing.yaml_document import Section
+from robokin_ros.wording import match_name, unknown
 
 
 @dataclass(frozen=True, eq=False)
 class Config:
-    """The settings that a URDF cannot hold, checked against the robot's links and joints.
+    """The settings that a URDF cannot hold.
 
     Attributes:
+        tree: The robot, with the config's limits and frames.
+        frames: The fixed joint to each frame that the config adds.
+        limbs: Those of the description.
         base: With `tip` and `task`, the default chain; None where the config does not say.
+        groups: Those under that key.
         home: [rad or m] by joint name, for the joints that the config names.
-        acceleration_limits: [rad/s² or m/s²], likewise.
+        poses: Likewise, for each name in the config or its SRDF.
+        weights: By joint name.
+        tolerances: The `position` [m] and the `orientation` [rad], where they are given.
         textbook: Other coordinates for the same joints; the identity if none are declared.
+        warnings: About the files that the config names.
         text: All settings as YAML, which is accepted wherever the path of a config is.
     """
 
+    tree: Tree
+    frames: tuple[Joint, ...]
+    limbs: tuple[Limb, ...]
     base: str | None
     tip: str | None
     task: str | None
     groups: Mapping[str, Group]
-    home: Mapping[str, float]
-    acceleration_limits: Mapping[str, float]
+    srdf: Srdf | None
+    home: Pose
+    poses: Mapping[str, Pose]
+    weights: Mapping[str, float]
+    tolerances: Mapping[str, float]
     drives: Mapping[str, DriveConfig]
     textbook: CoordinateMap
+    warnings: tuple[str, ...]
     text: str
 
 
 ConfigSource = PathLike | Mapping[str, Any] | Config | None
 
 
-def read_config(tree: Tree, sources: Iterable[ConfigSource]) -> Config:
+def read_config(
+    described: Tree, sources: Iterable[ConfigSource], arguments: Mapping[str, str]
+) -> Config:
     """Read configs for a robot; an entry of a later one replaces that of an earlier one.
 
     Args:
-        tree: The robot.
+        described: The robot as its description has it.
         sources: Each is a path, YAML text of more than one line, a mapping, or None.
+        arguments: Those of the description, which an SRDF may take too.
     """
-    joints = tuple(joint.name for joint in tree.independent_joints)
-    settings = Section("config")
-    for source in sources:
-        settings = _merge(settings, _read_settings(source, joints), levels=3)
-    default = _read_group(settings, tree)
+    joints = tuple(joint.name for joint in described.independent_joints)
+    texts = (source.text if isinstance(source, Config) else source for source in sources)
+    settings = read_settings(texts, joints, {"name": described.name, **arguments})
+    warnings: list[str] = []
+    limbs, frames = find_limbs(described), read_frames(settings.section("frames"), described)
+    tree = with_limits(described, settings, warnings).with_joints(frames)
+    srdf = read_srdf(settings["srdf"], tree, warnings) if "srdf" in settings else None
+    home = read_pose(settings.section("home"), tree, "home")
+    states = {n: rounded_to_limits(pose, tree) for n, pose in srdf.states.items()} if srdf else {}
+    if home:
+        states.pop("home", None)
+    arms = [limb.joints for limb in limbs if limb.is_arm]
+    poses = read_poses(settings.section("poses"), tree, arms if len(arms) == 1 else [])
+    tolerances = settings.section("tolerances").keyed("tolerance", ("position", "orientation"))
     return Config(
-        default.base,
-        default.tip,
-        default.task,
-        MappingProxyType(_read_groups(settings.section("groups"), tree)),
-        MappingProxyType(_read_home(settings.section("home"), tree)),
-        MappingProxyType(_read_accelerations(settings.section("acceleration_limits"))),
-        MappingProxyType(read_drives(settings.section("drives"), tree)),
-        read_coordinate_map(settings.section("textbook"), joints),
-        yaml.safe_dump(_plain({"version": VERSION, **settings}), sort_keys=False) + "\n",
+        tree=tree,
+        frames=frames,
+        limbs=limbs,
+        **vars(_read_group(settings, tree)),
+        groups=MappingProxyType(_read_groups(settings.section("groups"), tree)),
+        srdf=srdf,
+        home=MappingProxyType(home),
+        poses=MappingProxyType(states | poses),
+        weights=_read_positive(settings.section("weights"), "weight of {}"),
+        tolerances=_read_positive(tolerances, "the {} tolerance"),
+        drives=MappingProxyType(read_drives(settings.section("drives"), tree)),
+        textbook=read_coordinate_map(settings.section("textbook"), joints),
+        warnings=tuple(warnings),
+        text=as_text(settings),
     )
 
 
-def looks_like_config(source: str) -> bool:
-    """Return whether most top-level keys of a file or text are a config's, valid YAML or not."""
-    try:
-        text = source if "\n" in source or not source else read_text(source, MAX_TABLE_BYTES)
-    except ModelError:
-        return False
-    try:
-        keys = list(_parse(f"{text}\n"))
-    except ModelError:
-        keys = re.findall(r"^(\w+)\s*:", text, re.MULTILINE) or [""]
-    return not keys or 2 * sum(match_name(key, _KEYS) is not None for key in keys) > len(keys)
-
-
-def _read_settings(source: ConfigSource, joints: tuple[str, ...]) -> Section:
-    """Return one config's entries, with its keys and joint names checked."""
-    settings = _parse(source).keyed("config key", _KEYS)
-    settings.check_version()
-    for key in ("home", "acceleration_limits", "drives"):
-        if key in settings:
-            settings[key] = settings.section(key).keyed(f"joint in {key}:", joints)
-    return settings
-
-
-def _parse(source: ConfigSource) -> Section:
-    if isinstance(source, Config):
-        source = source.text
-    if source is None or source == "":
-        return Section("config")
-    if isinstance(source, Mapping):
-        return Section("config", source)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"config must be a path or a mapping, not {shorten(repr(source))}")
-    inline = isinstance(source, str) and "\n" in source
-    label = "config" if inline else str(source)
-    data = parse_yaml(str(source) if inline else read_text(source, MAX_TABLE_BYTES), label)
-    if data is not None and not isinstance(data, Section):
-        raise ModelError(f"{label}: a config holds 'key: value' lines, starting with 'version: 1'")
-    return data or Section(label)
-
-
-def _merge(under: Section, over: Section, levels: int) -> Section:
-    """Return `under` with the entries of `over` in place of its own, merged `levels` deep.
-
-    Three levels reach `drives.JOINT.encoder`, which is then replaced whole, since its keys depend
-    on its type. A motor is merged key by key. The formulas of `textbook` are replaced together.
-    """
-    merged = Section(over.location if over else under.location, under)
-    merged.locations = under.locations | over.locations
-    for key, value in over.items():
-        nested = isinstance(value, Mapping) and isinstance(under.get(key), Mapping)
-        if nested and (levels > 1 or key == "motor") and key != "textbook":
-            value = _merge(under.section(key), over.section(key), levels - 1)
-        merged[key] = value
-    return merged
-
-
 def _read_groups(section: Section, tree: Tree) -> dict[str, Group]:
-    groups = ((name, section.section(name).keyed("key", _CHAIN_KEYS)) for name in section)
+    groups = ((name, section.section(name).keyed("key", CHAIN_KEYS)) for name in section)
     return {name: _read_group(group, tree) for name, group in groups}
 
 
@@ -156,30 +119,5 @@ def _read_group(section: Section, tree: Tree) -> Group:
     return Group(link("base"), link("tip"), " ".join(task.lower().split()) if task else None)
 
 
-def _read_home(section: Section, tree: Tree) -> dict[str, float]:
-    home = {}
-    for name in section:
-        value, joint = section.number(name, f"home of {name}"), tree.joints[name]
-        home[name] = min(max(value, joint.lower), joint.upper)
-        if abs(home[name] - value) > _HOME_TOLERANCE:
-            hint = "; for degrees write a unit, as in 90deg" if joint.is_revolute else ""
-            limits = f"the joint is limited to [{joint.lower:g}, {joint.upper:g}]"
-            section.refuse(name, f"home of {name} is {value:g}, but {limits}{hint}")
-    return home
-
-
-def _read_accelerations(section: Section) -> dict[str, float]:
-    limits = {name: section.number(name, f"acceleration limit of {name}") for name in section}
-    for name, value in limits.items():
-        if value <= 0:
-            section.refuse(name, f"acceleration limit of {name} is {value:g}, but must be above 0")
-    return limits
-
-
-def _plain(value: Any) -> Any:
-    """Return the value in the built-in types that YAML can write."""
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return value.tolist() if hasattr(value, "tolist") else value
+def _read_positive(section: Section, label: str) -> Mapping[str, float]:
+    return MappingProxyType({key: section.positive(key, label.format(key)) for key in section})

@@ -81,7 +81,8 @@ def _rewrite_link(link: Element) -> None:
 def _rewrite_joint(element: Element, joint: Joint) -> None:
     """Rewrite a <joint>. Malformed values are dropped: our reader has checked all that it uses."""
     if joint.kind in ("revolute", "prismatic"):
-        limit = element.findall("limit")[0]
+        limit = element.find("limit")
+        limit = SubElement(element, "limit") if limit is None else limit  # A faulty finger.
         for name, value in (("lower", joint.lower), ("upper", joint.upper)):
             if math.isinf(value) and not limit.get(name, "").strip():  # As version 1.2 allows.
                 limit.set(name, str(value))

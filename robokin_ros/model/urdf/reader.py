@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
 from types import MappingProxyType
@@ -17,6 +18,7 @@ from robokin_ros.model.tree import Joint, JointKind, Mimic, Tree
 from robokin_ros.model.urdf.attributes import UrdfElement
 from robokin_ros.model.urdf.links import named_materials, read_link
 from robokin_ros.model.urdf.portable import make_portable
+from robokin_ros.model.urdf.transmissions import read_reductions
 from robokin_ros.parsing.xml_document import Document, location_of
 from robokin_ros.wording import list_names, shorten, unknown
 
@@ -26,6 +28,8 @@ _DEFAULT_AXIS = frozen(np.array([1.0, 0.0, 0.0]))
 
 def read_urdf(text: str, label: str = "URDF", locations: Iterable[str] = ()) -> tuple[Tree, str]:
     """Return the tree, and the text in a form that other URDF readers accept too.
+
+    A movable joint whose motion cannot be read gets a `fault`, since it may be only a finger.
 
     Args:
         text: The URDF. Xacro in it is refused, never expanded.
@@ -41,7 +45,10 @@ def read_urdf(text: str, label: str = "URDF", locations: Iterable[str] = ()) -> 
         robot.refuse("there is no <link>; if this file only defines macros, load one that uses it")
     is_v1_2 = robot.element.get("version", "").strip() == "1.2"
     joints = {name: _read_joint(each, links, is_v1_2) for name, each in elements.items()}
-    joints = {name: _resolve_mimic(joint, joints, elements) for name, joint in joints.items()}
+    joints = {name: _with_source(joint, joints, elements) for name, joint in joints.items()}
+    for name, reduction in read_reductions(robot.element).items():
+        if name in joints:
+            joints[name] = replace(joints[name], reduction=reduction)
     root = _find_root(links, joints, elements)
     ordered = _depth_first(robot, root, joints)
     materials = named_materials(robot.element)
@@ -107,16 +114,28 @@ def _read_joint(element: UrdfElement, links: _ByName, is_v1_2: bool) -> Joint:
     joint = Joint(name, cast(JointKind, kind), parent, child, element.origin(), _DEFAULT_AXIS)
     if not joint.is_movable:
         return joint
+    try:
+        return _with_motion(joint, element, is_v1_2)
+    except ModelError as error:
+        joint = replace(joint, fault=str(error))
+    with suppress(ModelError):  # The viewers and the emulator still move it.
+        limit = element.require("limit")
+        lower, upper = sorted([limit.number("lower"), limit.number("upper")])
+        joint = joint if kind == "continuous" else replace(joint, lower=lower, upper=upper)
+    return joint
+
+
+def _with_motion(joint: Joint, element: UrdfElement, is_v1_2: bool) -> Joint:
     if axis := element.find("axis"):
         joint = replace(joint, axis=axis.direction("xyz", 3))
     if mimic := element.find("mimic"):
         factors = mimic.number("multiplier", 1.0), mimic.number("offset", 0.0)
         joint = replace(joint, mimic=Mimic(mimic.text("joint"), *factors))
     if limit := element.find("limit"):
-        return _with_limits(joint, limit, is_v1_2)
-    if kind != "continuous":
+        return _with_soft_limits(_with_limits(joint, limit, is_v1_2), element)
+    if joint.kind != "continuous":
         advice = "; one that turns freely has the type 'continuous'" if joint.is_revolute else ""
-        element.refuse(f"a {kind} joint needs <limit lower upper effort velocity>{advice}")
+        element.refuse(f"a {joint.kind} joint needs <limit lower upper effort velocity>{advice}")
     return joint
 
 
@@ -149,6 +168,26 @@ def _with_limits(joint: Joint, limit: UrdfElement, is_v1_2: bool) -> Joint:
         lower=lower if lower >= -MAX_MODEL_VALUE else -inf,
         upper=upper if upper <= MAX_MODEL_VALUE else inf,
     )
+
+
+def _with_soft_limits(joint: Joint, element: UrdfElement) -> Joint:
+    """Note the limits of a <safety_controller>, unless they are malformed or narrow nothing."""
+    safety = element.find("safety_controller")
+    if safety is None or joint.kind == "continuous":
+        return joint
+    with suppress(ModelError):
+        lower, upper = (safety.number(f"soft_{end}_limit", 0.0) for end in ("lower", "upper"))
+        soft = max(lower, joint.lower), min(upper, joint.upper)
+        if soft[0] < soft[1] and soft != (joint.lower, joint.upper):
+            return replace(joint, soft_limits=soft)
+    return joint
+
+
+def _with_source(joint: Joint, joints: Mapping[str, Joint], elements: _ByName) -> Joint:
+    try:
+        return _resolve_mimic(joint, joints, elements)
+    except ModelError as error:
+        return replace(joint, mimic=None, fault=str(error))
 
 
 def _resolve_mimic(joint: Joint, joints: Mapping[str, Joint], elements: _ByName) -> Joint:

@@ -28,8 +28,8 @@ sys.modules["robokin_ros"].__path__ = [sys.argv[1]]
 from robokin_ros.model.urdf.xacro_worker import main
 main()
 """
-_INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]{0,8})")
-_REAL = re.compile(r"[+-]?(\d+\.\d*|\.\d+)(e[+-]?\d+)?|\$\{.*\bpi\b.*\}")
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.ASCII)
+_NUMBER = re.compile(rf"{_PLAIN.pattern}|\$\{{.*\bpi\b.*\}}")
 _TIMEOUT = 6 * MAX_XACRO_SECONDS  # [s] On a busy machine the child gets only part of a core.
 
 
@@ -54,15 +54,14 @@ def _as_text(name: str, value: Any, default: str, is_builtin: bool) -> str:
         text = " ".join(map(str, value))
     else:
         text = str(value).lower() if isinstance(value, bool) else str(value)
-    is_integer = _INTEGER.fullmatch(default.strip())
-    if _INTEGER.fullmatch(text) or not (is_integer or _REAL.fullmatch(default.strip())):
+    if _PLAIN.fullmatch(text) or not _NUMBER.fullmatch(default.strip()):
         return text
     try:
         return repr(parse_number(text, f"argument {name}"))
     except InputError:
-        if is_integer and not is_builtin:  # An integer may also be the default of a name or a flag.
-            return text
-        raise
+        if is_builtin:
+            raise
+        return text  # A number may also be the default of a version, a name or a flag.
 
 
 def _run_worker(path: str, given: dict[str, str]) -> Expansion:

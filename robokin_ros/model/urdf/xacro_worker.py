@@ -5,6 +5,7 @@ also the program of the child process in which a user's file is expanded.
 """
 
 import json
+import re
 import sys
 import threading
 import traceback
@@ -20,12 +21,13 @@ import xacro.substitution_args
 
 from robokin_ros.errors import ModelError
 from robokin_ros.input_limits import MAX_FILE_BYTES, MAX_XACRO_MEMORY_BYTES, MAX_XACRO_SECONDS
-from robokin_ros.model.packages import find_package
+from robokin_ros.model.packages import find_package, source_of
 from robokin_ros.parsing.files import read_text
 from robokin_ros.parsing.xml_document import Document, location_of
 from robokin_ros.wording import shorten
 
 _NAMESPACE = "http://www.ros.org/wiki/xacro"
+_MAX_SUSPECTS = 3  # Of the arguments that an error names: those read last.
 _xacro_lock = threading.Lock()  # The library keeps its state in module variables.
 
 
@@ -38,11 +40,18 @@ class Expansion(NamedTuple):
 
 
 class _RecordedArguments(dict[str, str]):
-    """Xacro's argument table. `known` records each name that any file declares or reads."""
+    """Xacro's argument table.
+
+    Attributes:
+        known: Each name that any file declares or reads.
+        defaulted: Those that were not given, and were read.
+    """
 
     def __init__(self, given: dict[str, str]) -> None:
         super().__init__(given)
         self.known: dict[str, None] = {}
+        self.defaulted: dict[str, None] = {}
+        self._given = set(given)
 
     def __contains__(self, name: object) -> bool:
         self.known[str(name)] = None
@@ -50,6 +59,8 @@ class _RecordedArguments(dict[str, str]):
 
     def __getitem__(self, name: str) -> str:
         self.known[name] = None
+        if name not in self._given:
+            self.defaulted[name] = None
         return super().__getitem__(name)
 
 
@@ -69,7 +80,7 @@ def expand(path: str, given: dict[str, str]) -> Expansion:
             document = _parse(None, path)
             xacro.process_doc(document, mappings=arguments)
         except Exception as error:  # An expression in the file may raise anything.
-            raise ModelError(_describe_error(error, path)) from None
+            raise ModelError(_describe_error(error, path, arguments)) from None
     text = document.toprettyxml(indent="  ")
     if len(text) > MAX_FILE_BYTES:
         raise ModelError(f"{path}: expands to more than the limit of {MAX_FILE_BYTES // 2**20} MiB")
@@ -90,12 +101,16 @@ def _patched_xacro(folder: Path) -> Iterator[None]:
             )
         return str(package)
 
-    originals = xacro.parse, xacro.substitution_args._eval_find
+    def absolute(name: str) -> str:
+        return str(source_of(Path(originals[2](name))))
+
+    originals = xacro.parse, xacro.substitution_args._eval_find, xacro.abs_filename_spec
     xacro.parse, xacro.substitution_args._eval_find = _parse, find
+    xacro.abs_filename_spec = absolute
     try:
         yield
     finally:
-        xacro.parse, xacro.substitution_args._eval_find = originals
+        xacro.parse, xacro.substitution_args._eval_find, xacro.abs_filename_spec = originals
 
 
 def _parse(_stream: None, filename: str) -> minidom.Document:
@@ -111,7 +126,7 @@ def _parse(_stream: None, filename: str) -> minidom.Document:
     return document
 
 
-def _describe_error(error: BaseException, path: str) -> str:
+def _describe_error(error: BaseException, path: str, arguments: _RecordedArguments) -> str:
     """Return one line that says where xacro was, and the innermost cause."""
     location, owner = path, ""
     for frame, _ in traceback.walk_tb(error.__traceback__):
@@ -129,7 +144,20 @@ def _describe_error(error: BaseException, path: str) -> str:
         reason = "a macro or an include calls itself without end"
     else:
         reason = str(cause if isinstance(cause, ModelError) else error)
-    return f"{location}: {owner}{shorten(' '.join(reason.split()), 500)}"
+    advice = _advice(reason, arguments)
+    return f"{location}: {owner}{shorten(' '.join(reason.split()), 500)}{advice}"
+
+
+def _advice(reason: str, arguments: _RecordedArguments) -> str:
+    """Name the arguments left out that may have caused an error: without a value, or in it."""
+    values = {name: arguments.get(name) for name in arguments.defaulted}
+    words = set(re.split(r"[\s/'\"]", reason))
+    lacking = [name for name, value in values.items() if value is None]
+    suspects = [name for name, value in values.items() if not value or value in words]
+    given = " ".join(f"{name}:=VALUE" for name in lacking or suspects[-_MAX_SUSPECTS:])
+    if lacking:
+        return f"; give the argument as {given}"
+    return f"; the file may need an argument whose default does not work: {given}" if given else ""
 
 
 def main() -> None:

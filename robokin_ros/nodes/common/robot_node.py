@@ -13,7 +13,10 @@ from std_msgs.msg import String
 
 from robokin_ros.arrays import FloatArray, as_array
 from robokin_ros.errors import InputError, ModelError, NotReadyError
+from robokin_ros.model.config.srdf import SrdfText
+from robokin_ros.model.loader import Description
 from robokin_ros.model.tree import Joint
+from robokin_ros.model.urdf.reader import read_urdf
 from robokin_ros.nodes.common.conversions import from_pose
 from robokin_ros.nodes.common.diagnostics import ERROR, WARN, Diagnostics
 from robokin_ros.nodes.common.frame_lookup import FrameLookup
@@ -49,7 +52,9 @@ class RobotNode(Node):
             "config", "", "The robot's config: the path of a YAML file, or its text."
         )
         self._robot: Robot | None = None
+        self._semantic_robot: Robot | None = None
         self._urdf: str | None = None
+        self._srdf = ""
         self._config_has_fitted = False
         self.refusal = ""
         self._created_at = time.monotonic()
@@ -61,6 +66,9 @@ class RobotNode(Node):
 
     def on_robot(self, robot: Robot) -> None:
         """Configure the node for a new robot. On a RobokinError it waits for another."""
+
+    def on_semantics(self) -> None:
+        """React to an SRDF that came after the description."""
 
     def on_stop(self) -> None:
         """Clean up before the node is destroyed; publishing still works."""
@@ -99,6 +107,15 @@ class RobotNode(Node):
         return self._robot
 
     @property
+    def semantic_robot(self) -> Robot:
+        """The same, with the SRDF from `robot_description_semantic` if the config names none.
+
+        It is kept apart, so that an SRDF that comes late stops no motion.
+        """
+        robot, semantic = self.robot, self._semantic_robot
+        return semantic if semantic and semantic.urdf is robot.urdf else robot
+
+    @property
     def awaits_joint_states(self) -> bool:
         """Whether the node follows joint states and has yet to receive some of the robot's."""
         is_listening = self._joint_subscription is not None
@@ -131,9 +148,13 @@ class RobotNode(Node):
             self, JointState, "joint_states", update, ANY_PUBLISHER
         )
 
+    def follow_semantics(self) -> None:
+        """Keep `semantic_robot` up to date."""
+        self.create_subscription(String, "robot_description_semantic", self._on_srdf, LATCHED)
+
     def chain_of(self, request: Any) -> "Chain":
         """Return the chain that a request or goal names."""
-        return self.robot.chain(
+        return self.semantic_robot.chain(
             base=request.base or None,
             tip=request.tip or None,
             task=request.task or None,
@@ -182,11 +203,31 @@ class RobotNode(Node):
         try:
             self._robot = self._parse_description(message.data)
             self.joint_states.set_joints(self._robot.tree.independent_joints)
+            self._apply_srdf()
             self.on_robot(self._robot)
         except Exception as error:  # No description may end the node.
             reason = status_of(error).message
             self._robot, self.refusal = None, f"robot_description cannot be used: {reason}"
             self._report_description()
+
+    def _on_srdf(self, message: String) -> None:
+        if message.data == self._srdf:
+            return
+        self._srdf = message.data
+        self._apply_srdf()
+        if self._semantic_robot:
+            self.on_semantics()
+
+    def _apply_srdf(self) -> None:
+        """An SRDF that does not fit is reported and ignored."""
+        robot, semantic = self._robot, None
+        if robot and self._srdf and not robot.config.srdf:
+            try:
+                srdf = SrdfText(self._srdf, "robot_description_semantic")
+                semantic = robot.configured({"srdf": srdf})
+            except Exception as error:  # No SRDF may end the node.
+                self.report("srdf", f"the SRDF is ignored: {status_of(error).message}")
+        self._semantic_robot = semantic
 
     def _parse_description(self, urdf: str) -> Robot:
         """Return the robot of a description.
@@ -194,12 +235,13 @@ class RobotNode(Node):
         A config that has never fitted a description is an error. One that has fitted was meant
         for an earlier robot, so the defaults take its place.
         """
+        description = Description(*read_urdf(urdf))
         try:
-            robot = Robot.from_urdf(urdf, self._config or None)
+            robot = Robot(description, self._config or None)
         except ModelError as error:
             if not self._config_has_fitted:
                 raise
-            robot = Robot.from_urdf(urdf)
+            robot = Robot(description)
             self.report("config", f"using defaults, as the config does not fit this robot: {error}")
         self._config_has_fitted = True
         return robot

@@ -11,7 +11,7 @@ _MAX_CHAINS = 8  # Bounds the start-up time of a robot with many groups or leave
 
 def warm_up_robot(robot: Robot) -> None:
     """Compile or load what the default chain and the groups need, or else the leaves' chains."""
-    named = _chains(robot, [{}, *({"group": name} for name in robot.config.groups)])
+    named = _chains(robot, [{}, *({"group": name} for name in robot.chain_choice.groups)])
     leaves = [{"tip": leaf} for leaf in robot.tree.leaves(robot.tree.root)]
     for chain in named or _chains(robot, leaves):
         warm_up(chain)

@@ -58,6 +58,9 @@ class EncoderEmulator(RobotNode):
             "Velocities are estimated from the counts of this long [s]; 0 for the last tick.",
             limits=(0.0, 10.0),
         )
+        self._start = self.parameter(
+            "start", "home", "Where the joints are at power-up.", choices=("home", "ready")
+        )
         self._declare_faults()
 
         self._silent_until: float | None = None
@@ -74,7 +77,8 @@ class EncoderEmulator(RobotNode):
         """Power up the drives. A new description of the same robot leaves its joints in place."""
         before = self._emulator
         kept = before.positions if before and before.robot.name == robot.name else {}
-        self._power_up(robot, kept)
+        start = robot.ready if self._start == "ready" else robot.home
+        self._power_up(robot, dict(zip(robot.joint_names, start.tolist(), strict=True)) | kept)
         self._silent_until = time.monotonic() + _POWER_UP_DELAY
         command, self._early_command = self._early_command, None
         if command:

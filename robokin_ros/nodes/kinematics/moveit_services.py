@@ -9,13 +9,14 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped
 from moveit_msgs.msg import Constraints, MoveItErrorCodes, PositionIKRequest, RobotState
 from moveit_msgs.srv import GetPositionFK, GetPositionIK
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import JointState, MultiDOFJointState
 from std_msgs.msg import Header
 
 from robokin_ros.arrays import FloatArray, as_number
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError, RobokinError
 from robokin_ros.geometry.transforms import invert
+from robokin_ros.model.limbs.names import is_arm
 from robokin_ros.nodes.common.conversions import floats, from_pose, to_pose
 from robokin_ros.nodes.common.frame_lookup import MULTI_DOF_KINDS
 from robokin_ros.nodes.common.robot_node import RobotNode
@@ -23,7 +24,7 @@ from robokin_ros.nodes.common.status import status_of
 from robokin_ros.wording import shorten, unknown
 
 Code = MoveItErrorCodes
-_DEFAULT_GROUP_NAMES = ("arm", "manipulator")  # The default chain, if the config names no group.
+_NO_MOTION = 1e-9  # [m], and of a quaternion's vector part.
 
 
 class _MoveItError(RobokinError):
@@ -88,8 +89,10 @@ class MoveItServices:
                 raise _MoveItError(Code.INVALID_LINK_NAME, unknown("link", link, poses))
 
     def _ik(self, request: GetPositionIK.Request, response: GetPositionIK.Response) -> None:
-        query, robot = request.ik_request, self._node.robot
-        is_default = not robot.config.groups and query.group_name in _DEFAULT_GROUP_NAMES
+        query, robot = request.ik_request, self._node.semantic_robot
+        # Where the config has no groups, one that is called an arm is the default chain.
+        is_known = robot.config.groups or query.group_name in robot.chain_choice.groups
+        is_default = not is_known and is_arm(query.group_name)
         with _failing_with(Code.INVALID_GROUP_NAME):
             group = robot.chain(group=None if is_default else query.group_name)
         link, stamped = _single_target(query)
@@ -114,6 +117,8 @@ class MoveItServices:
 
     def _state(self, given: RobotState) -> dict[str, float]:
         """Return every joint's value: as given, else as last received, else its home."""
+        with _failing_with(Code.INVALID_ROBOT_STATE):
+            _require_identities(given.multi_dof_joint_state)
         robot, received = self._node.robot, self._node.joint_states.positions
         homes = zip(robot.joint_names, robot.home.tolist(), strict=True)
         state = {name: received.get(name, home) for name, home in homes}
@@ -144,6 +149,18 @@ class MoveItServices:
 
     def _header(self, frame: str) -> Header:
         return Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame)
+
+
+def _require_identities(state: MultiDOFJointState) -> None:
+    """MoveIt's clients send a virtual joint even for a robot that is bolted down."""
+    for index, transform in enumerate(state.transforms):
+        offset, turn = transform.translation, transform.rotation
+        if not math.hypot(offset.x, offset.y, offset.z, turn.x, turn.y, turn.z) < _NO_MOTION:
+            name = "".join(state.joint_names[index : index + 1])
+            raise InputError(
+                f"multi_dof_joint_state moves the joint {shorten(name)!r}, which is not "
+                "supported; give the pose in a link of the robot, or in a frame of TF"
+            )
 
 
 def _single_target(query: PositionIKRequest) -> tuple[str, PoseStamped]:

@@ -19,9 +19,10 @@ from robokin_ros.nodes.common.robot_node import DESCRIPTION_TIMEOUT, RobotNode
 from robokin_ros.nodes.common.status import service_callback, status_named
 from robokin_ros.nodes.common.timers import wall_timer
 from robokin_ros.nodes.common.warm_up import warm_up_robot
+from robokin_ros.nodes.kinematics.frame_broadcaster import FrameBroadcaster
 from robokin_ros.nodes.kinematics.service_thread import ServiceThread
 from robokin_ros.robot import Robot
-from robokin_ros.srv import GetJacobian, SolveFK, SolveIK
+from robokin_ros.srv import GetConfiguration, GetJacobian, SolveFK, SolveIK
 
 _JOINT_STATE_TIMEOUT = 1.5  # [s] to wait for joint states before advertising; none may ever come.
 
@@ -32,6 +33,8 @@ class KinematicsNode(RobotNode):
     def __init__(self) -> None:
         super().__init__("kinematics")
         self.follow_joint_states()
+        self.follow_semantics()
+        self._broadcaster: FrameBroadcaster | None = None
         self._deadline = time.monotonic() + DESCRIPTION_TIMEOUT
         self._service_thread: ServiceThread | None = None
         self._advertise_timer = wall_timer(self, 0.02, self._advertise_when_due)
@@ -43,7 +46,12 @@ class KinematicsNode(RobotNode):
 
     def on_robot(self, robot: Robot) -> None:
         """Load the kernels, so that the first request is as quick as any other."""
-        warm_up_robot(robot)
+        for warning in robot.warnings:
+            self.get_logger().warning(warning)
+        if robot.config.frames:
+            self._broadcaster = self._broadcaster or FrameBroadcaster(self)
+            self._broadcaster.renew()
+        warm_up_robot(self.semantic_robot)
         self._deadline = time.monotonic() + _JOINT_STATE_TIMEOUT
 
     def on_stop(self) -> None:
@@ -65,6 +73,7 @@ class KinematicsNode(RobotNode):
             (SolveFK, "solve_fk", self._solve_fk),
             (SolveIK, "solve_ik", self._solve_ik),
             (GetJacobian, "get_jacobian", self._get_jacobian),
+            (GetConfiguration, "get_configuration", self._get_configuration),
         ]
         self._service_thread = ServiceThread(self, services)
         if find_spec("moveit_msgs"):
@@ -98,10 +107,19 @@ class KinematicsNode(RobotNode):
             IKSolution(joints=joints, singular=singular, freedom=freedom)
             for joints, singular, freedom in zip(*columns, strict=True)
         ]
-        if not response.solutions:
+        if not response.solutions or result.distance or result.angle:
             response.status = status_named(result.status, result.message)
             response.closest = floats([] if result.closest is None else result.closest)
-            response.distance, response.angle = float(result.distance), float(result.angle)
+            response.distance, response.angle = result.distance, result.angle
+
+    @service_callback
+    def _get_configuration(self, request: Any, response: Any) -> None:
+        chain = self.chain_of(request)
+        measured = self.joint_states.positions
+        pairs = zip(chain.joint_names, chain.home, strict=True)
+        others = np.clip([measured.get(*pair) for pair in pairs], chain.lower, chain.upper)
+        response.joint_names, response.names = list(chain.joint_names), chain.robot.pose_names
+        response.joints = floats(chain.named(request.name, others))
 
     @service_callback
     def _get_jacobian(self, request: Any, response: Any) -> None:

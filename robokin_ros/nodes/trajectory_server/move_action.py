@@ -84,7 +84,7 @@ class MoveAction:
                 return request
 
     def _require_robot_of(self, request: MoveRequest) -> None:
-        if request.chain.robot is not self._node.robot:
+        if request.chain.robot.urdf is not self._node.robot.urdf:
             raise NotReadyError("the robot description changed while the goal was planned")
 
     async def _handover(

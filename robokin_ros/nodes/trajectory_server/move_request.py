@@ -1,5 +1,6 @@
 """Reading a `Move` goal, and planning it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,7 +82,10 @@ class MoveRequest:
                 )
         if not held:
             return chain
-        return chain.robot.chain(base=chain.base, tip=chain.tip, task=chain.task, lock=held)
+        anywhere = dict.fromkeys(held, (-math.inf, math.inf))  # One may stand beyond its limit.
+        return chain.robot.chain(
+            base=chain.base, tip=chain.tip, task=chain.task, lock=held, limits=anywhere
+        )
 
 
 def result_of(trajectory: Trajectory) -> Move.Result:

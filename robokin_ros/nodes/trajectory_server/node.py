@@ -35,6 +35,7 @@ class TrajectoryServer(RobotNode):
 
     def __init__(self) -> None:
         super().__init__("trajectory_server")
+        self.follow_semantics()
         sys.setswitchinterval(_SWITCH_INTERVAL)
         self._motion_settings = self._declare_settings()
         controller = self.parameter(
@@ -60,7 +61,7 @@ class TrajectoryServer(RobotNode):
     def on_robot(self, robot: Robot) -> None:
         """Stop any motion of the earlier robot. Advertise only once the kernels are ready."""
         self._abort("the robot description changed")
-        warm_up_robot(robot)
+        warm_up_robot(self.semantic_robot)
         warm_up_planner(robot)
         if self._interfaces:
             declare_constraints(self, robot.joint_names)

@@ -46,6 +46,7 @@ class Visualizer(RobotNode):
         self._markers = MarkerPublisher(self)
         self._target = TargetMarker(self, self._mover)
         self.follow_joint_states(self._browser.record if self._browser else None)
+        self.follow_semantics()
         self.create_subscription(
             JointTrajectory, "trajectory_server/planned_trajectory", self._on_plan, LATCHED
         )
@@ -54,7 +55,14 @@ class Visualizer(RobotNode):
     def on_robot(self, robot: Robot) -> None:
         """Show the new robot."""
         self._scene = None
-        self._show(self._chain_to_show(robot))
+        self._show(self._chain_to_show(self._group))
+
+    def on_semantics(self) -> None:
+        """Show the SRDF's arm or group, if that is another chain."""
+        if self._scene and repr(chain := self._chain_to_show(self._group)) != repr(
+            self._scene.chain
+        ):
+            self._show(chain)
 
     def on_stop(self) -> None:
         """Close the browser view's port."""
@@ -75,10 +83,13 @@ class Visualizer(RobotNode):
 
         return BrowserView(self, host, port, self._mover, self._show)
 
-    def _chain_to_show(self, robot: Robot) -> Chain:
-        """Return the configured chain; failing that, the one with the most joints."""
+    def _chain_to_show(self, group: str) -> Chain:
+        """Return a group, or the arm without its fingers; failing that, the longest chain."""
+        robot = self.semantic_robot
         try:
-            return robot.chain(group=self._group or None)
+            return (
+                robot.chain(group=group) if group else robot.chain(**vars(robot.chain_choice.main))
+            )
         except RobokinError as error:
             tree = robot.tree
             tip = max(tree.links, key=lambda link: _joint_counts(robot, link))
@@ -88,7 +99,7 @@ class Visualizer(RobotNode):
 
     def _on_group(self, group: str) -> None:
         if self.has_robot:
-            self._show(self.robot.chain(group=group or None))
+            self._show(self.semantic_robot.chain(group=group) if group else self._chain_to_show(""))
         self._group = group
 
     def _show(self, chain: Chain) -> None:

@@ -58,7 +58,7 @@ def _segment_to(request: Request, index: int, start: FloatArray) -> CartesianSeg
     """Return the segment from some joint values to a waypoint. A refusal names one of several."""
     goal = None if index in request.poses else request.states[POSITION, index]
     pose = request.poses[index] if goal is None else request.chain.fk(goal)
-    line = Line.towards(request.chain, start, pose)
+    line = Line.towards(request.chain, request.chain.query(pose, start, **request.tolerances))
     try:
         line, path = find_path(line, start, goal, request.limits)
     except PlanningError as refusal:

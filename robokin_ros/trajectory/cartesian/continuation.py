@@ -16,7 +16,8 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.kinematics.serial_chain import RANK_THRESHOLD
-from robokin_ros.trajectory.cartesian.line import Line, LineStates
+from robokin_ros.trajectory.cartesian.least_squares import follow_nearest
+from robokin_ros.trajectory.cartesian.line import ContinuationError, Line, LineStates
 from robokin_ros.trajectory.splines.piecewise import POSITION, VELOCITY, Spline
 
 _MAX_RESIDUAL = 2e-6  # Just above IK's default tolerance, so a target that IK accepts passes.
@@ -29,13 +30,6 @@ _MAX_JOINT_STEP = 0.3  # Keeps the prediction near the branch that it started fr
 _STEP_SAFETY, _MIN_GROWTH, _MAX_GROWTH = 0.8, 0.3, 3.0  # The error estimate is only approximate.
 _MIN_STEP = 1e-12  # Of s. Steps shrink without end as they approach a singularity.
 _MAX_ATTEMPTS = 4000  # Bounds the work for one line.
-
-
-class ContinuationError(Exception):
-    """The branch cannot be followed beyond this fraction of the line."""
-
-    def __init__(self, fraction: float) -> None:
-        self.fraction = fraction
 
 
 class _Knot:
@@ -68,6 +62,8 @@ def follow_branch(line: Line, start: FloatArray) -> Spline:
     """
     if line.is_stationary:
         return Spline.through(np.array([0.0, 1.0]), np.array([[start, start]]), degree=1)
+    if line.rank is not None:
+        return follow_nearest(line, start)
     rank, units = line.chain.kinematics.generic_rank, line.chain.kinematics.joint_scale
     knots, step = [_Knot(0.0, line.follow_at(0.0, start), rank)], 1.0
     for _ in range(_MAX_ATTEMPTS):

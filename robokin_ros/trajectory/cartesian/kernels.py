@@ -140,11 +140,12 @@ def _fill_task_jacobian_and_derivative(
     per_metre = 1 / chain[0]["size"]
     reduce_to_task(chain, tip, per_metre, derivative)
     if chain[0]["orientation"] == POINTING:
-        # The task leaves out z zᵀ Jω, the rotation about the tip's z axis, and z itself rotates.
+        # The task leaves out z zᵀ Jω, the rotation about the axis z that points, which rotates.
         omega = ZERO
         for joint in range(len(q)):
             omega = add(omega, scale(angular_part(jacobian, joint), qd[joint]))
-        z, z_rate = tip.z, cross(omega, tip.z)
+        z = tip[chain[0]["tip_axis"]]
+        z_rate = cross(omega, z)
         for joint in range(len(q)):
             angular = scale(angular_part(jacobian, joint), chain[joint]["unit"])
             change = add(scale(z, dot(z_rate, angular)), scale(z_rate, dot(z, angular)))

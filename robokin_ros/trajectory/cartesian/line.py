@@ -9,8 +9,16 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
+from robokin_ros.ik.query import Query
 from robokin_ros.ik.tolerances import CONVERGED, EXACT
 from robokin_ros.trajectory.cartesian.kernels import fill_pose_on_line, fill_twist, follow_line
+
+
+class ContinuationError(Exception):
+    """The branch cannot be followed beyond this fraction of the line."""
+
+    def __init__(self, fraction: float) -> None:
+        self.fraction = fraction
 
 
 class LineStates(NamedTuple):
@@ -35,19 +43,23 @@ class Line:
         start: The 4x4 pose at fraction 0.
         twist: (6,) the whole translation [m], then the whole rotation vector [rad], in base axes.
         bias: (joints,) the null-space bias: a redundant chain follows it as far as the line allows.
+        query: The request for its end, with the tolerances.
+        rank: If the line is followed by least squares, in how many directions; else None.
     """
 
     chain: Chain
     start: FloatArray
     twist: FloatArray
     bias: FloatArray
+    query: Query
+    rank: int | None = None
 
     @classmethod
-    def towards(cls, chain: Chain, joints: FloatArray, end: FloatArray) -> "Line":
-        """Return the line from a configuration's pose to another, with the shortest rotation."""
-        start, twist = chain.fk(joints), np.empty(6)
-        fill_twist(chain.kinematics.packed, start, end, twist)
-        return cls(chain, start, twist, np.zeros(len(joints)))
+    def towards(cls, chain: Chain, query: Query) -> "Line":
+        """Return the line from the pose of a query's seed to its own, by the least rotation."""
+        start, twist = chain.fk(query.seed), np.empty(6)
+        fill_twist(chain.kinematics.packed, start, query.pose, twist)
+        return cls(chain, start, twist, np.zeros(len(query.seed)), query)
 
     @cached_property
     def length(self) -> float:
@@ -62,10 +74,13 @@ class Line:
     @property
     def is_redundant(self) -> bool:
         """Whether the line leaves the joints a self-motion."""
-        return len(self.bias) > self.chain.kinematics.generic_rank
+        return len(self.bias) > (self.rank or self.chain.kinematics.generic_rank)
 
     def pose_at(self, fraction: float) -> FloatArray:
         """Return the 4x4 pose at a fraction of the line."""
+        if plane := self.chain.kinematics.task.plane:
+            angles = plane.angles(self.start)[0] + fraction * self.twist[3:5]
+            return plane.pose(self.start[:3, 3] + fraction * self.twist[:3], *angles)
         pose = np.empty((4, 4))
         fill_pose_on_line(self.start, self.twist, fraction, pose)
         return pose
@@ -78,7 +93,7 @@ class Line:
         kinematics, (count, joints) = self.chain.kinematics, guesses.shape
         found = LineStates(np.empty((3, count, joints)), np.empty(count), np.empty((6, joints)))
         found.states[0] = guesses
-        chain, rank = kinematics.packed_unlimited, kinematics.generic_rank
+        chain, rank = kinematics.packed_weighted, kinematics.generic_rank
         follow_line(chain, rank, self.start, self.twist, self.bias, fractions, tolerance, *found)
         return found
 

@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.trajectory.cartesian.continuation import ContinuationError, follow_branch
-from robokin_ros.trajectory.cartesian.line import Line
+from robokin_ros.trajectory.cartesian.continuation import follow_branch
+from robokin_ros.trajectory.cartesian.line import ContinuationError, Line
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.splines.piecewise import Spline
 

@@ -6,6 +6,7 @@ Control", Cambridge University Press, 2017.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -14,8 +15,9 @@ import numpy as np
 from robokin_ros.arrays import FloatArray
 from robokin_ros.errors import PlanningError
 from robokin_ros.ik.tolerances import CONVERGED, POLISHED
-from robokin_ros.trajectory.cartesian.continuation import ContinuationError, follow_branch
-from robokin_ros.trajectory.cartesian.line import Line
+from robokin_ros.kinematics.serial_chain import clear_rank_of
+from robokin_ros.trajectory.cartesian.continuation import follow_branch
+from robokin_ros.trajectory.cartesian.line import ContinuationError, Line
 from robokin_ros.trajectory.cartesian.redundancy import LineAndPath, avoid_limits, reach_joints
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.request import reason_of
@@ -35,11 +37,13 @@ class CartesianSegment:
     """A line followed from rest to rest in unit time.
 
     Attributes:
+        path: q(s).
         time_scaling: s(t), the fraction of the line that is done, as a spline of one column.
         spline: q(t), which matches `states` at its knots. Limits are checked on it.
     """
 
     line: Line
+    path: Spline
     time_scaling: Spline
     spline: Spline
 
@@ -56,14 +60,14 @@ class CartesianSegment:
         density = _KNOT_DENSITY * (travel / line.chain.kinematics.joint_scale).max() ** (1 / 4)
         times = subdivide(coarse, np.maximum(np.diff(coarse) * density, _MIN_PIECES))
         s = time_scaling.sample(times)
-        states = _joint_states(line, s, path.sample(s[POSITION].ravel())[POSITION], CONVERGED)
+        states = _joint_states(line, path, s, path.sample(s[POSITION].ravel())[POSITION], CONVERGED)
         states[POSITION, -1] = path.end
-        return cls(line, time_scaling, Spline.through(times, states))
+        return cls(line, path, time_scaling, Spline.through(times, states))
 
     def states(self, times: FloatArray) -> FloatArray:
         """Return the exact (3, times, joints) states at some times between 0 and 1."""
         seeds = self.spline.sample(times)[POSITION]
-        return _joint_states(self.line, self.time_scaling.sample(times), seeds, POLISHED)
+        return _joint_states(self.line, self.path, self.time_scaling.sample(times), seeds, POLISHED)
 
 
 def find_path(
@@ -80,6 +84,29 @@ def find_path(
     Raises:
         PlanningError: The branch of the start does not follow the line to its end.
     """
+    *others, last = _ways_to_follow(line)
+    for way in others:
+        with suppress(PlanningError):
+            return _find_path(way, start, goal, limits)
+    return _find_path(last, start, goal, limits)
+
+
+def _ways_to_follow(line: Line) -> list[Line]:
+    """Return the line as it is to be followed: exactly, by least squares, or each in turn."""
+    query, kinematics = line.query, line.chain.kinematics
+    if kinematics.task.plane:
+        return [replace(line, rank=kinematics.clear_rank)]
+    if not (kinematics.is_short and (query.forgives or query.is_loose)):
+        return [line]
+    rank = int(clear_rank_of(np.linalg.svd(query.linearised(query.seed)[1], compute_uv=False)))
+    ways = [line, replace(line, rank=rank)]
+    # To follow exactly where only rounding lets the tip move, the joints would swing widely.
+    return ways[::-1] if rank < kinematics.generic_rank else ways
+
+
+def _find_path(
+    line: Line, start: FloatArray, goal: FloatArray | None, limits: Limits
+) -> LineAndPath:
     if line.is_redundant and goal is not None:
         line, path = reach_joints(line, start, goal) or _follow_or_refuse(line, start, limits)
     else:
@@ -149,11 +176,14 @@ def _describe_point(line: Line, fraction: float) -> str:
     return f"after {fraction:.1%} of the way, at {describe_coordinates(line.chain, coordinates)}"
 
 
-def _joint_states(line: Line, s: FloatArray, seeds: FloatArray, tolerance: float) -> FloatArray:
+def _joint_states(
+    line: Line, path: Spline, s: FloatArray, seeds: FloatArray, tolerance: float
+) -> FloatArray:
     """Return the (3, times, joints) states by the chain rule: q̇ = q' ṡ and q̈ = q'' ṡ² + q' s̈.
 
     Args:
         line: Gives q(s) and its derivatives by s.
+        path: Does so instead, if the line is followed by least squares.
         s: (3, times, 1) s, ṡ and s̈.
         seeds: (times, joints) joint values near the line, for Newton's method.
         tolerance: The residual at which it stops. Knots need a smaller one than samples, because
@@ -161,7 +191,10 @@ def _joint_states(line: Line, s: FloatArray, seeds: FloatArray, tolerance: float
     """
     if line.is_stationary:
         return np.stack([seeds, np.zeros_like(seeds), np.zeros_like(seeds)])
-    q = line.follow(s[POSITION].ravel(), seeds, tolerance).states
+    if line.rank is None:
+        q = line.follow(s[POSITION].ravel(), seeds, tolerance).states
+    else:  # At its very end a spline rests.
+        q = path.sample(s[POSITION].ravel().clip(0.0, np.nextafter(1.0, 0.0)))
     q[ACCELERATION] = q[ACCELERATION] * s[VELOCITY] ** 2 + q[VELOCITY] * s[ACCELERATION]
     q[VELOCITY] *= s[VELOCITY]
     return q

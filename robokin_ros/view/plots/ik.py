@@ -85,6 +85,6 @@ def _draw_target(panel: Panel, chain: Chain, pose: FloatArray, axis_length: floa
     units = "lengths in m, angles in rad"
     panel.highlight(position, "*", "gold", markersize=14, label=f"target ({units})")
     if task.orientation != "none":
-        axis = task.tip_axis if task.angle_axis is not None else 2
+        axis = 2 if task.orientation == "full" else task.tip_axis
         line = np.array([position, position + axis_length * pose[:3, axis]])
         panel.line(line, color=INK, linewidth=1, zorder=5, label=f"its {'xyz'[axis]} axis")

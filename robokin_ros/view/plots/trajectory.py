@@ -68,6 +68,9 @@ def _task_curves(trajectory: Trajectory, times: FloatArray) -> list[_Curves]:
     twist_rate = jacobians @ accelerations[..., None] + rates @ velocities[..., None]
     per_row = ["m" if name.startswith("v") else "rad" for name in task.row_labels]
     velocity, acceleration = (task.rows(each, poses)[..., 0] for each in (twist, twist_rate))
+    if task.plane:  # Its angles are sums of joint angles, so their rows do not change.
+        of_joints = chain.task_jacobian(positions) @ accelerations[..., None]
+        acceleration[:, angles] = of_joints[:, angles, 0]
     derivatives = [f"d{name}/dt" for name in task.row_labels]
     return [
         _Curves(task.labels, units, coordinates),

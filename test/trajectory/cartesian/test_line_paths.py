@@ -236,7 +236,7 @@ def test_a_redundant_chain_ends_at_the_joints_asked_for():
 def test_a_redundant_chain_avoids_a_limit_by_self_motion():
     chain = arm("panda").robot.chain(limits={"j0": (-0.05, 0.05)})
     goal = chain.fk(READY + np.eye(7)[0] * 0.6)
-    assert follow_branch(Line.towards(chain, READY, goal), READY).end[0] > 0.1
+    assert follow_branch(Line.towards(chain, chain.query(goal, READY)), READY).end[0] > 0.1
     trajectory = line_to(chain, READY, goal)
     assert_within_limits(chain, *trajectory.sample(trajectory.times))
     assert_allclose(chain.fk(trajectory.sample(99).positions), goal, atol=1e-12)

@@ -1,0 +1,104 @@
+"""Finds `ready`: a configuration well inside the limits and far from singularities."""
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.kinematics.chain_builder import serial_chain
+from robokin_ros.kinematics.serial_chain import SerialChain
+from robokin_ros.kinematics.tasks import Task
+from robokin_ros.model.robot_model import RobotModel
+
+_MARGIN, _MAX_MARGIN = 0.15, 0.5  # From a limit: this share of the range, up to this [rad or m].
+_GOOD_ENOUGH = 0.3  # Of the best conditioning that the chain has. Such a start is kept.
+_STEP = np.pi / 12  # [rad] Round angles are easy to read and to type.
+_SAMPLES, _RESTARTS, _SWEEPS = 256, 3, 3
+_MAX_SWEPT_JOINTS = 24  # For a longer chain, the best of the samples will do.
+# What counts beside the logarithm of the conditioning, in radians and in units of the arm's size.
+_TRAVEL, _HEIGHT, _AHEAD, _BELOW_BASE = 0.06, 2.0, 0.5, 20.0
+
+
+def robot_ready(robot: RobotModel) -> FloatArray:
+    """Return the pose called `ready`, or else home with each arm bent and nothing on a limit."""
+    given = robot.config.poses.get("ready", {})
+    start = np.clip(robot.home, *_well_inside(robot.lower, robot.upper))
+    values = dict(zip(robot.joint_names, start, strict=True)) | dict(given)
+    for arm in robot.chain_choice.arms.values():
+        base, tip, _ = robot.chain_choice.choose(arm)
+        chain = serial_chain(robot.tree, base, tip, "pose", {}, {})
+        if not given.keys() & set(chain.names):
+            q = find_ready(chain, np.array([values[name] for name in chain.names]))
+            values |= zip(chain.names, q, strict=True)
+    return np.clip(list(values.values()), robot.lower, robot.upper)
+
+
+def find_ready(chain: SerialChain, start: FloatArray) -> FloatArray:
+    """Return the start if it will do, or else a posture near it that is upright and reaches ahead.
+
+    The search is a coordinate descent on a grid, from the best of some random samples.
+    """
+    lower, upper = _well_inside(chain.lower, chain.upper)
+    start = np.clip(start, lower, upper)
+    if not len(start):
+        return start
+    grids = [_grid(*each) for each in zip(start, lower, upper, chain.angular, strict=True)]
+    random = np.random.default_rng(0)
+    samples = np.column_stack([random.choice(grid, _SAMPLES) for grid in grids])
+    posture = _Posture(chain, start, samples)
+    if posture.conditioning(start[None])[0] >= _GOOD_ENOUGH:
+        return start
+    rows = samples[np.argsort(posture.cost(samples), kind="stable")[:_RESTARTS]]
+    for q in rows if len(start) <= _MAX_SWEPT_JOINTS else ():
+        for joint in _SWEEPS * list(range(len(q))):
+            trials = np.tile(q, (len(grids[joint]), 1))
+            trials[:, joint] = grids[joint]
+            q[:] = trials[posture.cost(trials).round(9).argmin()]
+    return rows[posture.cost(rows).round(9).argmin()] + 0.0
+
+
+class _Posture:
+    """Rates (N, n) configurations, for the chain's own task and for the position and the pose."""
+
+    def __init__(self, chain: SerialChain, start: FloatArray, samples: FloatArray) -> None:
+        self._chain, self._start = chain, start
+        others = [chain.with_task(Task.parse(task)) for task in ("position", "pose")]
+        self._tasks = [each for each in (chain, *others) if each.clear_rank]
+        self._best = np.maximum(self._least_singular_values(samples).max(axis=1), 1e-9)
+
+    def conditioning(self, rows: FloatArray) -> FloatArray:
+        """Return the least singular value, as a share of the highest among the samples."""
+        shares = self._least_singular_values(rows) / self._best[:, None]
+        return shares.min(axis=0, initial=1.0)
+
+    def cost(self, rows: FloatArray) -> FloatArray:
+        chain = self._chain
+        points = np.array([chain.joint_frames(q)[:, :3, 3] for q in rows])
+        points = (points - points[:, :1]) / chain.size
+        heights = points[:, :, 2]
+        return (
+            -np.log(self.conditioning(rows) + 1e-9)
+            + _TRAVEL * (((rows - self._start) / chain.joint_scale) ** 2).sum(axis=1)
+            - _HEIGHT * (heights * chain.angular.all()).mean(axis=1)
+            - _AHEAD * np.tanh(10 * points[:, -1, 0])
+            - _BELOW_BASE * (heights * chain.angular.all()).min(axis=1)
+        )
+
+    def _least_singular_values(self, rows: FloatArray) -> FloatArray:
+        values = [
+            np.linalg.svd(each.scaled_jacobians(rows), compute_uv=False)[:, each.clear_rank - 1]
+            for each in self._tasks
+        ]
+        return np.reshape(values, (len(values), len(rows)))
+
+
+def _well_inside(lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, FloatArray]:
+    margin = np.minimum(_MARGIN * (upper - lower), _MAX_MARGIN)
+    return lower + margin, upper - margin
+
+
+def _grid(start: float, lower: float, upper: float, is_angle: bool) -> FloatArray:
+    """Return the values to try for one joint, the nearest to the start first."""
+    reach = np.pi if is_angle else 1.0
+    lower, upper = max(lower, start - reach), min(upper, start + reach)
+    values = _STEP * np.arange(np.ceil(lower / _STEP), np.floor(upper / _STEP) + 1)
+    values = values if is_angle and len(values) > 2 else np.linspace(lower, upper, 5)
+    return values[np.argsort(np.abs(values - start), kind="stable")]

@@ -1,0 +1,184 @@
+"""Reads an SRDF, MoveIt's semantic description: its groups, end effectors and named states."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from robokin_ros.model.config.group import Group
+from robokin_ros.model.tree import Joint, Tree
+from robokin_ros.model.urdf.attributes import UrdfElement
+from robokin_ros.model.urdf.xacro_files import is_xacro
+from robokin_ros.parsing.files import read_text
+from robokin_ros.parsing.xml_document import Document, location_of
+from robokin_ros.wording import shorten, unknown
+
+_TAGS = (
+    *("group", "chain", "group_state", "end_effector", "virtual_joint"),
+    *("base_link", "tip_link", "parent_link", "parent_group"),
+)
+
+
+@dataclass(frozen=True)
+class SrdfText:
+    """An SRDF with any xacro expanded. `label` and `locations` are those of a `Document`."""
+
+    text: str
+    label: str = "srdf"
+    locations: Iterable[str] = ()
+
+    @classmethod
+    def from_file(cls, path: Path, arguments: Mapping[str, str]) -> "SrdfText":
+        """Read a file. If it is xacro, it gets these arguments."""
+        text = read_text(path)
+        if not is_xacro(path, text):
+            return cls(text, str(path))
+        from robokin_ros.model.urdf.xacro_runner import expand_xacro
+
+        expansion = expand_xacro(path, text, arguments, is_builtin=False)
+        return cls(expansion.text, str(path), expansion.locations)
+
+
+@dataclass(frozen=True)
+class Srdf:
+    """What an SRDF says.
+
+    Attributes:
+        groups: Those that are one chain.
+        other_groups: The names of the rest, such as a hand or both arms together.
+        carriers: The groups that carry an end effector.
+        effectors: The groups that are one.
+        states: Joint values [rad or m] by name. States of one name in several groups are joined.
+    """
+
+    groups: Mapping[str, Group] = field(default_factory=dict)
+    other_groups: tuple[str, ...] = ()
+    carriers: tuple[str, ...] = ()
+    effectors: tuple[str, ...] = ()
+    states: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+
+
+def read_srdf(source: SrdfText, tree: Tree, warnings: list[str]) -> Srdf:
+    """Check an SRDF against its robot, and add to `warnings`."""
+    root = Document(source.text, source.label, source.locations, _TAGS).root
+    robot = UrdfElement(root, "SRDF")
+    if root.tag != "robot" or robot.find("link"):
+        robot.refuse("an SRDF is a <robot> that holds <group> elements, and no <link> of its own")
+    members = _GroupReader(robot, tree).read(warnings)
+    chains = {name: chain for name in members if (chain := _as_chain(members[name], tree))}
+    effectors = [each.element for each in robot.find_all("end_effector")]
+    return Srdf(
+        groups=chains,
+        other_groups=tuple(name for name in members if name not in chains),
+        carriers=tuple(each.get("parent_group", "").strip() for each in effectors),
+        effectors=tuple(each.get("group", "").strip() for each in effectors),
+        states=_read_states(robot, tree, members),
+    )
+
+
+@dataclass
+class _Members:
+    """The joints of a group, and its ends if it is written as one <chain>."""
+
+    joints: set[Joint] = field(default_factory=set)
+    chains: list[Group] = field(default_factory=list)
+
+
+class _GroupReader:
+    """Collects each group's joints from its chains, links, joints and subgroups."""
+
+    def __init__(self, robot: UrdfElement, tree: Tree) -> None:
+        self._tree = tree
+        self._elements = {group.text("name"): group for group in robot.find_all("group")}
+        self._virtual = {joint.text("name") for joint in robot.find_all("virtual_joint")}
+        for name, group in self._elements.items():
+            group.owner = f"group {shorten(name)!r}"
+
+    def read(self, warnings: list[str]) -> dict[str, _Members]:
+        """Leave out a group of which the robot has nothing, as that is an option, like a hand."""
+        absent = [name for name, group in self._elements.items() if self._is_absent(group)]
+        if absent == list(self._elements):
+            absent = []
+        for name in absent[:1]:
+            warnings.append(
+                f"{location_of(self._elements[name].element)}: the robot has no part of the group "
+                f"{shorten(name)!r}, so it is ignored; check that the file is for this variant"
+            )
+        own = {name: self._own(self._elements[name]) for name in self._elements.keys() - absent}
+        return {name: self._with_subgroups(name, own) for name in self._elements if name in own}
+
+    def _is_absent(self, group: UrdfElement) -> bool:
+        known = [name in names for _, _, name, names in self._references(group)]
+        return bool(known) and not any(known)
+
+    def _references(self, group: UrdfElement) -> Iterator[tuple[UrdfElement, str, str, Mapping]]:
+        """Yield each element that names a link or a joint, with the kind, name and valid names."""
+        for chain in group.find_all("chain"):
+            for key in ("base_link", "tip_link"):
+                yield chain, key, chain.text(key), self._tree.links
+        for link in group.find_all("link"):
+            yield link, "link", link.text("name"), self._tree.links
+        for joint in group.find_all("joint"):
+            if joint.text("name") not in self._virtual:
+                yield joint, "joint", joint.text("name"), self._tree.joints
+
+    def _own(self, group: UrdfElement) -> _Members:
+        members, tree = _Members(), self._tree
+        for element, kind, name, names in self._references(group):
+            if name not in names:
+                element.refuse(unknown(kind, name, names))
+            if kind == "tip_link":
+                members.chains.append(Group(element.text("base_link"), name))
+                members.joints |= {
+                    j for j, _ in tree.joints_between(element.text("base_link"), name)
+                }
+            elif kind != "base_link":
+                members.joints |= (
+                    {tree.joints[name]} if kind == "joint" else {*tree.joints_to(name)[-1:]}
+                )
+        return members
+
+    def _with_subgroups(self, name: str, own: Mapping[str, _Members]) -> _Members:
+        names = [name]
+        for each in names:
+            for subgroup in self._elements[each].find_all("group"):
+                if (inner := subgroup.text("name")) not in self._elements:
+                    subgroup.refuse(unknown("group", inner, self._elements))
+                if inner in own and inner not in names:
+                    names.append(inner)
+        joints = {joint for each in names for joint in own[each].joints}
+        return _Members(joints, [chain for each in names for chain in own[each].chains])
+
+
+def _as_chain(members: _Members, tree: Tree) -> Group | None:
+    """Return the chain that exactly these joints drive, if there is one."""
+    joints = [joint for joint in tree.joints.values() if joint in members.joints]
+    driving = [joint for joint in joints if joint.is_movable and not joint.mimic]
+    if not driving:
+        return None
+    way = tree.joints_to(driving[-1].child)
+    first = next(joint for joint in way if joint in members.joints)
+    tip = driving[-1].child
+    for joint in joints:  # Fixed joints after the last one lead on to the tip.
+        tip = joint.child if joint.parent == tip and not joint.is_movable else tip
+    for chain in [*members.chains, Group(first.parent, tip)]:
+        assert chain.base and chain.tip
+        if {*tree.driving_joints(chain.base, chain.tip)} >= {joint.name for joint in driving}:
+            return chain
+    return None
+
+
+def _read_states(
+    robot: UrdfElement, tree: Tree, groups: Iterable[str]
+) -> dict[str, dict[str, float]]:
+    virtual = {joint.text("name") for joint in robot.find_all("virtual_joint")}
+    ignored = {group.text("name") for group in robot.find_all("group")} - {*groups}
+    states: dict[str, dict[str, float]] = {}
+    for state in robot.find_all("group_state"):
+        state.owner = f"state {shorten(state.text('name'))!r}"
+        for element in state.find_all("joint") if state.text("group") not in ignored else ():
+            name = element.text("name")
+            if name not in tree.joints and name not in virtual:
+                element.refuse(unknown("joint", name, (j.name for j in tree.independent_joints)))
+            if name in tree.joints and tree.joints[name] in tree.independent_joints:
+                states.setdefault(state.text("name"), {}).setdefault(name, element.number("value"))
+    return states

@@ -1,0 +1,1 @@
+"""Finds the arms and legs in a robot's tree: from its structure first, and from names second."""
