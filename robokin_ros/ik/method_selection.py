@@ -13,7 +13,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
-from robokin_ros.geometry.transforms import rigid, rpy_to_matrix
+from robokin_ros.geometry.transforms import rigid
 from robokin_ros.ik.analytic.closed_form import MAX_ROOTS, pack_closed_form, solve_for_each
 from robokin_ros.ik.analytic.decoupling import (
     PRISMATIC,
@@ -50,7 +50,7 @@ _ROUNDED = 1e-6  # Axes this near a decoupling make the elimination lose more di
 _TOLERANCE_PER_MISALIGNMENT = 10  # The equations magnify a misalignment.
 _MAX_PARAMETER_CHOICES = 40  # Bounds the preparation of a long chain, which has very many.
 _MAX_ARRANGEMENTS = 8  # Bounds the work at a singular target, at which all of them fail.
-_FREE_ROLL = ((0.0, 1), (np.pi, -1))  # Reaching over backwards turns the tool upside down.
+_VERTICAL_STARTS = 48
 _RECOVERED = 1e-6  # A round trip that ends this near its start has found the same root.
 # The round trips that each method makes. One may fail by chance, near a singularity.
 _CLOSED_FORM_TRIPS, _ELIMINATION_TRIPS = 4, 8
@@ -145,28 +145,26 @@ class InPlane(Strategy):
         """Return starts for Newton's method. A roll that is free is taken from the parameters."""
         chain, plane = self.chain, self.chain.task.plane
         assert plane
-        rolls, pitch = np.split(plane.angles(pose)[0], 2)
-        if "roll" not in chain.task.labels:
-            rolls = plane.at_zero[0] + parameters @ plane.rates[0]
-            poses = [(roll + turn, side) for roll in set(rolls) for turn, side in _FREE_ROLL]
-        else:
-            poses = [(rolls[0], side) for side in (1, -1)]
+        roll, pitch = plane.angles(pose)[0]
+        rolls = {roll}
+        if "roll" not in chain.task.labels:  # Reaching over backwards turns the tool upside down.
+            forwards = plane.at_zero[0] + parameters @ plane.rates[0]
+            rolls = {*forwards, *(forwards + np.pi)}
+        poses = [each for roll in sorted(rolls) for each in plane.poses(pose[:3, 3], roll, pitch)]
+        parameters = parameters[:1] if self.inner.complete else parameters
         tolerance += _TOLERANCE_PER_MISALIGNMENT * plane.packed["misalignment"][0]
-        found = [
-            self.inner.roots(
-                plane.pose(pose[:3, 3], roll, pitch[0], side),
-                parameters[:1] if self.inner.complete else parameters,
-                tolerance,
-            )
-            for roll, side in poses
-        ]
+        found = [self.inner.roots(each, parameters, tolerance) for each in poses]
+        if "roll" in chain.task.labels and max(each for _, each in found) == SINGULAR:
+            # A vertical tool hides which way the arm faces, so Newton's method needs the whole pose.
+            whole = Query(self.inner.chain, poses[0], parameters[0])
+            found.append((whole.roots_from(whole.starts(_VERTICAL_STARTS)), SINGULAR))
         rows, conditionings = zip(*found, strict=True)
         return np.vstack(rows), max(ILL_CONDITIONED, *conditionings)
 
 
 @dataclass(frozen=True, eq=False)
 class Palletiser(Strategy):
-    """The method of a chain without mimic joints that reaches the same level poses."""
+    """The method of a chain without mimic joints that reaches the same points."""
 
     equivalent: SerialEquivalent = field(kw_only=True)
     inner: Strategy = field(kw_only=True)
@@ -174,12 +172,13 @@ class Palletiser(Strategy):
     def roots(
         self, pose: FloatArray, parameters: FloatArray, tolerance: float
     ) -> tuple[FloatArray, int]:
-        """Return starts for Newton's method, which also settles a target that is not level."""
+        """Place the wrist, and turn the tool. A root that misses the target is only a start."""
         equivalent = self.equivalent
-        (cos, _), (sin, _) = (pose @ equivalent.to_tip)[:2, :2]
-        level = rigid(rpy_to_matrix([0.0, 0.0, np.arctan2(sin, cos)]), pose[:3, 3])
-        rows, conditioning = self.inner.roots(level, parameters @ equivalent.forward.T, tolerance)
+        wrist = rigid(position=(pose @ equivalent.wrist)[:3])
+        rows, conditioning = self.inner.roots(wrist, parameters @ equivalent.forward.T, tolerance)
         rows = rows @ equivalent.backward.T
+        turns = pose[:3, :3] @ self.chain.poses(rows)[:, :3, :3].swapaxes(1, 2)
+        rows += np.arctan2(turns[:, 1, :1], turns[:, 0, :1]) * equivalent.yaw
         is_exact = self.chain.pose_errors(pose, rows).max(initial=0) < POLISHED
         return rows, conditioning if is_exact else max(conditioning, ILL_CONDITIONED)
 

@@ -13,7 +13,9 @@ from robokin_ros.ik.levenberg_marquardt import MANY_STALLS, converge, minimise
 from robokin_ros.ik.tolerances import (
     DEFAULT_TOLERANCE,
     EXACT,
+    ROUNDED_ORIENTATION,
     ROUNDED_PER_METRE,
+    ROUNDED_POSITION,
     residual_tolerance,
 )
 from robokin_ros.kinematics.kernels.task_error import fill_linearisation
@@ -67,6 +69,13 @@ class Query:
         """The same request without its orientation, if it has both that and a position."""
         chain = self.chain.position_only
         return None if chain is None else replace(self, chain=chain)
+
+    @property
+    def loosened(self) -> Query:
+        """The same request, with the most that rounding may cost as its tolerances."""
+        is_turned = self.chain.task.orientation != "none"
+        angle = ROUNDED_ORIENTATION if is_turned else self.orientation_tolerance
+        return replace(self, position_tolerance=ROUNDED_POSITION, orientation_tolerance=angle)
 
     def nearest_first(self, rows: FloatArray) -> IntArray:
         """Return the order of rows by their weighted distance from the seed."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray
+from robokin_ros.arrays import BoolArray, FloatArray
 from robokin_ros.ik.query import Query, spread_starts
 from robokin_ros.kinematics.serial_chain import SerialChain
 
@@ -39,24 +39,28 @@ class ReachBounds:
 
     def excludes(self, query: Query) -> bool:
         """Return whether no configuration can be within tolerance of the target."""
+        return bool(self.excluded(query, query.pose[None])[0])
+
+    def excluded(self, query: Query, poses: FloatArray) -> BoolArray:
+        """Return the same for each of (N, 4, 4) targets."""
         chain, axes = self._chain, list(self._chain.task.axes)
         angle = query.orientation_tolerance if chain.task.orientation != "none" else 0.0
-        violation = np.linalg.norm(self._constraints @ (self._entries(query.pose) - self._mean))
-        if violation > query.position_tolerance / chain.size + 2 * angle + 10 * _NO_SPREAD:
-            return True
+        violations = np.linalg.norm(
+            (self._entries(poses) - self._mean) @ self._constraints.T, axis=1
+        )
+        outside = violations > query.position_tolerance / chain.size + 2 * angle + 10 * _NO_SPREAD
         for shell in self._shells:
-            point = query.pose[:3, :3] @ shell.point + query.pose[:3, 3]
-            distance = np.linalg.norm((point - shell.centre)[axes])
+            points = poses[:, :3, :3] @ shell.point + poses[:, :3, 3]
+            distances = np.linalg.norm((points - shell.centre)[:, axes], axis=1)
             margin = query.position_tolerance + angle * np.linalg.norm(shell.point)
-            if not shell.inner - margin <= distance <= shell.outer + margin:
-                return True
-        return False
+            outside |= (distances < shell.inner - margin) | (distances > shell.outer + margin)
+        return outside
 
     def _entries(self, poses: FloatArray) -> FloatArray:
         """Return the entries of poses that the task fixes, with lengths in the arm's size."""
         task = self._chain.task
         columns = {"full": [0, 1, 2], "pointing": [task.tip_axis]}.get(task.orientation, [])
-        rotation = poses[..., :3, columns].reshape(*poses.shape[:-2], -1)
+        rotation = poses[..., :3, columns].reshape(*poses.shape[:-2], 3 * len(columns))
         position = poses[..., list(task.axes), 3] / self._chain.size
         return np.concatenate([position, rotation], axis=-1)
 

@@ -14,7 +14,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray, IntArray
+from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 from robokin_ros.ik.analytic.fast_path import solve_fast, solve_fast_batch
 from robokin_ros.ik.diagnosis import Diagnosis
 from robokin_ros.ik.joint_wrapping import UNDECIDED, select_and_sort
@@ -26,7 +26,7 @@ from robokin_ros.ik.numeric.self_motion import SelfMotionCurve, farthest_points
 from robokin_ros.ik.query import Query, spread_starts
 from robokin_ros.ik.reach_bounds import ReachBounds
 from robokin_ros.ik.result import IKResult
-from robokin_ros.ik.rounding import forgiven_rows, with_forgiven
+from robokin_ros.ik.rounding import forgiven_rows, near_misses, with_forgiven
 from robokin_ros.ik.tolerances import EXACT, ILL_CONDITIONED, WELL_CONDITIONED
 from robokin_ros.kinematics.serial_chain import SerialChain
 
@@ -67,15 +67,18 @@ class Solver:
 
     def _with_rounding(self, query: Query, strict: IKResult) -> IKResult:
         # Beside exact solutions, only the rounding in a file can have spoilt another branch.
-        if len(strict.q) and (strict.freedom.any() or not self.chain.is_rounded):
+        is_exact = len(strict.q) and query.residuals(strict.q[:1])[0] < EXACT
+        if (is_exact and not self.chain.is_rounded) or self._reach.excludes(query.loosened):
             return strict
-        forgiven = forgiven_rows(query, self.strategy)
+        if not len(near := near_misses(query, self.strategy)):
+            return strict
+        forgiven = forgiven_rows(query, near, bounded=True)
         if len(forgiven):
             rows, freedom = with_forgiven(query, strict.q, strict.freedom, forgiven)
             return IKResult(self.chain, rows, self.strategy.complete, freedom, forgiving=query)
         if len(strict.q) or not query.limited:
             return strict
-        outside = forgiven_rows(query, self.strategy, bounded=False)
+        outside = forgiven_rows(query, near, bounded=False)
         outside = outside[query.wrapped(outside)[1] > 0]
         return self._refusal(query, outside.copy) if len(outside) else strict
 
@@ -125,7 +128,8 @@ class Solver:
             chain, loop = query.packed_chain(), self.fast_loop
             solve_fast_batch(chain, loop, poses, query.seed, query.tolerance, rows, counts)
             if query.forgives:
-                counts[counts == 0] = UNDECIDED
+                missed = np.flatnonzero(counts == 0)
+                counts[missed[self._may_be_forgiven(query, poses[missed])]] = UNDECIDED
         else:
             rows.fill(np.nan)
         overflow = {}
@@ -162,6 +166,14 @@ class Solver:
         query.linearised(q)
         curve = SelfMotionCurve(query, q, np.zeros(len(q)))
         curve.contains(query.reported(query.near_roots_from(query.roots_from(q[None]))))
+
+    def _may_be_forgiven(self, query: Query, poses: FloatArray) -> BoolArray:
+        """Rule out, by the fast path, most of the targets that are missed by more than rounding."""
+        loose, counts = query.loosened, np.empty(len(poses), np.int64)
+        rows = np.empty((len(poses), self.capacity, len(query.seed)))
+        chain, seed = query.packed_chain(), query.seed
+        solve_fast_batch(chain, self.fast_loop, poses, seed, loose.tolerance, rows, counts)
+        return (counts != 0) & ~self._reach.excluded(loose, poses)
 
     def _sample_surface(self, query: Query, points: FloatArray, samples: int) -> FloatArray:
         """Scatter starts round the known points of a self-motion, and bring them back onto it."""

@@ -16,6 +16,7 @@ from robokin_ros.kinematics.kernels.plane_angles import fill_plane_angles
 
 _UP = np.array([0.0, 0.0, 1.0])
 _NO_LENGTH = 1e-6  # [m]
+_NOISE = 1e-9  # [rad] Of a solution.
 _SKEW = 2 * NEARLY_PARALLEL  # [rad] The roundings of several joints add up.
 
 
@@ -69,7 +70,7 @@ class ArmPlane:
         packed["approach"], packed["centre"] = approach, points[turns[0], :2]
         packed["offset"] = normal @ from_axis
         skews = [*_sines(axes[bends], normal), *_sines(axes[turns[:1]], _UP), tool[:3, 0] @ normal]
-        packed["misalignment"] = 2 * np.abs(skews).sum() + np.finfo(float).resolution
+        packed["misalignment"] = 2 * np.abs(skews).sum() + _NOISE
         level = np.column_stack([np.cross(normal, _UP), normal, _UP]).T @ tool[:3, :3]
         at_zero = np.arctan2([-level[1, 2], -level[2, 0]], [level[1, 1], level[0, 0]])
         is_roll = (np.arange(len(axes)) == turns[-1]) & rolls
@@ -88,13 +89,22 @@ class ArmPlane:
         fill_plane_angles(self.packed, stack, angles, rates)
         return angles.reshape(*poses.shape[:-2], 2), rates.reshape(*poses.shape[:-2], 2, 6)
 
-    def pose(self, point: FloatArray, roll: float, pitch: float, side: int = 1) -> FloatArray:
-        """Return the tip's 4x4 pose; with `side` -1, that of the arm reaching over backwards."""
+    def poses(self, point: FloatArray, roll: float, pitch: float) -> list[FloatArray]:
+        """Return the tip's 4x4 poses that have these coordinates; the nearest if there is none.
+
+        They differ where the plane passes beside the first axis, since the arm may face the point
+        or reach over backwards.
+        """
         in_plane = rigid(rpy_to_matrix([roll, pitch, 0.0])) @ invert(self.approach)
         x, y = point[:2] - self.packed["centre"][0]
-        offset = side * self.packed["offset"][0] + in_plane[1, 3]
-        yaw = np.arctan2(y, x) - np.arctan2(offset, np.sqrt(max(x * x + y * y - offset**2, 0.0)))
-        return rigid(rpy_to_matrix([0.0, 0.0, yaw]) @ in_plane[:3, :3], point)
+        ahead, left = in_plane[:2, 3]  # The tip, from the roll axis.
+        offset = self.packed["offset"][0]
+        places = []  # The tip in the plane's axes.
+        for aside in dict.fromkeys([left + offset, left - offset]):
+            if (square := x * x + y * y - aside**2) >= 0:
+                places += [(out, aside) for out in (square**0.5, -(square**0.5)) if out >= ahead]
+        yaws = [np.arctan2(y, x) - np.arctan2(b, a) for a, b in places or [(0.0, left + offset)]]
+        return [rigid(rpy_to_matrix([0.0, 0.0, yaw]) @ in_plane[:3, :3], point) for yaw in yaws]
 
 
 def _approach_axis(

@@ -233,7 +233,9 @@ class Task:
         if bad >= 0:
             raise InputError(f"{name.format(bad)} {_fault(given[bad])}")
         if self.plane:
-            return np.reshape([self.plane.pose(row[:3], *row[3:5]) for row in full], poses.shape)
+            return np.reshape(
+                [self.plane.poses(row[:3], *row[3:5])[0] for row in full], poses.shape
+            )
         return poses
 
 

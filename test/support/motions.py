@@ -1,6 +1,7 @@
 """Independent checks of motions, for the library's tests and the server's."""
 
 import numpy as np
+from numpy.testing import assert_allclose
 from scipy.interpolate import BPoly
 from scipy.spatial.transform import Rotation
 
@@ -66,3 +67,9 @@ def distance_from_line(points, start, end):
     direction = (end - start) / np.linalg.norm(end - start)
     offsets = points - start
     return np.linalg.norm(offsets - np.outer(offsets @ direction, direction), axis=1).max()
+
+
+def assert_derivatives_match_differences(trajectory):
+    times, step = np.linspace(0.05, 0.95, 19) * trajectory.duration, 1e-4 * trajectory.duration
+    before, now, after = (np.array(trajectory.sample(times + k * step)) for k in (-1, 0, 1))
+    assert_allclose((after - before)[:2] / (2 * step), now[1:], atol=2e-4 * np.abs(now[1:]).max())

@@ -148,7 +148,8 @@ def _package_files(options: RobotOptions, folder: Path) -> dict[str, str]:
     if not (package.is_dir() and (options.config or srdf_files(package))):
         return {}
     return {
-        k: os.path.relpath(package / path, folder) for k, path in package_settings(package).items()
+        k: os.path.relpath(package / path, folder)
+        for k, path in package_settings(package, options.robot.name).items()
     }
 
 

@@ -73,8 +73,10 @@ class SolutionSet:
         query, rows, dimensions = self._query, list(self.isolated), [0] * len(self.isolated)
         samples: list[tuple[FloatArray, int]] = []
         if self.segments or self.surface_points:
-            samples += [(q, len(tangents(query.chain, q))) for q in nearest]
-            samples = [sample for sample in samples if sample[1]]
+            for q in nearest:  # Where two curves touch, no tangent may be found.
+                is_on_curve = not self._is_among(q, self.isolated, _SAME_VALLEY)
+                if dimension := max(len(tangents(query.chain, q)), int(is_on_curve)):
+                    samples.append((q, dimension))
         samples += [(q, 1) for q in self._lone_points]
         for segment in self.segments:
             count = min(max(math.ceil(segment.length / _ROW_SPACING), 2), _ROWS_PER_SEGMENT)

@@ -1,29 +1,33 @@
 """Finds the files in the folder of a MoveIt config package."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from robokin_ros.errors import ModelError
 from robokin_ros.input_limits import MAX_TABLE_BYTES
 from robokin_ros.parsing.files import read_text
 from robokin_ros.parsing.yaml_document import Section, parse_yaml
-from robokin_ros.wording import list_names
+from robokin_ros.wording import fold, list_names
 
-_FOLDERS = ("config", "srdf", ".")
+_PLACEHOLDER = re.compile(r"\$\((?:var|arg) (\w+)\)|<(\w*prefix)>")
+_FOLDERS = ("config", "srdf", ".", "config/*")
 
 
-def package_settings(folder: Path) -> Section:
-    """Return the `srdf` and the `joint_limits` of a package, relative to its folder."""
-    recorded = setup_record(folder, "srdf").text("relative_path")
-    srdfs = (
-        [folder / recorded] if recorded and (folder / recorded).is_file() else srdf_files(folder)
-    )
+def package_settings(folder: Path, robot: str) -> Section:
+    """Return the `srdf` and the `joint_limits` of a package, relative to its folder.
+
+    Where a package serves several robots, those files are taken whose path has this one's name.
+    """
+    recorded = folder / (setup_record(folder, "srdf").text("relative_path") or "")
+    srdfs = [recorded] if recorded.is_file() else _named_after(robot, srdf_files(folder), folder)
     if len(srdfs) > 1:
         raise ModelError(
             f"{folder}: holds several SRDFs ({list_names([path.name for path in srdfs])}); "
             "name one under the key srdf of a config"
         )
-    found = {"srdf": srdfs, "joint_limits": _files(folder, ["joint_limits.yaml"])}
+    limits = _named_after(robot, _files(folder, ["joint_limits.yaml"]), folder)
+    found = {"srdf": srdfs, "joint_limits": limits if len(limits) == 1 else []}
     if not any(found.values()):
         raise ModelError(
             f"{folder}: a folder as a config must be a MoveIt config package, but this has "
@@ -34,23 +38,37 @@ def package_settings(folder: Path) -> Section:
 
 def srdf_files(folder: Path) -> list[Path]:
     """Return a package's SRDFs, without the xacro files that others include."""
-    paths = _files(folder, ["*.srdf"]) or _files(folder, ["*.srdf.xacro", "*srdf*.xacro"])
+    paths = _files(folder, ["*.srdf", "*srdf*.xacro"])
     texts = [read_text(path) for path in paths]
-    return [path for path in paths if not any(f'/{path.name}"' in text for text in texts)]
+    return [
+        path
+        for path in paths
+        if not any(re.search(f'["/]{re.escape(path.name)}"', text) for text in texts)
+    ]
 
 
 def setup_record(folder: Path, kind: str) -> Section:
-    """Return what MoveIt's set-up assistant noted about the `urdf` or the `srdf`, if anything."""
+    """Return what MoveIt's set-up assistant noted about the `urdf` or the `srdf`, if anything.
+
+    Only that block is parsed, since the assistant repeats other keys, which YAML forbids.
+    """
     path = folder / ".setup_assistant"
-    data = parse_yaml(read_text(path, MAX_TABLE_BYTES), str(path)) if path.is_file() else None
-    record = data if isinstance(data, Section) else Section(str(path))
-    record = record.section("moveit_setup_assistant_config")
-    return record.section(kind if kind in record else kind.upper())  # Upper case in ROS 1.
+    text = read_text(path, MAX_TABLE_BYTES) if path.is_file() else ""
+    block = re.search(rf"^( +){kind} *:(.*(\n\1 .*|\n *$)*)", text, re.MULTILINE | re.IGNORECASE)
+    if block is None:
+        return Section(str(path))
+    above = "\n" * text.count("\n", 0, block.start())
+    return Section(str(path), parse_yaml(f"{above}{kind}:{block[2]}", str(path))).section(kind)
 
 
-def read_joint_limits(path: Path) -> Section:
-    """Return the entries of a `joint_limits.yaml`, also where it is a node's parameter file."""
-    pending = [parse_yaml(read_text(path, MAX_TABLE_BYTES), str(path))]
+def read_joint_limits(path: Path, arguments: Mapping[str, str]) -> Section:
+    """Return the entries of a `joint_limits.yaml`, also where it is a node's parameter file.
+
+    A placeholder that a launch file would fill in gets the argument of that name, or nothing.
+    """
+    text = read_text(path, MAX_TABLE_BYTES)
+    text = _PLACEHOLDER.sub(lambda match: arguments.get(match[1] or match[2], ""), text)
+    pending = [parse_yaml(text, str(path))]
     for section in pending:
         if isinstance(section, Section):
             if "joint_limits" in section:
@@ -59,6 +77,12 @@ def read_joint_limits(path: Path) -> Section:
     raise ModelError(f"{path}:1: there is no key joint_limits, under which MoveIt lists the joints")
 
 
+def _named_after(robot: str, paths: list[Path], folder: Path) -> list[Path]:
+    """Return the paths that have the robot's name in them as whole words; without any, all."""
+    name = re.compile(rf"(?<![a-z0-9]){re.escape(fold(robot))}(?![a-z0-9])")
+    return [path for path in paths if name.search(fold(str(path.relative_to(folder))))] or paths
+
+
 def _files(folder: Path, patterns: Iterable[str]) -> list[Path]:
-    found = (sorted((folder / name).glob(pattern)) for pattern in patterns for name in _FOLDERS)
+    found = (sorted(folder.glob(f"{name}/{pattern}")) for pattern in patterns for name in _FOLDERS)
     return next(filter(None, found), [])

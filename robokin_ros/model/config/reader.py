@@ -72,7 +72,8 @@ def read_config(
     """
     joints = tuple(joint.name for joint in described.independent_joints)
     texts = (source.text if isinstance(source, Config) else source for source in sources)
-    settings = read_settings(texts, joints, {"name": described.name, **arguments})
+    names = dict.fromkeys(("name", "robot_name"), described.name)  # An SRDF has its URDF's name.
+    settings = read_settings(texts, joints, {**names, **arguments})
     warnings: list[str] = []
     limbs, frames = find_limbs(described), read_frames(settings.section("frames"), described)
     tree = with_limits(described, settings, warnings).with_joints(frames)

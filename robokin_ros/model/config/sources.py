@@ -34,11 +34,11 @@ def read_settings(
     Args:
         sources: Each is a path, YAML text of more than one line, a mapping, or None.
         joints: The robot's independent joints.
-        arguments: For an SRDF that is xacro.
+        arguments: For an SRDF that is xacro, and for placeholders. `robot_name` is among them.
     """
     merged = Section("config")
     for source in sources:
-        entries, folder = _parse(source)
+        entries, folder = _parse(source, arguments["robot_name"])
         settings = entries.keyed("config key", _KEYS)
         settings.check_version()
         for key in _PER_JOINT_KEYS:
@@ -69,7 +69,7 @@ def looks_like_config(source: str) -> bool:
     return not keys or 2 * sum(match_name(key, _KEYS) is not None for key in keys) > len(keys)
 
 
-def _parse(source: Any) -> tuple[Section, Path]:
+def _parse(source: Any, robot: str = "") -> tuple[Section, Path]:
     """Return a config's entries, and the folder to which its paths are relative."""
     if source is None or source == "" or isinstance(source, Mapping):
         return Section("config", source or None), Path()
@@ -79,7 +79,7 @@ def _parse(source: Any) -> tuple[Section, Path]:
         return _parse_text(source, "config"), Path()
     path = Path(source)
     if _is_folder(source):
-        return package_settings(path), path
+        return package_settings(path, robot), path
     if ".srdf" in path.suffixes:
         return Section(str(path), {"srdf": path}), Path()
     return _parse_text(read_text(source, MAX_TABLE_BYTES), str(source)), path.parent
@@ -112,7 +112,7 @@ def _read_named_files(settings: Section, folder: Path, arguments: Mapping[str, s
     elif srdf is not None and not isinstance(srdf, SrdfText):
         settings["srdf"] = SrdfText.from_file(path_of("srdf"), arguments)
     if not isinstance(settings.get("joint_limits", {}), Mapping):
-        settings["joint_limits"] = read_joint_limits(path_of("joint_limits"))
+        settings["joint_limits"] = read_joint_limits(path_of("joint_limits"), arguments)
 
 
 def _merge(under: Section, over: Section, levels: int) -> Section:

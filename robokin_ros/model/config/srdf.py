@@ -13,7 +13,7 @@ from robokin_ros.parsing.xml_document import Document, location_of
 from robokin_ros.wording import shorten, unknown
 
 _TAGS = (
-    *("group", "chain", "group_state", "end_effector", "virtual_joint"),
+    *("group", "chain", "group_state", "end_effector", "virtual_joint", "passive_joint"),
     *("base_link", "tip_link", "parent_link", "parent_group"),
 )
 
@@ -64,7 +64,8 @@ def read_srdf(source: SrdfText, tree: Tree, warnings: list[str]) -> Srdf:
     if root.tag != "robot" or robot.find("link"):
         robot.refuse("an SRDF is a <robot> that holds <group> elements, and no <link> of its own")
     members = _GroupReader(robot, tree).read(warnings)
-    chains = {name: chain for name in members if (chain := _as_chain(members[name], tree))}
+    passive = {joint.text("name") for joint in robot.find_all("passive_joint")}
+    chains = {n: chain for n in members if (chain := _as_chain(members[n], tree, passive))}
     effectors = [each.element for each in robot.find_all("end_effector")]
     return Srdf(
         groups=chains,
@@ -149,9 +150,13 @@ class _GroupReader:
         return _Members(joints, [chain for each in names for chain in own[each].chains])
 
 
-def _as_chain(members: _Members, tree: Tree) -> Group | None:
+def _as_chain(members: _Members, tree: Tree, passive: set[str]) -> Group | None:
     """Return the chain that exactly these joints drive, if there is one."""
-    joints = [joint for joint in tree.joints.values() if joint in members.joints]
+    joints = [
+        joint
+        for joint in tree.joints.values()
+        if joint in members.joints and joint.name not in passive
+    ]
     driving = [joint for joint in joints if joint.is_movable and not joint.mimic]
     if not driving:
         return None

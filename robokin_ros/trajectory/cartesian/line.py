@@ -80,7 +80,7 @@ class Line:
         """Return the 4x4 pose at a fraction of the line."""
         if plane := self.chain.kinematics.task.plane:
             angles = plane.angles(self.start)[0] + fraction * self.twist[3:5]
-            return plane.pose(self.start[:3, 3] + fraction * self.twist[:3], *angles)
+            return plane.poses(self.start[:3, 3] + fraction * self.twist[:3], *angles)[0]
         pose = np.empty((4, 4))
         fill_pose_on_line(self.start, self.twist, fraction, pose)
         return pose

@@ -13,6 +13,7 @@ from support.arms import X, Y, arm, joint, serial_chain, slide, tool, turn
 from support.examples import chain_of, of_kind
 from support.motions import (
     TIME_SCALINGS,
+    assert_derivatives_match_differences,
     assert_within_limits,
     controller_spline,
     distance_from_line,
@@ -45,12 +46,6 @@ def elbow_at(point):
     """The joints of `unit_links` for a point, with the elbow angle positive."""
     elbow = 2 * np.arccos(np.hypot(*point) / 2)
     return [np.arctan2(point[1], point[0]) - elbow / 2, elbow]
-
-
-def assert_derivatives_match_differences(trajectory):
-    times, step = np.linspace(0.05, 0.95, 19) * trajectory.duration, 1e-4 * trajectory.duration
-    before, now, after = (np.array(trajectory.sample(times + k * step)) for k in (-1, 0, 1))
-    assert_allclose((after - before)[:2] / (2 * step), now[1:], atol=2e-4 * np.abs(now[1:]).max())
 
 
 @pytest.mark.uncompiled
