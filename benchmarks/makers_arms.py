@@ -28,11 +28,12 @@ POSES = 20
 LINE = 0.02  # [m]
 
 
-def fault_of(entry: Mapping[str, Any], config: str | None) -> str:
+def fault_of(entry: Mapping[str, Any], options: argparse.Namespace) -> str:
     """Return why a description fails, or nothing. Several arms must each be a group."""
+    config = entry["moveit_config"] if options.moveit else None
     robot = rk.load(entry["path"], config=config, args=entry["args"])
     if len(entry["arms"]) == 1:
-        chains = [robot.chain()]
+        chains = [robot.chain(**vars(robot.chain_choice.main) if options.viewers else {})]
     else:
         chains = [robot.chain(group=name) for name in robot.chain_choice.groups]
     for arm in entry["arms"]:
@@ -91,6 +92,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("list", type=Path)
     parser.add_argument("--moveit", action="store_true", help="use each `moveit_config` folder")
+    parser.add_argument("--viewers", action="store_true", help="judge the chain that they take")
     parser.add_argument("--warnings", action="store_true")
     options = parser.parse_args()
     logging.disable(logging.NOTSET if options.warnings else logging.WARNING)
@@ -99,7 +101,7 @@ def main() -> int:
     passed = 0
     for entry in entries:
         try:
-            fault = fault_of(entry, entry["moveit_config"] if options.moveit else None)
+            fault = fault_of(entry, options)
         except rk.RobokinError as error:
             fault = str(error)
         passed += not fault

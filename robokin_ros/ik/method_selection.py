@@ -155,7 +155,7 @@ class InPlane(Strategy):
         tolerance += _TOLERANCE_PER_MISALIGNMENT * plane.packed["misalignment"][0]
         found = [self.inner.roots(each, parameters, tolerance) for each in poses]
         if "roll" in chain.task.labels and max(each for _, each in found) == SINGULAR:
-            # A vertical tool hides which way the arm faces, so Newton's method needs the whole pose.
+            # A vertical tool hides which way the arm faces, so iterate on the whole pose.
             whole = Query(self.inner.chain, poses[0], parameters[0])
             found.append((whole.roots_from(whole.starts(_VERTICAL_STARTS)), SINGULAR))
         rows, conditionings = zip(*found, strict=True)

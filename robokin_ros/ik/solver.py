@@ -169,6 +169,7 @@ class Solver:
 
     def _may_be_forgiven(self, query: Query, poses: FloatArray) -> BoolArray:
         """Rule out, by the fast path, most of the targets that are missed by more than rounding."""
+        assert self.fast_loop is not None
         loose, counts = query.loosened, np.empty(len(poses), np.int64)
         rows = np.empty((len(poses), self.capacity, len(query.seed)))
         chain, seed = query.packed_chain(), query.seed

@@ -14,7 +14,7 @@ _STEP = np.pi / 12  # [rad] Round angles are easy to read and to type.
 _SAMPLES, _RESTARTS, _SWEEPS = 256, 3, 3
 _MAX_SWEPT_JOINTS = 24  # For a longer chain, the best of the samples will do.
 # What counts beside the logarithm of the conditioning, in radians and in units of the arm's size.
-_TRAVEL, _HEIGHT, _AHEAD, _BELOW_BASE = 0.06, 2.0, 0.5, 20.0
+_TRAVEL, _ELBOW_UP, _AHEAD, _BELOW_BASE = 0.1, 6.0, 1.0, 20.0
 
 
 def robot_ready(robot: RobotModel) -> FloatArray:
@@ -73,13 +73,13 @@ class _Posture:
         chain = self._chain
         points = np.array([chain.joint_frames(q)[:, :3, 3] for q in rows])
         points = (points - points[:, :1]) / chain.size
-        heights = points[:, :, 2]
+        heights = points[:, :, 2] * chain.angular.all()  # A gantry's tool hangs below its rails.
         return (
             -np.log(self.conditioning(rows) + 1e-9)
             + _TRAVEL * (((rows - self._start) / chain.joint_scale) ** 2).sum(axis=1)
-            - _HEIGHT * (heights * chain.angular.all()).mean(axis=1)
+            - _ELBOW_UP * (heights.max(axis=1) - 0.7 * heights[:, -1])
             - _AHEAD * np.tanh(10 * points[:, -1, 0])
-            - _BELOW_BASE * (heights * chain.angular.all()).min(axis=1)
+            - _BELOW_BASE * np.minimum(heights.min(axis=1), heights[:, -1] - 0.1)
         )
 
     def _least_singular_values(self, rows: FloatArray) -> FloatArray:

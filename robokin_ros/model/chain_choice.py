@@ -1,7 +1,7 @@
 """Which chain is meant, where the caller names a group or leaves an end of the chain out."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property
 
 from robokin_ros.errors import InputError
 from robokin_ros.model.config.defaults import DEFAULT_TASK
@@ -21,6 +21,9 @@ class ChainChoice:
         """The description decides the default tip, so that a new frame cannot change it."""
         self._described, self._tree, self._config = described, config.tree, config
         self._limbs = {limb.name: Group(limb.base, limb.tip) for limb in config.limbs}
+        # Every request to a node asks these.
+        self._plain_tip, self._only_arm = cache(self._find_plain_tip), cache(self._find_only_arm)
+        self._finger_warning = cache(self._find_finger)
 
     @cached_property
     def groups(self) -> Mapping[str, Group]:
@@ -74,12 +77,16 @@ class ChainChoice:
     def finger_in(self, given: Group, group: str | None) -> str | None:
         """Return a warning if no tip is named, and the one that is taken lies on a finger."""
         named = self._group(group) if group else Group()
-        tip = self._plain_tip(given.base or named.base or self._config.base)
-        if given.tip or named.tip or self._config.tip or tip is None:
+        if given.tip or named.tip or self._config.tip:
+            return None
+        return self._finger_warning(given.base or named.base or self._config.base)
+
+    def _find_finger(self, base: str | None) -> str | None:
+        if (tip := self._plain_tip(base)) is None:
             return None
         way = {joint.name for joint in self._tree.joints_to(tip)}
         for limb in self._config.limbs:
-            for finger in way.intersection(limb.fingers[:1]):
+            for finger in filter(way.__contains__, limb.fingers):
                 return (
                     f"the chain ends at {tip!r}, so it takes {finger!r} for a joint of the arm, "
                     f"but that looks like a gripper's; name the tip {limb.tip!r} to leave it out"
@@ -109,7 +116,7 @@ class ChainChoice:
             return self._limbs[name]
         raise InputError(unknown("group", name, self.groups))
 
-    def _plain_tip(self, base: str | None) -> str | None:
+    def _find_plain_tip(self, base: str | None) -> str | None:
         """Return `tool0` or the only leaf, if there is such a link."""
         if _DEFAULT_TIP in self._described.links and base != _DEFAULT_TIP:
             return _DEFAULT_TIP
@@ -121,7 +128,7 @@ class ChainChoice:
         below = tree.leaves(base or tree.root)
         return below or [leaf for leaf in tree.leaves(tree.root) if leaf != base]
 
-    def _only_arm(self, base: str | None) -> Group:
+    def _find_only_arm(self, base: str | None) -> Group:
         robot, leaves = f"robot {self._tree.name!r}", self._leaves(base)
         if not leaves:
             raise InputError(

@@ -251,3 +251,12 @@ def test_rviz_opens_in_the_namespace_and_leaves_no_file(tmp_path):
         assert list(Path(tmp_path).glob("robokin_*"))
         assert process.stop(signal.SIGINT) == 0
         assert not list(Path(tmp_path).glob("robokin_*"))
+
+
+def test_the_default_chain_may_be_named():
+    with Client() as client:
+        chain = "base:=link1", "tip:=link3", "task:=x y"
+        where = "nodes:=kinematics", f"namespace:={client.namespace}"
+        launch(client, *BRINGUP, "robot:=planar_prr", *chain, *where)
+        reply = client.call(SolveFK, "solve_fk", joints=[0.0, 0.0])
+        assert (reply.pose.header.frame_id, reply.coordinate_names) == ("link1", ["x", "y"])

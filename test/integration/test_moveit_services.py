@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 pytest.importorskip("moveit_msgs", reason="needs moveit_msgs from a ROS 2 installation")
 
-from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Transform
 from moveit_msgs.msg import (
     Constraints,
     JointConstraint,
@@ -28,6 +28,7 @@ import robokin_ros as rk
 from robokin_ros.geometry.transforms import rigid
 from robokin_ros.nodes.common.conversions import to_pose
 from robokin_ros.srv import SolveFK
+from support.shipped import SHIPPED, shipped
 from support.transforms import pose_matrix
 
 Code = MoveItErrorCodes
@@ -226,3 +227,24 @@ def test_pymoveit2_works_unchanged():
         stack.wait(asked)
         solution = arm.get_compute_ik_result(asked)
         np.testing.assert_allclose(chain.fk(solution.position), chain.fk(joints), atol=1e-9)
+
+
+def test_an_arm_with_a_gripper_needs_no_config():
+    arm = shipped("gripper_leaves").chain(tip="l6")
+    pose = stamped(arm.fk(arm.ready))
+    with Stack(SHIPPED / "gripper_leaves.urdf", nodes="kinematics") as client:
+        solution = solution_of(
+            ik(client, group_name="my_arm", ik_link_name="l6", pose_stamped=pose)
+        )
+        reached = arm.fk([solution[name] for name in arm.joint_names])
+        np.testing.assert_allclose(reached, arm.fk(arm.ready), atol=1e-9)
+        assert_failure(ik(client, group_name="my_arm"), Code.INVALID_GROUP_NAME, "my_arm")
+
+
+def test_a_virtual_joint_is_accepted_at_rest_and_refused_when_moved(stack):
+    given = RobotState()
+    given.multi_dof_joint_state.joint_names = ["virtual_joint"]
+    given.multi_dof_joint_state.transforms = [Transform()]
+    assert solution_of(ik(stack, robot_state=given))
+    given.multi_dof_joint_state.transforms[0].translation.x = 0.5
+    assert_failure(ik(stack, robot_state=given), Code.INVALID_ROBOT_STATE, "'virtual_joint'")

@@ -7,6 +7,7 @@ import robokin_ros as rk
 from robokin_ros.nodes.bringup import NODE_CLASSES, plan_bringup
 from robokin_ros.nodes.inherited_arguments import could_be_ours
 from support.command import refusal
+from support.models import one_joint, save
 
 COLLIDING = """<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:arg name="rate" default="1"/>
@@ -150,3 +151,35 @@ def test_the_clock_is_set_only_when_it_is_given():
 )
 def test_up_refuses_bad_arguments_before_it_starts_anything(words, reason):
     assert reason in refusal(f"up {words}")
+
+
+def test_the_chain_may_be_named_unless_a_parent_only_has_the_same_argument():
+    given = {"robot": "planar_prr", "tip": "link2", "task": "x y", "base": ""}
+    chain = plan_bringup(given).robot.chain()
+    assert (chain.tip, chain.task) == ("link2", "x y")
+    inherited = plan_bringup(given | {"task": "sorting"}, ignore_unknown=True, inherited=["task"])
+    assert inherited.robot.chain().task == "x y yaw"
+    assert "unknown tip link 'hand'" in refusal("up planar_prr tip:=hand")
+
+
+def test_a_models_own_argument_called_tip_stays_the_models(tmp_path):
+    path = save(tmp_path, "arm.xacro", COLLIDING.replace("rate", "tip"))
+    chain = plan_bringup({"robot": str(path), "tip": "2", "task": "position"}).robot.chain()
+    assert (chain.task, chain.fk([0.0])[0, 3]) == ("position", 2)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "start"),
+    [
+        ({}, "ready"),
+        ({"view": "false"}, None),
+        ({"config": "home: {elbow: 0}\n"}, None),
+        ({"encoder_emulator.start": "home"}, "home"),
+    ],
+)
+def test_only_a_mesh_arm_in_a_viewer_starts_at_ready(tmp_path, arguments, start):
+    mesh = '<link name="tip"><visual><geometry><mesh filename="a.stl"/></geometry></visual></link>'
+    robot = str(save(tmp_path, "arm.urdf", one_joint().replace('<link name="tip"/>', mesh)))
+    assert "start" not in parameters(plan(robot=robot))["encoder_emulator"]
+    save(tmp_path, "a.stl", "")
+    assert parameters(plan(robot=robot, **arguments))["encoder_emulator"].get("start") == start

@@ -47,7 +47,9 @@ def test_a_frame_of_the_config_is_in_tf_and_may_be_the_tip(stack):
 def test_the_command_moves_to_poses_and_leaves_other_joints_where_they_are(stack):
     ready = shipped("gripper_leaves").chain().ready
     assert move(stack, "--joints", "ready")[0] == move(stack, "--joints", "lifted")[0] == 0
-    reply = stack.call(GetConfiguration, "get_configuration", name="lifted")
+    reply = stack.call(
+        GetConfiguration, "get_configuration", GetConfiguration.Request(name="lifted")
+    )
     np.testing.assert_allclose(reply.joints, [ready[0], -0.3, *ready[2:]], atol=1e-3)
     assert reply.names == ["home", "ready", "lifted"]
     status, output = move(stack, "--joints", "lowered")

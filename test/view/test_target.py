@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 import robokin_ros as rk
 from robokin_ros.geometry.transforms import axis_angle_to_matrix, rigid
 from robokin_ros.view.target import Target
+from support.shipped import shipped
 
 
 def target_of(robot, task=None):
@@ -50,3 +51,13 @@ def test_the_rings_of_a_pointing_target_stay_where_they_were_dragged():
     dragged = target.dragged_to(pose)
     assert_allclose(dragged.pose, pose)
     assert_allclose(dragged.coordinates[3:], pose[:3, 2])
+
+
+def test_a_target_in_an_arms_plane_keeps_its_angles_when_it_is_pushed_aside():
+    chain = shipped("five_axis").chain(task="x y z roll pitch")
+    target = Target.at_tip(chain, np.array([0.2, 0.3, 0.1, 0.4, 0.5]))
+    aside = target.dragged_to(rigid(position=[0, 0.3, 0]) @ target.pose)
+    assert_allclose(aside.coordinates - target.coordinates, [0, 0.3, 0, 0, 0], atol=1e-9)
+    rolled = aside.dragged_to(aside.pose @ rigid(axis_angle_to_matrix([1, 0, 0], 0.2)))
+    assert_allclose(rolled.coordinates - aside.coordinates, [0, 0, 0, 0.2, 0], atol=1e-9)
+    assert target.rotation_axes == (0, 1)

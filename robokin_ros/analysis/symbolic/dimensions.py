@@ -18,9 +18,9 @@ from robokin_ros.errors import RobokinError
 from robokin_ros.geometry.transforms import matrix_to_rpy
 from robokin_ros.input_limits import MAX_SYMBOLIC_DIMENSIONS
 from robokin_ros.model.dh.table import DHTable
-from robokin_ros.model.loader import Description
+from robokin_ros.model.loader import Description, read_description
 from robokin_ros.model.packages import share_folder
-from robokin_ros.robot import Robot, load
+from robokin_ros.robot import Robot
 
 _STEP = 0.0625  # relative change of an argument: far above round-off, and exact in binary
 _ROUND_OFF = 1e-9  # a smaller change of a parameter [m or rad] counts as none
@@ -121,7 +121,7 @@ def _reload(robot: Robot, changes: dict[str, float]) -> Robot:
     assert robot.path is not None  # Only a file has arguments.
     built_in = robot.path.parent == share_folder() / "urdf"  # By name, it needs no child process.
     source = robot.path.name.partition(".")[0] if built_in else robot.path
-    return load(source, args={**robot.arguments, **changes})
+    return Robot(read_description(source, {**robot.arguments, **changes}))  # With no warning.
 
 
 def _table_of(robot: Robot, chain: Chain) -> DHTable:

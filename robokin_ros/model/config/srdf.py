@@ -158,7 +158,7 @@ def _as_chain(members: _Members, tree: Tree, passive: set[str]) -> Group | None:
         if joint in members.joints and joint.name not in passive
     ]
     driving = [joint for joint in joints if joint.is_movable and not joint.mimic]
-    if not driving:
+    if not driving or any(joint.kind in ("floating", "planar") for joint in joints):
         return None
     way = tree.joints_to(driving[-1].child)
     first = next(joint for joint in way if joint in members.joints)

@@ -1,6 +1,7 @@
 """Tells a robot's limbs from its wheels and linkages, names them, and says which are arms."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -34,19 +35,23 @@ class Limb:
 def find_limbs(tree: Tree) -> tuple[Limb, ...]:
     """Return the limbs, in the order of the file."""
     paths = _distinct([end.path() for end in _ends(tree)])
-    order = list(tree.joints)
-    paths.sort(key=lambda path: order.index(path[-1].joint.name))
-    owns = [_beyond(path, [other for other in paths if other is not path]) for path in paths]
+    order = {name: index for index, name in enumerate(tree.joints)}
+    users = Counter(segment.joint.source for path in paths for segment in path)
+    shared = {source for source in users if users[source] > 1}
+    paths = [path for path in paths if _without(path, shared)]
+    paths.sort(key=lambda path: order[path[-1].joint.name])
+    owns = [_without(path, shared) for path in paths]
     most = max((len(own) for own in owns if not _is_other_limb(own)), default=0)
     are_arms = [not _is_other_limb(own) and len(own) >= _PEER_SHARE * most for own in owns]
     tips = [tool_link(path[-1]) for path in paths]
     labels = [_common_name(own) for own in owns]
+    counts, has_one_arm = Counter(labels), sum(are_arms) == 1
     limbs = []
     for path, own, is_arm, tip, label in zip(paths, owns, are_arms, tips, labels, strict=True):
-        moved = path if is_arm and sum(are_arms) == 1 else own  # An only arm has the trunk too.
+        moved = path if is_arm and has_one_arm else own  # An only arm has the trunk too.
         limbs.append(
             Limb(
-                name=label if label and labels.count(label) == 1 else tip,
+                name=label if label and counts[label] == 1 else tip,
                 base=moved[0].joint.parent if moved[0].parent else None,
                 tip=tip,
                 joints=tuple(segment.joint.source for segment in moved),
@@ -80,23 +85,25 @@ def _distinct(paths: list[list[Segment]]) -> list[list[Segment]]:
         return not _is_other_limb(path), end.count, end.length + end.extent
 
     kept: list[list[Segment]] = []
+    taken: set[str] = set()
     for path in sorted(paths, key=likelihood, reverse=True):
-        needed = min(_FEWEST_JOINTS, len(_beyond(kept[0], [path]))) if kept else 1
-        if len(_beyond(path, kept)) >= max(needed, 1):
+        sources = {segment.joint.source for segment in path}
+        needed = min(_FEWEST_JOINTS, len(_without(kept[0], sources))) if kept else 1
+        if len(sources - taken) >= max(needed, 1):
             kept.append(path)
+            taken |= sources
     return kept
 
 
-def _beyond(path: list[Segment], others: list[list[Segment]]) -> list[Segment]:
-    """Return the segments of a path whose joints drive none of the others."""
-    shared = {segment.joint.source for other in others for segment in other}
-    return [segment for segment in path if segment.joint.source not in shared]
+def _without(path: list[Segment], sources: set[str]) -> list[Segment]:
+    """Return the segments of a path that none of these joints drives."""
+    return [segment for segment in path if segment.joint.source not in sources]
 
 
 def _is_other_limb(segments: list[Segment]) -> bool:
     """Whether most of the segments are called parts of a leg or a head."""
     called = [names.is_other_limb(f"{each.joint.name} {each.joint.child}") for each in segments]
-    return 2 * sum(called) > len(called) or not segments
+    return 2 * sum(called) > len(called)
 
 
 def _common_name(segments: list[Segment]) -> str:

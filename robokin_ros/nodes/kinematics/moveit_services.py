@@ -24,6 +24,7 @@ from robokin_ros.nodes.common.status import status_of
 from robokin_ros.wording import shorten, unknown
 
 Code = MoveItErrorCodes
+_DEFAULT_GROUP_NAMES = ("arm", "manipulator")  # The default chain, if the config names no group.
 _NO_MOTION = 1e-9  # [m], and of a quaternion's vector part.
 
 
@@ -90,12 +91,13 @@ class MoveItServices:
 
     def _ik(self, request: GetPositionIK.Request, response: GetPositionIK.Response) -> None:
         query, robot = request.ik_request, self._node.semantic_robot
-        # Where the config has no groups, one that is called an arm is the default chain.
-        is_known = robot.config.groups or query.group_name in robot.chain_choice.groups
-        is_default = not is_known and is_arm(query.group_name)
+        link, stamped = _single_target(query)
+        # A maker's name for the arm does not tell its tip, so the request must.
+        is_default = query.group_name in _DEFAULT_GROUP_NAMES or (link and is_arm(query.group_name))
+        if robot.config.groups or query.group_name in robot.chain_choice.groups:
+            is_default = False
         with _failing_with(Code.INVALID_GROUP_NAME):
             group = robot.chain(group=None if is_default else query.group_name)
-        link, stamped = _single_target(query)
         state = self._state(query.robot_state)
         poses = robot.tree.link_poses(state)
         frame = self._frame_in_root(stamped.header.frame_id or robot.tree.root, group.base, poses)

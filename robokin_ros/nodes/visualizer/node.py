@@ -86,14 +86,14 @@ class Visualizer(RobotNode):
     def _chain_to_show(self, group: str) -> Chain:
         """Return a group, or the arm without its fingers; failing that, the longest chain."""
         robot = self.semantic_robot
+        main = robot.chain_choice.main
         try:
-            return (
-                robot.chain(group=group) if group else robot.chain(**vars(robot.chain_choice.main))
-            )
+            if group or not robot.chain_choice.has_default:
+                return robot.chain(group=group or None)
+            return robot.chain(base=main.base, tip=main.tip)
         except RobokinError as error:
-            tree = robot.tree
-            tip = max(tree.links, key=lambda link: _joint_counts(robot, link))
-            chain = robot.chain(base=tree.root, tip=tip, task="pose")
+            tip = main.tip or max(robot.tree.links, key=lambda link: _joint_counts(robot, link))
+            chain = robot.chain(base=main.base or robot.tree.root, tip=tip, task="pose")
             self.report("chain", f"showing the chain to {tip}, because {error}")
             return chain
 

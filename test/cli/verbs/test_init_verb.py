@@ -5,10 +5,10 @@ import pytest
 import yaml
 
 import robokin_ros as rk
-from support.arms import X, Y, serial_urdf, slide, tool, turn
+from support.arms import X, Y, serial_urdf, tool, turn
 from support.command import refusal, robokin
 from support.models import LIMIT, one_joint, robot_xml, save
-from support.shipped import JOINT_LIMITS, SHIPPED, SRDF, limb, moving, palletiser
+from support.shipped import JOINT_LIMITS, SHIPPED, SRDF, bending_arm, limb, moving, palletiser
 
 SOFT = one_joint(LIMIT + '<safety_controller soft_lower_limit="0.5" soft_upper_limit="1"/>')
 TWO_ARMS = robot_xml(
@@ -48,7 +48,7 @@ def test_the_config_has_the_real_end_a_fitting_task_and_a_regular_home(name, tip
     [
         (palletiser("absolute"), "x y z yaw"),
         ([turn(), turn((0.3, 0, 0)), turn((0.2, 0, 0), rpy=(3.14, 0, 0)), tool(X)], "x y yaw"),
-        ([slide(axis=X), slide(axis=Y), slide(), turn(), turn(axis=X), tool(Y)], "pointing y"),
+        ([turn(axis=X), *bending_arm(1, tip=(0.1, 0.1, 0))[1:]], "pointing x"),
         ([turn(), turn(axis=Y), turn(axis=X)], "orientation"),
     ],
 )

@@ -91,7 +91,8 @@ def test_ik_marks_solutions_beyond_the_limits():
 
 def test_ik_takes_tolerances():
     line = "ik planar_2r l1=0.4 l2=0.3 --task pose --target '0.544 0.371 0 0 0 0.479 0.878'"
-    assert robokin(line).status == 1
+    assert "missing the target by 7e-05 m" in robokin(line).out
+    assert robokin(f"{line} --position-tolerance 1e-6").status == 1
     assert robokin(f"{line} --position-tolerance 2mm --orientation-tolerance 0.01").status == 0
 
 

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import robokin_ros as rk
-from support.models import save
+from support.models import joint_xml, robot_xml, save
+from support.shipped import limb
 
 PLAIN = """<robot name="arm">
   <!-- A comment. -->
@@ -134,3 +135,9 @@ def test_pinocchio_finds_the_same_poses(name):
     pinocchio.framesForwardKinematics(model, data, np.array([0.8]))
     tip = data.oMf[model.getFrameId("tip")].homogeneous
     assert_allclose(tip, robot.chain().fk([0.8]), atol=1e-12)
+
+
+@pytest.mark.parametrize("body", ["", '<limit lower="1" upper="0"/>', '<axis xyz="0 0"/>'])
+def test_urdfdom_reads_a_robot_with_a_faulty_finger(tmp_path, body):
+    finger = joint_xml("finger", "a6", "pad", body, "prismatic")
+    assert_urdfdom_accepts(rk.Robot.from_urdf(robot_xml(limb("a", "base"), finger)), tmp_path)
