@@ -8,7 +8,7 @@ from robokin_ros.kinematics.serial_chain import SerialChain
 from robokin_ros.kinematics.tasks import Task
 from robokin_ros.model.robot_model import RobotModel
 
-_MARGIN, _MAX_MARGIN = 0.15, 0.5  # From a limit: this share of the range, up to this [rad or m].
+_MARGIN, _MARGIN_RANGE = 0.15, (0.025, 0.5)  # From a limit: this share of the range [rad or m].
 _GOOD_ENOUGH = 0.3  # Of the best conditioning that the chain has. Such a start is kept.
 _STEP = np.pi / 12  # [rad] Round angles are easy to read and to type.
 _SAMPLES, _RESTARTS, _SWEEPS = 256, 3, 3
@@ -91,8 +91,9 @@ class _Posture:
 
 
 def _well_inside(lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, FloatArray]:
-    margin = np.minimum(_MARGIN * (upper - lower), _MAX_MARGIN)
-    return lower + margin, upper - margin
+    span = upper - lower
+    margin = np.minimum(np.clip(_MARGIN * span, *_MARGIN_RANGE), span / 2)
+    return lower + margin, np.maximum(upper - margin, lower + margin)
 
 
 def _grid(start: float, lower: float, upper: float, is_angle: bool) -> FloatArray:

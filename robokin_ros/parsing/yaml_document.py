@@ -124,13 +124,15 @@ def parse_yaml(text: str, label: str) -> Any:
     Repeated keys are refused, and YAML 1.1's surprises are left out: `1e-3` is a number, `010`
     is not octal, `1:30` is not 90, and keys are always text.
     """
+    has_mixed_indents = all(re.search(f"^{space}", text, re.MULTILINE) for space in " \t")
     text = re.sub(r"[\t\u00a0\u202f]", "  ", text)
     try:
         _check_nesting(text, label)
         return _Builder(label).build(yaml.compose(text, _Loader), 0)
     except yaml.MarkedYAMLError as error:
         line = f":{error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise ModelError(f"{label}{line}: not valid YAML: {error.problem}") from None
+        hint = "; indent with spaces, and not also with tabs" * has_mixed_indents
+        raise ModelError(f"{label}{line}: not valid YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise ModelError(f"{label}: not valid YAML: {' '.join(str(error).split())}") from None
 
