@@ -1,5 +1,6 @@
 """What each link looks like: its own visuals where they can be found, a skeleton where not."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from robokin_ros.parsing.files import PathLike
 from robokin_ros.view import palette
 from robokin_ros.view.drawing import Body, Colour
 
-_ROD_RADIUS = 0.025  # Of the robot's size.
+_ROD_RADIUS, _STICK_RADIUS = 0.025, 0.008  # Of the robot's size.
 
 
 def link_bodies(tree: Tree, size: float, folder: PathLike | None = None) -> dict[str, Body]:
@@ -26,13 +27,18 @@ def link_bodies(tree: Tree, size: float, folder: PathLike | None = None) -> dict
     no_visuals = not any(tree.links[joint.child].visuals for joint in tree.joints.values())
     bodies = {}
     for name, link in tree.links.items():
-        skeleton = _skeleton(tree, name, _ROD_RADIUS * size)
+        skeleton = _skeleton(tree.joints.values(), name, _ROD_RADIUS * size)
         shapes = [_located(visual, folder) for visual in link.visuals if _has_volume(visual)]
         if None in shapes or (no_visuals and not shapes):
             bodies[name] = Body(skeleton)
         else:
             bodies[name] = Body(tuple(filter(None, shapes)), skeleton)
     return {name: body for name, body in bodies.items() if body.shapes}
+
+
+def stick(joints: Collection[Joint], link: str, size: float) -> Body:
+    """Return a link's part of a stick figure through some joints, for a robot of a size [m]."""
+    return Body(_skeleton(joints, link, _STICK_RADIUS * size))
 
 
 def slimmed(body: Body, factor: float) -> Body:
@@ -74,11 +80,10 @@ def _located(visual: Visual, folder: PathLike | None) -> Visual | None:
     return visual if installed else replace(visual, filename=path.absolute().as_uri())
 
 
-def _skeleton(tree: Tree, link: str, radius: float) -> tuple[Visual, ...]:
+def _skeleton(joints: Collection[Joint], link: str, radius: float) -> tuple[Visual, ...]:
     """Return a cylinder or a box for the link's own joint, and a rod to each child joint."""
-    own = tree.joints_to(link)[-1:]  # The root has none.
-    shapes = [_joint_shape(joint, radius) for joint in own if joint.is_movable]
-    for joint in tree.joints.values():
+    shapes = [_joint_shape(j, radius) for j in joints if j.child == link and j.is_movable]
+    for joint in joints:
         if joint.parent != link:
             continue
         position = joint.origin[:3, 3]

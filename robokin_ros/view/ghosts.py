@@ -1,4 +1,4 @@
-"""Draws configurations of a chain as translucent copies of the links that it moves."""
+"""Draws configurations of a chain as translucent copies of its links, or as stick figures."""
 
 from collections.abc import Mapping
 
@@ -9,8 +9,8 @@ from robokin_ros.chain import Chain
 from robokin_ros.geometry.transforms import invert
 from robokin_ros.model.tree import Joint, Tree
 from robokin_ros.view import palette
-from robokin_ros.view.bodies import slimmed
-from robokin_ros.view.drawing import Body, Item, Layer
+from robokin_ros.view.bodies import slimmed, stick
+from robokin_ros.view.drawing import Body, Colour, Item, Layer
 from robokin_ros.view.solutions import Solutions
 
 # Each layer's colour and thickness. Where links overlap, an earlier layer hides a later one.
@@ -20,19 +20,31 @@ _STYLES = {
     "beyond_limits": (palette.BEYOND_LIMITS, 0.84),
     "closest": (palette.CLOSEST, 0.96),
 }
+_CROWDS = ("solutions", "beyond_limits")  # The layers that hold several arms.
+_MESH_OPACITY, _STICK_OPACITY = 0.3, 0.75  # A mesh has inner faces, whose opacities add up.
 _SAME_POSE = 5e-3  # [rad], and as a fraction of the robot's size. Allows for an encoder's error.
 
 
 class Ghosts:
-    """The ghost layers. A link is drawn once where several arms, or the robot, share its pose."""
+    """The ghost layers. A link is drawn once where several arms, or the robot, share its pose.
+
+    Meshes are bulky, and several translucent copies would hide the robot. So an arm with meshes
+    has one ghost of its own shape, and the others are stick figures.
+    """
 
     def __init__(self, chain: Chain, bodies: Mapping[str, Body], size: float) -> None:
         self._chain = chain
-        self._links = [link for link in moved_links(chain) if link in bodies]
-        self._bodies = {
-            layer: [slimmed(bodies[link], thickness) for link in self._links]
-            for layer, (_, thickness) in _STYLES.items()
-        }
+        self._links = moved_links(chain)
+        own = {index: bodies[link] for index, link in enumerate(self._links) if link in bodies}
+        has_meshes = any(shape.shape == "mesh" for body in own.values() for shape in body.shapes)
+        self._looks: dict[str, tuple[Colour, dict[int, Body]]] = {}  # Bodies by index of link.
+        for layer, (colour, thickness) in _STYLES.items():
+            figure = own
+            if has_meshes and layer in _CROWDS:
+                colour, figure = (*colour[:3], _STICK_OPACITY), self._stick_figure(size)
+            elif has_meshes:
+                colour = (*colour[:3], _MESH_OPACITY)
+            self._looks[layer] = colour, {i: slimmed(body, thickness) for i, body in figure.items()}
         self._tolerance = _SAME_POSE * np.array([1.0, 1.0, 1.0, size])
         self._layer_of = np.array([], dtype=str)
         self._poses = np.empty((0, len(self._links), 4, 4))
@@ -70,11 +82,21 @@ class Ghosts:
             self._layers = {layer: self._layer(layer, shown) for layer in _STYLES}
         return self._layers
 
+    def _stick_figure(self, size: float) -> dict[int, Body]:
+        """Return sticks from the base to the tip, without fingers and whatever else is mounted."""
+        chain = self._chain
+        joints = [joint for joint, _ in chain.robot.tree.joints_between(chain.base, chain.tip)]
+        return {
+            index: stick(joints, link, size)
+            for index, link in enumerate(self._links)
+            if any(link in (joint.parent, joint.child) for joint in joints)
+        }
+
     def _layer(self, layer: str, shown: BoolArray) -> Layer:
         shown = shown & (self._layer_of == layer)[:, None]
+        colour, bodies = self._looks[layer]
         return tuple(
-            Item(body, self._poses[shown[:, link], link], _STYLES[layer][0])
-            for link, body in enumerate(self._bodies[layer])
+            Item(body, self._poses[shown[:, link], link], colour) for link, body in bodies.items()
         )
 
     def _coincide(self, poses: FloatArray) -> BoolArray:
@@ -99,11 +121,11 @@ def moved_links(chain: Chain) -> list[str]:
     """
     tree = chain.robot.tree
     to_tip = _joints_between(tree, chain.base, chain.tip)
-    sources = {_source(joint) for joint in to_tip if joint.is_movable}
+    sources = {joint.source for joint in to_tip if joint.is_movable}
     links = []
     for link in tree.links:
         path = _joints_between(tree, chain.base, link)
-        moved_by = {_source(joint) for joint in path if joint.is_movable}
+        moved_by = {joint.source for joint in path if joint.is_movable}
         if moved_by & set(chain.joint_names) and (moved_by <= sources or path >= to_tip):
             links.append(link)
     return links
@@ -111,7 +133,3 @@ def moved_links(chain: Chain) -> list[str]:
 
 def _joints_between(tree: Tree, first: str, second: str) -> set[Joint]:
     return set(tree.joints_to(first)) ^ set(tree.joints_to(second))
-
-
-def _source(joint: Joint) -> str:
-    return joint.mimic.source if joint.mimic else joint.name
