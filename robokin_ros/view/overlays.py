@@ -22,7 +22,9 @@ _UNIT_SPHERE = Body((ball(1.0),))
 _ELLIPSOID_RADIUS = 0.17  # Of the robot's size.
 _THINNEST = 0.004  # Likewise: a flat ellipsoid stays visible.
 _SAME_POINT = 1e-3  # [m] Labels that are nearer would cover each other.
-_REASON_COLUMNS = 36
+_REASON_COLUMNS = 42
+_REASON_GAP = 0.2  # Of the robot's size: clears a link and the target's handle.
+_REASON_ROOM = 0.72  # Likewise, from the picture's centre: stays within its edge.
 
 
 def velocity_ellipsoid(chain: Chain, joints: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -88,21 +90,30 @@ def curves(polylines: Iterable[FloatArray], colour: Colour, width: float) -> Lay
     return (Item(Lines(np.concatenate(segments), width), _ORIGIN, colour),) if segments else ()
 
 
-def reason(text: str, target: FloatArray, framing: Framing) -> Layer:
-    """Return a few lines of text by the target's position in the root link.
+def reason(text: str, target: FloatArray, links: FloatArray, framing: Framing) -> Layer:
+    """Return a few lines of text above the robot and the target, as the camera first sees them.
 
-    A target out of reach is near the picture's edge, so the text is shifted inwards, and also
-    towards the camera, clear of the arm.
+    Where the picture has no room above, the text stands below the robot.
+
+    Args:
+        text: What to say; nothing is drawn if it is empty.
+        target: The target's position in the root link.
+        links: The (k, 3) positions of the robot's links, likewise.
+        framing: The camera.
     """
     if not text:
         return ()
-    size, inwards = framing.radius, framing.centre - target
-    inwards /= max(float(np.linalg.norm(inwards)), size)
-    lines, height = textwrap.wrap(text, _REASON_COLUMNS), 0.04 * size
-    clearance = 0.26 * size + height * len(lines) / 2
-    position = target + np.array([*(0.22 * size * inwards[:2]), clearance])
-    if inwards[2] < -0.3:  # A high target gets the text below it.
-        position[2] -= 2 * clearance
-    to_eye = framing.eye - position
+    size = framing.radius
+    lines, height = textwrap.wrap(text, _REASON_COLUMNS), 0.036 * size
+    half = height * len(lines) / 2
+    clearance = _REASON_GAP * size + half
+    levels, of_target = framing.levels(links), framing.levels(target)
+    level, room = max(levels.max(), of_target) + clearance, _REASON_ROOM * size - half
+    if level > room + _REASON_GAP * size / 2:  # Half the gap will do.
+        level = levels.min() - clearance
+        level = of_target - clearance if abs(level - of_target) < clearance else level
+    middle = links.mean(axis=0)
+    position = middle + (np.clip(level, -room, room) - framing.levels(middle)) * framing.up
+    to_eye = framing.eye - position  # In front of any link that it still overlaps.
     position += 0.4 * size * to_eye / max(float(np.linalg.norm(to_eye)), size)
     return (Item(Label("\n".join(lines), height), rigid(position=position)[None], palette.REFUSAL),)

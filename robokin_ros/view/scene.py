@@ -127,7 +127,7 @@ class Scene:
             self._target_moved = True
 
     def notify(self, text: str) -> None:
-        """Show a message beside the target until that is moved."""
+        """Show a message above the robot until the target is moved."""
         self._notice, self._target_moved = text, True
 
     def show_plan(self, joint_names: Sequence[str], motion: Spline) -> None:
@@ -138,11 +138,15 @@ class Scene:
         for index, name in enumerate(self.chain.joint_names):
             rows[:, index] = columns.get(name, rows[:, index])
         points = self.chain.fk(rows)[:, :3, 3]
-        self._trace.clear()
-        self._set_in_base("trace", ())
+        self.clear_trace()
         self._set_in_base(
             "planned_path", overlays.curves([points], palette.PLANNED_PATH, 0.003 * self.size)
         )
+
+    def clear_trace(self) -> None:
+        """Forget the path that the tip took."""
+        self._trace.clear()
+        self._set_in_base("trace", ())
 
     def layers(self) -> Layers:
         """Return everything to draw, by layer."""
@@ -184,7 +188,8 @@ class Scene:
         colour = palette.TARGET if solved else palette.REFUSAL
         self._layers["target"] = (Item(self._target_body, pose[None], colour),)
         text = self._notice if solved else solutions.summary
-        self._layers["reason"] = overlays.reason(text, pose[:3, 3], self.framing)
+        links = np.array([link[:3, 3] for link in self._link_poses.values()])
+        self._layers["reason"] = overlays.reason(text, pose[:3, 3], links, self.framing)
 
     def _set_in_base(self, name: str, layer: Layer) -> None:
         self._in_base[name] = layer

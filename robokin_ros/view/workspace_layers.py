@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _LEVEL_SPACING = 0.14  # Of a solid's largest extent.
 _MERIDIANS = 4
+_CONTOUR_OPACITY = 0.65  # RViz draws text over a translucent line, but under an opaque one.
 _SAME_SIZE = 0.01  # A secondary workspace this near to the primary's size would only cover it.
 _log = logging.getLogger("robokin_ros")
 
@@ -69,7 +70,8 @@ class WorkspaceLayers:
             behind = rigid(position=-0.002 * depth * size * normal)
             items.append(Item(Surface(region.vertices, faces), behind[None], colour))
         elif len(region.faces):
-            items += curves(contours(Mesh(region.vertices, region.faces)), opaque, 0.0025 * size)
+            faint = (*colour[:3], _CONTOUR_OPACITY)
+            items += curves(contours(Mesh(region.vertices, region.faces)), faint, 0.0025 * size)
         if len(region.points):
             poses = np.array([rigid(position=point) for point in region.points])
             items.append(Item(Body((ball(0.012 * size),)), poses, opaque))

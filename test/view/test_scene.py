@@ -10,9 +10,10 @@ from robokin_ros.errors import InputError
 from robokin_ros.model.loader import builtin_names
 from robokin_ros.trajectory.splines.piecewise import Spline
 from robokin_ros.view.drawing import Lines, Surface
+from robokin_ros.view.framing import FIELD_OF_VIEW
 from robokin_ros.view.ghosts import moved_links
 from robokin_ros.view.scene import Scene
-from support.arms import random_configurations, serial_chain, tool, turn
+from support.arms import random_configurations, serial_chain, tool, turn, ur5_joints
 from support.processes import wait_until
 
 
@@ -87,20 +88,39 @@ def test_an_unreachable_target_shows_the_reason_and_the_closest_arm():
     layers = aim(scene, 0.0, 0.8)
     (label,) = layers["reason"]
     assert label.figure.text.split() == scene.chain.ik([0.0, 0.8]).message.split()
-    assert np.linalg.norm(label.poses[0, :3, 3] - [0.0, 0.8, 0.0]) < 0.8 * scene.size
     assert_allclose(tips(layers["closest"])[:, :2, 3], [[0.0, 0.7]], atol=1e-5)
     assert scene.goal is None
 
 
-@pytest.mark.parametrize("direction", [(0.8, 0.6, 0), (-0.8, -0.6, 0), (0, 0, 1)])
-def test_the_reason_is_nearer_the_middle_of_the_picture_than_a_far_target(direction):
-    scene = Scene(rk.load("spherical_rrp").chain(task="position"))
-    centre, eye = scene.framing.centre, scene.framing.eye
-    target = centre + 1.5 * scene.size * np.array(direction)
-    (label,) = aim(scene, *target)["reason"]
-    rays = np.array([centre, target, label.poses[0, :3, 3]]) - eye
-    ahead, to_target, to_label = rays / np.linalg.norm(rays, axis=1, keepdims=True)
-    assert to_label @ ahead > to_target @ ahead
+def in_picture(framing, points):
+    """Where a square picture has the points: x to the right and y up, each from -1 to 1."""
+    ahead = (framing.centre - framing.eye) / framing.distance
+    right = np.cross(ahead, [0, 0, 1]) / np.hypot(*ahead[:2])
+    rays = np.atleast_2d(points) - framing.eye
+    across = rays @ np.column_stack([right, np.cross(right, ahead)])
+    return across / (rays @ ahead)[:, None] / np.tan(FIELD_OF_VIEW / 2)
+
+
+@pytest.mark.parametrize("direction", [(0.6, -0.8, 0), (-0.6, 0.8, 0), (0, 0, 1), (0, 0, -1)])
+@pytest.mark.parametrize("joints", [(0, -1.2, 1.5, -1.9, -1.6, 0), (0, -pi / 2, 0, -pi / 2, 0, 0)])
+def test_the_reason_stays_in_the_picture_and_off_the_arm_and_the_target(direction, joints):
+    scene = Scene(serial_chain(ur5_joints(), task="position"))
+    drive(scene, joints)
+    target = scene.framing.centre + 1.05 * scene.size * np.array(direction)
+    layers = aim(scene, *target)
+    places = [item.poses[0, :3, 3] for item in layers["reason"] + layers["robot"]]
+    text, *others = in_picture(scene.framing, [*places, target])
+    assert np.abs(text).max() < 0.85
+    assert np.linalg.norm(text - others, axis=1).min() > 0.2
+
+
+def test_the_reason_stands_above_the_links_when_the_target_is_among_them():
+    scene = Scene(serial_chain(ur5_joints(), task="position"))
+    drive(scene, [0, -1.2, 1.5, -1.9, -1.6, 0])
+    layers = aim(scene, 0.0, 0.0, 0.1)
+    links = in_picture(scene.framing, [item.poses[0, :3, 3] for item in layers["robot"]])
+    (text,) = in_picture(scene.framing, layers["reason"][0].poses[0, :3, 3])
+    assert 0.2 < text[1] - links[:, 1].max() < 0.4
 
 
 @pytest.mark.parametrize("offset", [0.35, -0.35])

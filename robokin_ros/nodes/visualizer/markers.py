@@ -13,16 +13,19 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from robokin_ros.arrays import FloatArray
+from robokin_ros.geometry.transforms import rigid
 from robokin_ros.model.tree import Visual
 from robokin_ros.view import drawing, palette
 from robokin_ros.view.scene import Scene
-
-_Part = Visual | drawing.Lines | drawing.Surface | drawing.Label  # What one marker can show.
 
 _QOS = QoSProfile(depth=20, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _REFRESH_AFTER = 3.0  # [s] without a change of the target; refills an RViz that was reset.
 _ELLIPSE_SEGMENTS = 32
 _ELLIPSE_WIDTH = 0.04  # Of the ellipsoid's longest radius.
+_LETTER_WIDTH = 0.42  # Of a label's height: a little above the average in RViz's font.
+_LINE_GAP = 0.005  # [m] RViz's, whatever the label's height.
+_INSIDE_RIM = 0.9  # The share of a point's rectangle that RViz does not shade.
+_Y_UP = np.eye(3)[[2, 0, 1]]  # RViz keeps the y axis of a point's rectangle upright.
 _WITH_MATERIALS = (".dae", ".glb", ".gltf", ".obj")  # Formats that carry materials.
 _SHAPE_TYPES = {
     "box": Marker.CUBE,
@@ -30,6 +33,15 @@ _SHAPE_TYPES = {
     "sphere": Marker.SPHERE,
     "mesh": Marker.MESH_RESOURCE,
 }
+
+
+class _Plate(NamedTuple):
+    """A rectangle behind a label. RViz's text has no background, and is lost over a dark link."""
+
+    label: drawing.Label
+
+
+_Part = Visual | drawing.Lines | drawing.Surface | drawing.Label | _Plate  # What one marker shows.
 
 
 class _CachedMarker(NamedTuple):
@@ -124,6 +136,11 @@ def to_marker(part: _Part, colour: drawing.Colour | None) -> Marker:
         vertices = _points(part.vertices)
         marker = Marker(type=Marker.TRIANGLE_LIST, scale=Vector3(x=1.0, y=1.0, z=1.0))
         marker.points = [vertices[index] for index in part.faces.ravel().tolist()]
+    elif isinstance(part, _Plate):
+        lines, height = part.label.text.splitlines(), part.label.height
+        marker, colour = Marker(type=Marker.POINTS, points=[Point()]), palette.TEXT_PLATE
+        marker.scale.x = (_LETTER_WIDTH * max(map(len, lines)) + 0.5) * height / _INSIDE_RIM
+        marker.scale.y = (len(lines) + 0.5) * (height + _LINE_GAP) / _INSIDE_RIM
     else:
         marker = Marker(type=Marker.TEXT_VIEW_FACING, text=_ascii(part.text))
         marker.scale.z = part.height
@@ -138,6 +155,9 @@ def _parts(item: drawing.Item) -> Iterator[tuple[_Part, FloatArray]]:
     if item.radii:
         # RViz gives a click to the nearest surface, however clear, so a solid one blocks drags.
         yield _wireframe(item.radii), item.poses
+    elif isinstance(item.figure, drawing.Label):
+        yield item.figure, item.poses
+        yield _Plate(item.figure), rigid(_Y_UP, item.poses[0, :3, 3])[None]
     elif not isinstance(item.figure, drawing.Body):
         yield item.figure, item.poses
     elif len(item.poses):

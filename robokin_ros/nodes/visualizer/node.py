@@ -133,6 +133,7 @@ class Visualizer(RobotNode):
         if not self._target_is_placed and self.joint_states.has(scene.chain.joint_names):
             self._target_is_placed = True
             scene.reset_target()
+            scene.clear_trace()  # Until now the arm was only assumed to be at home.
         self._target.follow()
         self._markers.publish(scene)
         if self._browser:

@@ -77,6 +77,19 @@ def test_the_reason_comes_and_goes(view):
     assert not view.layer("reason") + view.layer("closest")
 
 
+def test_the_reason_has_a_light_plate_behind_it(view):
+    view.drag([5.0, 0.0, 0.0])
+    text, plate = view.layer("reason")
+    assert (text.type, plate.type) == (text.TEXT_VIEW_FACING, plate.POINTS)
+    assert plate.pose.position == text.pose.position
+    assert_allclose(from_pose(plate.pose)[:3, 1], [0, 0, 1], atol=1e-12)
+    lines = text.text.splitlines()
+    assert plate.scale.y > len(lines) * text.scale.z
+    assert plate.scale.x > 0.4 * max(map(len, lines)) * text.scale.z  # As measured in RViz.
+    assert min(plate.color.r, plate.color.g, plate.color.b) > 0.9
+    assert 0.8 < plate.color.a < 0.99  # An opaque one would fight the text for its depth.
+
+
 def test_the_menu_moves_the_arm_to_either_solution(stack, view, readings):
     tip = ARM.fk(BENT)[:3, 3]
     view.drag(tip)
@@ -103,7 +116,9 @@ def test_the_trace_follows_the_tip_and_starts_anew_with_each_plan():
             distances = np.linalg.norm(view.places("ellipsoid") - ARM.fk(joints)[:3, 3], axis=1)
             return (distances < 1e-9).any()
 
-        client.until(lambda: is_drawn_at(ARM.home))
+        client.until(lambda: view.layer("robot"))  # At home, until there is a reading.
+        client.until(lambda: is_drawn_at(2 * ARM.home))
+        assert not view.layer("trace")
         client.until(lambda: is_drawn_at(-ARM.home) and view.layer("trace"))
         point = JointTrajectoryPoint(positions=BENT.tolist(), time_from_start=to_duration(1.0))
         plans.publish(JointTrajectory(joint_names=names, points=[point]))
@@ -115,7 +130,7 @@ def test_the_trace_follows_the_tip_and_starts_anew_with_each_plan():
     assert_allclose(points, ARM.fk(visited)[:, :3, 3], atol=1e-9)
 
 
-def test_a_refused_move_is_explained_beside_the_target(stack, view, readings):
+def test_a_refused_move_is_explained_in_the_scene(stack, view, readings):
     stack.until(lambda: readings)
     across_the_base = ARM.fk(readings[-1].position)[:3, 3] * [-1, -1, 1]
     view.drag(across_the_base)
