@@ -70,6 +70,7 @@ class Canvas:
             **_instances(item),
             batched_colors=rgb(colour, gamma=2.2),
             opacity=colour[3],
+            side="back" if item.radii else "front",  # An ellipsoid must not tint the hand in it.
             lod="off",
             **_NO_SHADOWS,
         )

@@ -98,9 +98,9 @@ class Page:
         # Plain lights: viser's own are slow without a graphics card.
         server.scene.configure_environment_map(None)
         server.scene.configure_default_lights(False, cast_shadow=False)
-        server.scene.add_light_ambient("/ambient", intensity=1.5)
+        server.scene.add_light_ambient("/ambient", intensity=0.6)
         above_camera = framing.eye - framing.centre + (0.0, 0.0, framing.distance / 2)
-        server.scene.add_light_directional("/sun", intensity=2.2, position=tuple(above_camera))
+        server.scene.add_light_directional("/sun", intensity=2.3, position=tuple(above_camera))
         side = framing.cell * framing.cell_count
         server.scene.add_grid(
             "/floor",
