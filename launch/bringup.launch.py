@@ -1,9 +1,11 @@
 """Starts robot_state_publisher, the nodes and RViz. Takes the same arguments as `robokin up`."""
 
 import os
+import shlex
 import sys
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -23,12 +25,12 @@ from launch.utilities import normalize_to_list_of_substitutions, perform_substit
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from robokin_ros.model.packages import share_folder
 from robokin_ros.nodes.bringup import CHAIN_OPTIONS, OPTIONS, Bringup, plan_bringup
 from robokin_ros.nodes.inherited_arguments import could_be_ours
 from robokin_ros.view.rviz_layout import fitted_layout
 
 PACKAGE = "robokin_ros"
+RVIZ_STARTER = shlex.join([sys.executable, "-m", "robokin_ros.nodes.visualizer.rviz_starter"])
 TF_RATE_LIMIT = 1000.0  # Hz. At robot_state_publisher's default of 20, most readings get no TF.
 # Launch keeps its own settings in the same table as the arguments.
 LAUNCH_SETTINGS = {
@@ -75,8 +77,9 @@ def _start(context: LaunchContext, include: IncludeLaunchDescription | None) -> 
     if bringup.robot:
         parameters = {"robot_description": bringup.robot.urdf, "publish_frequency": TF_RATE_LIMIT}
         actions.append(_node(bringup, "robot_state_publisher", "robot_state_publisher", parameters))
-    if any(node.name == "visualizer" for node in bringup.nodes):
-        actions += _rviz(bringup)
+    for node in bringup.nodes:
+        if node.name == "visualizer":
+            actions += _rviz(bringup, node.parameters["config"])
     return actions
 
 
@@ -104,33 +107,32 @@ def _node(
     package: str,
     executable: str,
     parameters: Mapping[str, Any],
-    arguments: Sequence[str] = (),
+    **options: Any,
 ) -> Action:
     values = {**bringup.clock_parameters, **parameters}
     return Node(
         package=package,
         executable=executable,
-        arguments=arguments,
         namespace=bringup.namespace.lstrip("/") or None,  # Relative, so a parent's is kept.
         # Unwrapped text is read as YAML, and a colon in a URDF comment would break it.
         parameters=[{name: ParameterValue(value) for name, value in values.items()}],
         remappings=bringup.remappings,
         output="screen",
+        **options,
     )
 
 
-def _rviz(bringup: Bringup) -> list[Action]:
+def _rviz(bringup: Bringup, config: str) -> list[Action]:
     has_screen = sys.platform != "linux" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")
     if not has_screen or "rviz2" not in get_packages_with_prefixes():
         why = "rviz2 is not installed" if has_screen else "DISPLAY is not set"
         return [LogInfo(msg=f"No RViz, as {why}; for a browser view add visualizer.browser:=true")]
-    if not bringup.robot:
-        layout = share_folder() / "config" / "robokin.rviz"
-        return [_node(bringup, "rviz2", "rviz2", {}, ["-d", str(layout)])]
     folder = TemporaryDirectory(prefix="robokin_")
     layout = Path(folder.name, "robokin.rviz")
+    rviz = partial(_node, bringup, "rviz2", "rviz2", arguments=["-d", str(layout)])
+    cleanup = RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup()))
+    if not bringup.robot:
+        note = LogInfo(msg="RViz opens when the robot's description arrives")
+        return [note, rviz({"config": config}, prefix=RVIZ_STARTER, exec_name="rviz2"), cleanup]
     layout.write_text(fitted_layout(bringup.robot), encoding="utf-8")
-    return [
-        _node(bringup, "rviz2", "rviz2", {}, ["-d", str(layout)]),
-        RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: folder.cleanup())),
-    ]
+    return [rviz({}), cleanup]
