@@ -157,7 +157,7 @@ class ChainChoice:
         if srdf is None:
             return {}
         fingers = {finger for limb in limbs for finger in limb.fingers}
-        ends = {limb.joints[-1] for limb in limbs if limb.is_arm and limb.joints}
+        ends = {limb.joints[-1] for limb in limbs if limb.is_arm}
         joints = {
             name: self._tree.driving_joints(group.base or "", group.tip or "")
             for name, group in srdf.groups.items()
@@ -169,7 +169,8 @@ class ChainChoice:
             if (name in srdf.carriers or names.is_arm(name)) and not fingers >= {*joints[name]}
         ]
         chosen: dict[str, str] = {}
-        for name in sorted(arms, key=lambda name: name not in srdf.carriers):
+        half = max((len(joints[name]) for name in arms), default=0) / 2  # As a wrist's group has.
+        for name in sorted(arms, key=lambda n: (n not in srdf.carriers, len(joints[n]) <= half)):
             chosen.setdefault(joints[name][-1], name)
         return {name: srdf.groups[name] for name in arms if name in chosen.values()}
 

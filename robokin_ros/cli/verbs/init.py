@@ -149,7 +149,9 @@ def _package_files(options: RobotOptions, folder: Path) -> dict[str, str]:
         return {}
     return {
         k: os.path.relpath(package / path, folder)
-        for k, path in package_settings(package, options.robot.name).items()
+        for k, path in package_settings(
+            package, {"robot_name": options.robot.name, **options.robot.arguments}
+        ).items()
     }
 
 

@@ -13,9 +13,9 @@ LIMIT_KEYS = ("position_limits", *(f"{rate}_limits" for rate in RATES))
 _UNLIMITED = ("inf", ".inf", "none")
 
 
-def with_limits(tree: Tree, settings: Section, warnings: list[str]) -> Tree:
-    """Apply `joint_limits`, then `soft_limits`, and last the config's own limits."""
-    listed = _listed_joints(settings.section("joint_limits"), tree, warnings)
+def with_limits(tree: Tree, settings: Section, arms: set[str], warnings: list[str]) -> Tree:
+    """Apply `joint_limits`, `soft_limits` and last the config's own. `arms` are their joints."""
+    listed = _listed_joints(settings.section("joint_limits"), tree, arms, warnings)
     is_soft = settings.flag("soft_limits")
     joints = []
     for joint in tree.independent_joints:
@@ -27,12 +27,12 @@ def with_limits(tree: Tree, settings: Section, warnings: list[str]) -> Tree:
     return tree.with_joints(joints)
 
 
-def _listed_joints(listed: Section, tree: Tree, warnings: list[str]) -> Section:
-    """Refuse an unknown joint, unless no joint lacks an entry: it is then an option's."""
+def _listed_joints(listed: Section, tree: Tree, arms: set[str], warnings: list[str]) -> Section:
+    """Refuse an unknown joint, unless every joint of the arms has an entry: it is then a hand's."""
     own = [joint.name for joint in tree.independent_joints]
     absent = [name for name in listed if name not in tree.joints]
     for name in absent:
-        if not listed.keys() >= set(own):
+        if not listed.keys() >= (arms or set(own)):
             listed.refuse(name, unknown("joint", name, own))
     if absent:
         warnings.append(

@@ -14,10 +14,11 @@ _PLACEHOLDER = re.compile(r"\$\((?:var|arg) (\w+)\)|<(\w*prefix)>")
 _FOLDERS = ("config", "srdf", ".", "config/*")
 
 
-def package_settings(folder: Path, robot: str) -> Section:
+def package_settings(folder: Path, robot: Mapping[str, str]) -> Section:
     """Return the `srdf` and the `joint_limits` of a package, relative to its folder.
 
     Where a package serves several robots, those files are taken whose path has this one's name.
+    `robot` holds that as `robot_name`, beside the description's arguments, which may name it too.
     """
     recorded = folder / (setup_record(folder, "srdf").text("relative_path") or "")
     srdfs = [recorded] if recorded.is_file() else _named_after(robot, srdf_files(folder), folder)
@@ -77,10 +78,12 @@ def read_joint_limits(path: Path, arguments: Mapping[str, str]) -> Section:
     raise ModelError(f"{path}:1: there is no key joint_limits, under which MoveIt lists the joints")
 
 
-def _named_after(robot: str, paths: list[Path], folder: Path) -> list[Path]:
-    """Return the paths that have the robot's name in them as whole words; without any, all."""
-    name = re.compile(rf"(?<![a-z0-9]){re.escape(fold(robot))}(?![a-z0-9])")
-    return [path for path in paths if name.search(fold(str(path.relative_to(folder))))] or paths
+def _named_after(robot: Mapping[str, str], paths: list[Path], folder: Path) -> list[Path]:
+    """Return the paths that are called after the robot, or hold its name; without any, all."""
+    values = {fold(value) for value in robot.values()}
+    called = [p for p in paths if {fold(p.name.partition(".")[0]), fold(p.parent.name)} & values]
+    name = re.compile(rf"(?<![a-z0-9]){re.escape(fold(robot['robot_name']))}(?![a-z0-9])")
+    return called or [p for p in paths if name.search(fold(str(p.relative_to(folder))))] or paths
 
 
 def _files(folder: Path, patterns: Iterable[str]) -> list[Path]:

@@ -76,13 +76,14 @@ def read_config(
     settings = read_settings(texts, joints, {**names, **arguments})
     warnings: list[str] = []
     limbs, frames = find_limbs(described), read_frames(settings.section("frames"), described)
-    tree = with_limits(described, settings, warnings).with_joints(frames)
-    srdf = read_srdf(settings["srdf"], tree, warnings) if "srdf" in settings else None
+    arms = [limb.joints for limb in limbs if limb.is_arm]
+    arm_joints = {name for arm in arms for name in arm}
+    tree = with_limits(described, settings, arm_joints, warnings).with_joints(frames)
+    srdf = read_srdf(settings["srdf"], tree, arm_joints, warnings) if "srdf" in settings else None
     home = read_pose(settings.section("home"), tree, "home")
     states = {n: rounded_to_limits(pose, tree) for n, pose in srdf.states.items()} if srdf else {}
     if home:
         states.pop("home", None)
-    arms = [limb.joints for limb in limbs if limb.is_arm]
     poses = read_poses(settings.section("poses"), tree, arms if len(arms) == 1 else [])
     tolerances = settings.section("tolerances").keyed("tolerance", ("position", "orientation"))
     return Config(

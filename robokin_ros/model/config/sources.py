@@ -38,7 +38,7 @@ def read_settings(
     """
     merged = Section("config")
     for source in sources:
-        entries, folder = _parse(source, arguments["robot_name"])
+        entries, folder = _parse(source, arguments)
         settings = entries.keyed("config key", _KEYS)
         settings.check_version()
         for key in _PER_JOINT_KEYS:
@@ -63,13 +63,13 @@ def looks_like_config(source: str) -> bool:
     except ModelError:
         return False
     try:
-        keys = list(_parse(f"{text}\n")[0])
+        keys = list(_parse_text(text, "config"))
     except ModelError:
         keys = re.findall(r"^(\w+)\s*:", text, re.MULTILINE) or [""]
     return not keys or 2 * sum(match_name(key, _KEYS) is not None for key in keys) > len(keys)
 
 
-def _parse(source: Any, robot: str = "") -> tuple[Section, Path]:
+def _parse(source: Any, arguments: Mapping[str, str]) -> tuple[Section, Path]:
     """Return a config's entries, and the folder to which its paths are relative."""
     if source is None or source == "" or isinstance(source, Mapping):
         return Section("config", source or None), Path()
@@ -79,7 +79,7 @@ def _parse(source: Any, robot: str = "") -> tuple[Section, Path]:
         return _parse_text(source, "config"), Path()
     path = Path(source)
     if _is_folder(source):
-        return package_settings(path, robot), path
+        return package_settings(path, arguments), path
     if ".srdf" in path.suffixes:
         return Section(str(path), {"srdf": path}), Path()
     return _parse_text(read_text(source, MAX_TABLE_BYTES), str(source)), path.parent

@@ -57,13 +57,13 @@ class Srdf:
     states: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
 
-def read_srdf(source: SrdfText, tree: Tree, warnings: list[str]) -> Srdf:
-    """Check an SRDF against its robot, and add to `warnings`."""
+def read_srdf(source: SrdfText, tree: Tree, arms: set[str], warnings: list[str]) -> Srdf:
+    """Check an SRDF against its robot, whose arms have the joints `arms`, and add to `warnings`."""
     root = Document(source.text, source.label, source.locations, _TAGS).root
     robot = UrdfElement(root, "SRDF")
     if root.tag != "robot" or robot.find("link"):
         robot.refuse("an SRDF is a <robot> that holds <group> elements, and no <link> of its own")
-    members = _GroupReader(robot, tree).read(warnings)
+    members = _GroupReader(robot, tree).read(arms, warnings)
     passive = {joint.text("name") for joint in robot.find_all("passive_joint")}
     chains = {n: chain for n in members if (chain := _as_chain(members[n], tree, passive))}
     effectors = [each.element for each in robot.find_all("end_effector")]
@@ -94,22 +94,33 @@ class _GroupReader:
         for name, group in self._elements.items():
             group.owner = f"group {shorten(name)!r}"
 
-    def read(self, warnings: list[str]) -> dict[str, _Members]:
-        """Leave out a group of which the robot has nothing, as that is an option, like a hand."""
-        absent = [name for name, group in self._elements.items() if self._is_absent(group)]
-        if absent == list(self._elements):
-            absent = []
-        for name in absent[:1]:
-            warnings.append(
-                f"{location_of(self._elements[name].element)}: the robot has no part of the group "
-                f"{shorten(name)!r}, so it is ignored; check that the file is for this variant"
-            )
+    def read(self, arms: set[str], warnings: list[str]) -> dict[str, _Members]:
+        """Leave out a group with unknown names that has nothing of an arm, such as another hand."""
+        problems = {name: self._misfit(group, arms) for name, group in self._elements.items()}
+        absent = [] if all(problems.values()) else [name for name in problems if problems[name]]
+        warnings += [
+            f"{problems[name]}, so the group {shorten(name)!r} is ignored; "
+            "check that the file is for this variant"
+            for name in absent[:1]
+        ]
         own = {name: self._own(self._elements[name]) for name in self._elements.keys() - absent}
         return {name: self._with_subgroups(name, own) for name in self._elements if name in own}
 
-    def _is_absent(self, group: UrdfElement) -> bool:
-        known = [name in names for _, _, name, names in self._references(group)]
-        return bool(known) and not any(known)
+    def _misfit(self, group: UrdfElement, arms: set[str]) -> str:
+        """Say where a group first names what the robot lacks, unless it holds a part of an arm."""
+        problem = ""
+        for element, kind, name, names in self._references(group):
+            if name not in names:
+                problem = (
+                    problem or f"{location_of(element.element)}: there is no {shorten(name)!r}"
+                )
+            elif (
+                kind.endswith("_link")
+                or (kind == "joint" and name in arms)
+                or (kind == "link" and any(j.name in arms for j in self._tree.joints_to(name)[-1:]))
+            ):
+                return ""
+        return problem
 
     def _references(self, group: UrdfElement) -> Iterator[tuple[UrdfElement, str, str, Mapping]]:
         """Yield each element that names a link or a joint, with the kind, name and valid names."""

@@ -44,7 +44,9 @@ def tool_link(hand: Segment) -> str:
     lines = [hand.axis] if hand.joint.is_revolute else []
     if hand.children:
         lines.append(np.mean([finger.origin for finger in hand.children], axis=0) - hand.origin)
-    usable = [link for link in offsets if not names.is_beside_tool(link)] or [hand.joint.child]
+    palms = {finger.joint.parent for finger in hand.children}
+    usable = [link for link in offsets if link in palms or not names.is_beside_tool(link)]
+    usable = usable or [hand.joint.child]
     ahead = {link for link in usable if any(_is_along(offsets[link], line) for line in lines)}
 
     def likelihood(link: str) -> tuple[bool, bool, int, bool]:
@@ -62,15 +64,16 @@ def _is_small(branch: Segment) -> bool:
 
 
 def _is_called_finger(branch: Segment) -> bool:
-    return branch.depth <= _MAX_FINGER_JOINTS and names.is_finger(
-        branch.joint.name, branch.joint.child
-    )
+    joint = branch.joint
+    is_called = names.is_finger(joint.name, joint.parent, joint.child)
+    return branch.depth <= _MAX_FINGER_JOINTS and is_called
 
 
 def _carries_tool(branch: Segment) -> bool:
     """Whether fingers or a tool frame lie beyond a joint, which is then part of a wrist."""
     beyond = branch.subtree()
-    if _is_called_finger(branch):  # Only its own axis tells a wrist called "gripper" from a jaw.
+    # Only its own axis tells a wrist from a jaw, if it is called one or lies beside another tip.
+    if _is_called_finger(branch) or _lies_beside_tip(branch):
         points = [branch.links[link] for link in branch.tool_frames]
         if len(branch.children) > 1:
             points.append(np.mean([finger.origin for finger in branch.children], axis=0))
@@ -79,6 +82,15 @@ def _carries_tool(branch: Segment) -> bool:
     return any(len(each.children) > 1 or each.tool_frames for each in beyond) or any(
         names.is_tool(each.joint.child) for each in beyond
     )
+
+
+def _lies_beside_tip(branch: Segment) -> bool:
+    """Whether the segment before a last joint has a tool frame that is farther out than it."""
+    hand = branch.parent
+    if hand is None or branch.children:
+        return False
+    reaches = (hand.distance_to(hand.links[link]) for link in hand.tool_frames)
+    return max(reaches, default=0.0) > hand.distance_to(branch.origin) + _SAME_POINT
 
 
 def _is_jaw(last: Segment, wrist: Segment) -> bool:

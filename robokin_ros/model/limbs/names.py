@@ -19,10 +19,11 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)).lower()
 
 
-def is_finger(joint: str, child: str) -> bool:
-    """Whether a joint, with the link that it moves, is called a part of a gripper."""
+def is_finger(joint: str, parent: str, child: str) -> bool:
+    """Whether a joint is called a part of a gripper, or moves one such part against another."""
     own = words(joint)
     named = _FINGER.search(own) or _GRIPPER.search(own) or _FINGER.search(words(child))
+    named = named or (_GRIPPER.search(words(parent)) and _GRIPPER.search(words(child)))
     return bool(named) and not _WRIST.search(own)
 
 
