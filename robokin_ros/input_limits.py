@@ -10,6 +10,7 @@ MAX_YAML_VALUES = 100_000  # counted with aliases expanded
 MAX_XML_ELEMENTS = 200_000
 MAX_NESTING = 64  # of XML elements, YAML collections and brackets in a number
 MAX_JOINTS = 2_000  # in one robot, fixed joints included
+MAX_GROUPS = 200  # in an SRDF
 MAX_EXPRESSION_LENGTH = 400  # characters of one number such as "pi/2 + 0.1"
 MAX_MODEL_VALUE = 1e9  # magnitude of a length, an angle or a mimic factor in a model
 MAX_JOINT_STATE = 1e6  # magnitude of a value on joint_states, which must be able to seed IK

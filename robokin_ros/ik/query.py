@@ -14,13 +14,13 @@ from robokin_ros.ik.tolerances import (
     DEFAULT_TOLERANCE,
     EXACT,
     ROUNDED_ORIENTATION,
-    ROUNDED_PER_METRE,
     ROUNDED_POSITION,
     residual_tolerance,
 )
 from robokin_ros.kinematics.kernels.task_error import fill_linearisation
 from robokin_ros.kinematics.serial_chain import SerialChain
 
+_MAX_LEVER = 20  # On a long arm, more would make the wrist's own motion look like rounding.
 _MAX_WEIGHT_RATIO = 1e4  # Of position to orientation. Its square leaves J Jᵀ half of its digits.
 
 
@@ -71,6 +71,11 @@ class Query:
         return None if chain is None else replace(self, chain=chain)
 
     @property
+    def per_metre(self) -> float:
+        """The radians that a metre counts as, so that what rounding may cost weighs the same."""
+        return min(ROUNDED_ORIENTATION / ROUNDED_POSITION, _MAX_LEVER / self.chain.size)
+
+    @property
     def loosened(self) -> Query:
         """The same request, with the most that rounding may cost as its tolerances."""
         is_turned = self.chain.task.orientation != "none"
@@ -86,7 +91,7 @@ class Query:
         """Return the (6,) residual at one configuration, and its Jacobian; see `linearise`."""
         error, jacobian = np.empty(6), np.empty((6, len(q)))
         chain, q = self.chain.packed_unlimited, np.array(q)
-        fill_linearisation(chain, self.pose, q, ROUNDED_PER_METRE, error, jacobian)
+        fill_linearisation(chain, self.pose, q, self.per_metre, error, jacobian)
         return error, jacobian
 
     def meets(self, rows: FloatArray) -> BoolArray:

@@ -12,14 +12,13 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.ik.levenberg_marquardt import FEW_STALLS
-from robokin_ros.ik.method_selection import Strategy
 from robokin_ros.ik.numeric.least_motion import settle
 from robokin_ros.ik.numeric.self_motion import DISTINCT, farthest_points
 from robokin_ros.ik.query import Query
+from robokin_ros.ik.strategies import Strategy
 from robokin_ros.ik.tolerances import (
     DEFAULT_TOLERANCE,
     ROUNDED_ORIENTATION,
-    ROUNDED_PER_METRE,
     ROUNDED_POSITION,
     SINGULAR,
 )
@@ -50,12 +49,10 @@ def near_misses(query: Query, strategy: Strategy) -> FloatArray:
 def forgiven_rows(query: Query, near: FloatArray, *, bounded: bool) -> FloatArray:
     """Return the configurations, next to the near misses, that miss by rounding alone."""
     loose = query.loosened
-    rows, _ = query.minimised(
-        near, ROUNDED_PER_METRE, bounded=bounded, least_damping=_LEAST_DAMPING
-    )
+    rows, _ = query.minimised(near, query.per_metre, bounded=bounded, least_damping=_LEAST_DAMPING)
     rows = _distinct(query, rows[loose.meets(rows)])
     # Near the edge of the reach, the damping may have kept a descent from its end.
-    ends, _ = query.minimised(rows, ROUNDED_PER_METRE, bounded=bounded)
+    ends, _ = query.minimised(rows, query.per_metre, bounded=bounded)
     pairs = zip(rows, ends, strict=True)
     found = [q for pair in pairs for q in islice(filter(partial(is_rounding, query), pair), 1)]
     if any(_miss_at(query, q).freedom for q in found):  # A family needs its nearest member.
@@ -87,7 +84,7 @@ def is_rounding(query: Query, q: FloatArray) -> bool:
         return True
     if not query.loosened.meets(q[None])[0]:
         return False
-    slack = DEFAULT_TOLERANCE * ROUNDED_PER_METRE
+    slack = DEFAULT_TOLERANCE * max(query.per_metre, 1.0)
     miss = _miss_at(query, q)
     if miss.movable > slack or np.abs(miss.across_folds).max(initial=0) > slack:
         return False

@@ -19,7 +19,7 @@ from robokin_ros.ik.analytic.fast_path import solve_fast, solve_fast_batch
 from robokin_ros.ik.diagnosis import Diagnosis
 from robokin_ros.ik.joint_wrapping import UNDECIDED, select_and_sort
 from robokin_ros.ik.levenberg_marquardt import first_root
-from robokin_ros.ik.method_selection import ClosedForm, Elimination, choose_strategy
+from robokin_ros.ik.method_selection import choose_strategy
 from robokin_ros.ik.numeric.least_motion import slide_to_seed
 from robokin_ros.ik.numeric.multistart import search
 from robokin_ros.ik.numeric.self_motion import SelfMotionCurve, farthest_points
@@ -27,6 +27,7 @@ from robokin_ros.ik.query import Query, spread_starts
 from robokin_ros.ik.reach_bounds import ReachBounds
 from robokin_ros.ik.result import IKResult
 from robokin_ros.ik.rounding import forgiven_rows, near_misses, with_forgiven
+from robokin_ros.ik.strategies import ClosedForm, Elimination
 from robokin_ros.ik.tolerances import EXACT, ILL_CONDITIONED, WELL_CONDITIONED
 from robokin_ros.kinematics.serial_chain import SerialChain
 
@@ -107,11 +108,9 @@ class Solver:
         chain = self.chain
         if self.fast_loop is None and self._trusts_kernels(query) and not chain.broken_lock:
             # A root far away may not be the nearest, if rounding spoils a nearer one.
-            is_sure = not (self.strategy.complete or query.forgives)
-            starts, row = (
-                self.restarts if is_sure else self.restarts[:0],
-                np.empty((1, len(query.seed))),
-            )
+            restarts = not (self.strategy.complete or query.forgives)
+            starts = self.restarts if restarts else self.restarts[:0]
+            row = np.empty((1, len(query.seed)))
             if first_root(query.packed_chain(), query.pose, query.seed, starts, row) and (
                 not self.strategy.complete or np.linalg.norm(row - query.seed) < _NEXT_TO_SEED
             ):

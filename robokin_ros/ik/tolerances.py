@@ -6,7 +6,6 @@ Residuals are dimensionless: an angle counts in radians, and a length in units o
 DEFAULT_TOLERANCE = 1e-6  # [m] and [rad], on the tip's position and on its orientation.
 # What a short chain may miss by, if no tolerance is given; see `rounding.py`.
 ROUNDED_POSITION, ROUNDED_ORIENTATION = 5e-4, 5e-3
-ROUNDED_PER_METRE = ROUNDED_ORIENTATION / ROUNDED_POSITION  # So that the two weigh the same.
 EXACT = 1e-10  # The residual of a root. It leaves a margin to the 1e-9 that users are promised.
 POLISHED = 0.01 * EXACT  # The residual of a root that is returned without a further check.
 CONVERGED = 1e-14  # The least residual worth seeking: a few roundings of a pose's entries.

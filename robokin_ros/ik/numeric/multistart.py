@@ -9,10 +9,10 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.ik.levenberg_marquardt import FEW_STALLS
-from robokin_ros.ik.method_selection import Strategy
 from robokin_ros.ik.numeric.least_motion import slide_to_seed
 from robokin_ros.ik.numeric.solution_set import SAME_ROW, SolutionSet
 from robokin_ros.ik.query import Query
+from robokin_ros.ik.strategies import Strategy
 from robokin_ros.ik.tolerances import EXACT, SINGULAR, WELL_CONDITIONED
 
 # These trade time against the chance of missing a small self-motion manifold.

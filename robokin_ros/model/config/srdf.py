@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from robokin_ros.input_limits import MAX_GROUPS
 from robokin_ros.model.config.group import Group
 from robokin_ros.model.tree import Joint, Tree
 from robokin_ros.model.urdf.attributes import UrdfElement
@@ -90,6 +91,8 @@ class _GroupReader:
     def __init__(self, robot: UrdfElement, tree: Tree) -> None:
         self._tree = tree
         self._elements = {group.text("name"): group for group in robot.find_all("group")}
+        if len(self._elements) > MAX_GROUPS:
+            robot.refuse(f"{len(self._elements)} groups are more than the limit of {MAX_GROUPS}")
         self._virtual = {joint.text("name") for joint in robot.find_all("virtual_joint")}
         for name, group in self._elements.items():
             group.owner = f"group {shorten(name)!r}"
@@ -103,24 +106,22 @@ class _GroupReader:
             "check that the file is for this variant"
             for name in absent[:1]
         ]
-        own = {name: self._own(self._elements[name]) for name in self._elements.keys() - absent}
+        own = {name: self._own(self._elements[name]) for name in problems if name not in absent}
         return {name: self._with_subgroups(name, own) for name in self._elements if name in own}
 
     def _misfit(self, group: UrdfElement, arms: set[str]) -> str:
         """Say where a group first names what the robot lacks, unless it holds a part of an arm."""
-        problem = ""
+        problems = []
         for element, kind, name, names in self._references(group):
             if name not in names:
-                problem = (
-                    problem or f"{location_of(element.element)}: there is no {shorten(name)!r}"
-                )
-            elif (
-                kind.endswith("_link")
-                or (kind == "joint" and name in arms)
-                or (kind == "link" and any(j.name in arms for j in self._tree.joints_to(name)[-1:]))
-            ):
+                problems.append(f"{location_of(element.element)}: there is no {shorten(name)!r}")
+            elif kind.endswith("_link") or any(j.name in arms for j in self._joint_of(kind, name)):
                 return ""
-        return problem
+        return "".join(problems[:1])
+
+    def _joint_of(self, kind: str, name: str) -> list[Joint]:
+        """Return the joint that a <joint> or a <link> stands for; the root link has none."""
+        return [self._tree.joints[name]] if kind == "joint" else self._tree.joints_to(name)[-1:]
 
     def _references(self, group: UrdfElement) -> Iterator[tuple[UrdfElement, str, str, Mapping]]:
         """Yield each element that names a link or a joint, with the kind, name and valid names."""
@@ -139,14 +140,11 @@ class _GroupReader:
             if name not in names:
                 element.refuse(unknown(kind, name, names))
             if kind == "tip_link":
-                members.chains.append(Group(element.text("base_link"), name))
-                members.joints |= {
-                    j for j, _ in tree.joints_between(element.text("base_link"), name)
-                }
+                base = element.text("base_link")
+                members.chains.append(Group(base, name))
+                members.joints.update(joint for joint, _ in tree.joints_between(base, name))
             elif kind != "base_link":
-                members.joints |= (
-                    {tree.joints[name]} if kind == "joint" else {*tree.joints_to(name)[-1:]}
-                )
+                members.joints.update(self._joint_of(kind, name))
         return members
 
     def _with_subgroups(self, name: str, own: Mapping[str, _Members]) -> _Members:
