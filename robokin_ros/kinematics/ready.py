@@ -1,6 +1,7 @@
 """Finds `ready`: a configuration well inside the limits and far from singularities."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.kinematics.chain_builder import serial_chain
@@ -8,7 +9,8 @@ from robokin_ros.kinematics.serial_chain import SerialChain
 from robokin_ros.kinematics.tasks import Task
 from robokin_ros.model.robot_model import RobotModel
 
-_MARGIN, _MARGIN_RANGE = 0.15, (0.025, 0.5)  # From a limit: this share of the range [rad or m].
+_MARGIN, _MAX_MARGIN = 0.15, 0.5  # From a limit: this share of the range, up to this [rad or m],
+_LEAST_ANGLE, _LEAST_LENGTH = 0.25, 0.025  # and at least this, or else the middle of the range.
 _GOOD_ENOUGH = 0.3  # Of the best conditioning that the chain has. Such a start is kept.
 _STEP = np.pi / 12  # [rad] Round angles are easy to read and to type.
 _SAMPLES, _RESTARTS, _SWEEPS = 256, 3, 3
@@ -20,7 +22,8 @@ _TRAVEL, _ELBOW_UP, _AHEAD, _BELOW_BASE = 0.1, 6.0, 1.0, 20.0
 def robot_ready(robot: RobotModel) -> FloatArray:
     """Return the pose called `ready`, or else home with each arm bent and nothing on a limit."""
     given = robot.config.poses.get("ready", {})
-    start = np.clip(robot.home, *_well_inside(robot.lower, robot.upper))
+    angular = [joint.is_revolute for joint in robot.tree.independent_joints]
+    start = np.clip(robot.home, *_well_inside(robot.lower, robot.upper, angular))
     values = dict(zip(robot.joint_names, start, strict=True)) | dict(given)
     for arm in robot.chain_choice.arms.values():
         base, tip, _ = robot.chain_choice.choose(arm)
@@ -36,7 +39,7 @@ def find_ready(chain: SerialChain, start: FloatArray) -> FloatArray:
 
     The search is a coordinate descent on a grid, from the best of some random samples.
     """
-    lower, upper = _well_inside(chain.lower, chain.upper)
+    lower, upper = _well_inside(chain.lower, chain.upper, chain.angular)
     start = np.clip(start, lower, upper)
     if not len(start):
         return start
@@ -90,9 +93,11 @@ class _Posture:
         return np.reshape(values, (len(values), len(rows)))
 
 
-def _well_inside(lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, FloatArray]:
-    span = upper - lower
-    margin = np.minimum(np.clip(_MARGIN * span, *_MARGIN_RANGE), span / 2)
+def _well_inside(
+    lower: FloatArray, upper: FloatArray, angular: ArrayLike
+) -> tuple[FloatArray, FloatArray]:
+    span, least = upper - lower, np.where(angular, _LEAST_ANGLE, _LEAST_LENGTH)
+    margin = np.minimum(np.clip(_MARGIN * span, least, _MAX_MARGIN), span / 2)
     return lower + margin, np.maximum(upper - margin, lower + margin)
 
 

@@ -11,7 +11,7 @@ from robokin_ros.parsing.yaml_document import Section, parse_yaml
 from robokin_ros.wording import fold, list_names
 
 _PLACEHOLDER = re.compile(r"\$\((?:var|arg) (\w+)\)|<(\w*prefix)>")
-_FOLDERS = ("config", "srdf", ".", "config/*")
+_FOLDERS = ("config", "srdf", ".", "config/*", "*/*/config", "*/*/srdf")
 
 
 def package_settings(folder: Path, robot: Mapping[str, str]) -> Section:
@@ -81,7 +81,8 @@ def read_joint_limits(path: Path, arguments: Mapping[str, str]) -> Section:
 def _named_after(robot: Mapping[str, str], paths: list[Path], folder: Path) -> list[Path]:
     """Return the paths that are called after the robot, or hold its name; without any, all."""
     values = {fold(value) for value in robot.values()}
-    called = [p for p in paths if {fold(p.name.partition(".")[0]), fold(p.parent.name)} & values]
+    parts = {path: path.relative_to(folder).parts for path in paths}
+    called = [p for p in paths if values & {fold(part.partition(".")[0]) for part in parts[p]}]
     name = re.compile(rf"(?<![a-z0-9]){re.escape(fold(robot['robot_name']))}(?![a-z0-9])")
     return called or [p for p in paths if name.search(fold(str(p.relative_to(folder))))] or paths
 

@@ -1,5 +1,7 @@
 """Where an arm ends and its fingers begin, and which link there is the tool frame."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
@@ -38,7 +40,7 @@ def onward(segment: Segment) -> list[Segment]:
 def tool_link(hand: Segment) -> str:
     """Return the link of a limb's last segment that is most likely its tool frame.
 
-    That is the farthest one along the last axis or towards the fingers, and no sensor.
+    That is the farthest one along the last axis or towards the fingers, and no sensor or jaw.
     """
     offsets = {link: position - hand.origin for link, position in hand.links.items()}
     lines = [hand.axis] if hand.joint.is_revolute else []
@@ -46,6 +48,8 @@ def tool_link(hand: Segment) -> str:
         lines.append(np.mean([finger.origin for finger in hand.children], axis=0) - hand.origin)
     palms = {finger.joint.parent for finger in hand.children}
     usable = [link for link in offsets if link in palms or not names.is_beside_tool(link)]
+    pairs = _fixed_jaws(offsets)
+    usable = [link for link in usable if link not in pairs or names.is_tool(link)]
     usable = usable or [hand.joint.child]
     ahead = {link for link in usable if any(_is_along(offsets[link], line) for line in lines)}
 
@@ -55,6 +59,19 @@ def tool_link(hand: Segment) -> str:
         return names.is_tool(link), is_ahead, distance, names.is_hand(link)
 
     return max(reversed(usable), key=likelihood)  # Of equals, the one mounted last.
+
+
+def _fixed_jaws(offsets: dict[str, FloatArray]) -> set[str]:
+    """Return the links that lie as far from the joint as another does, but somewhere else."""
+    by_distance = defaultdict(list)
+    for link, offset in offsets.items():
+        by_distance[round(np.linalg.norm(offset) / _SAME_POINT)].append(link)
+    return {
+        link
+        for links in by_distance.values()
+        if np.ptp([offsets[link] for link in links], axis=0).max() > 10 * _SAME_POINT
+        for link in links
+    }
 
 
 def _is_small(branch: Segment) -> bool:
