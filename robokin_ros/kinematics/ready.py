@@ -15,6 +15,7 @@ _GOOD_ENOUGH = 0.3  # Of the best conditioning that the chain has. Such a start 
 _STEP = np.pi / 12  # [rad] Round angles are easy to read and to type.
 _SAMPLES, _RESTARTS, _SWEEPS = 256, 3, 3
 _MAX_SWEPT_JOINTS = 24  # For a longer chain, the best of the samples will do.
+_SHORT_MOVE = 0.04  # [m]
 # What counts beside the logarithm of the conditioning, in radians and in units of the arm's size.
 _TRAVEL, _ELBOW_UP, _AHEAD, _BELOW_BASE = 0.1, 6.0, 1.0, 20.0
 
@@ -77,8 +78,12 @@ class _Posture:
         points = np.array([chain.joint_frames(q)[:, :3, 3] for q in rows])
         points = (points - points[:, :1]) / chain.size
         heights = points[:, :, 2] * chain.angular.all()  # A gantry's tool hangs below its rails.
+        conditioning = self.conditioning(rows) + 1e-9
+        # The joints' motion for a short move of the tip, which counts only on a small arm.
+        swing = _SHORT_MOVE / (chain.size * conditioning * self._best.min(initial=1.0))
         return (
-            -np.log(self.conditioning(rows) + 1e-9)
+            swing**2
+            - np.log(conditioning)
             + _TRAVEL * (((rows - self._start) / chain.joint_scale) ** 2).sum(axis=1)
             - _ELBOW_UP * (heights.max(axis=1) - 0.7 * heights[:, -1])
             - _AHEAD * np.tanh(10 * points[:, -1, 0])
