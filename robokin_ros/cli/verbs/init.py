@@ -147,12 +147,8 @@ def _package_files(options: RobotOptions, folder: Path) -> dict[str, str]:
     package = Path(options.config or options.source)
     if not (package.is_dir() and (options.config or srdf_files(package))):
         return {}
-    return {
-        k: os.path.relpath(package / path, folder)
-        for k, path in package_settings(
-            package, {"robot_name": options.robot.name, **options.robot.arguments}
-        ).items()
-    }
+    files = package_settings(package, {"robot_name": options.robot.name, **options.robot.arguments})
+    return {key: os.path.relpath(package / path, folder) for key, path in files.items()}
 
 
 def _commented(entries: dict[str, Any], robot: "Robot") -> str:

@@ -9,9 +9,7 @@ from robokin_ros.model.limbs import names
 from robokin_ros.model.limbs.segments import Segment
 
 _WHOLE_ARM, _MAX_FINGER_JOINTS = 6, 5
-_TINY_SHARE = (
-    0.1  # A branch this much shorter than the arm is a finger, however many joints it has.
-)
+_TINY_SHARE = 0.1  # Of the arm's length. So short a branch is a finger, with any number of joints.
 _FINGER_SHARE, _FINGER_LENGTH = 0.5, 0.1  # A finger is shorter than this of the arm, or this [m].
 _JAW_TURN = 2.4  # [rad] A jaw opens by less than this, and a wrist turns by more.
 _JAW_STROKE = 0.15  # Of the arm's length.
