@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,10 +19,12 @@ from robokin_ros.nodes.common.robot_node import DESCRIPTION_TIMEOUT, RobotNode
 from robokin_ros.nodes.common.status import service_callback, status_named
 from robokin_ros.nodes.common.timers import wall_timer
 from robokin_ros.nodes.common.warm_up import warm_up_robot
-from robokin_ros.nodes.kinematics.frame_broadcaster import FrameBroadcaster
 from robokin_ros.nodes.kinematics.service_thread import ServiceThread
 from robokin_ros.robot import Robot
 from robokin_ros.srv import GetConfiguration, GetJacobian, SolveFK, SolveIK
+
+if TYPE_CHECKING:
+    from robokin_ros.nodes.kinematics.frame_broadcaster import FrameBroadcaster
 
 _JOINT_STATE_TIMEOUT = 1.5  # [s] to wait for joint states before advertising; none may ever come.
 
@@ -48,8 +50,10 @@ class KinematicsNode(RobotNode):
         """Load the kernels, so that the first request is as quick as any other."""
         for warning in robot.warnings:
             self.get_logger().warning(warning)
-        if robot.config.frames:
-            self._broadcaster = self._broadcaster or FrameBroadcaster(self)
+        if robot.config.frames:  # Only then is tf2_msgs needed.
+            from robokin_ros.nodes.kinematics import frame_broadcaster
+
+            self._broadcaster = self._broadcaster or frame_broadcaster.FrameBroadcaster(self)
             self._broadcaster.renew()
         warm_up_robot(self.semantic_robot)
         self._deadline = time.monotonic() + _JOINT_STATE_TIMEOUT
