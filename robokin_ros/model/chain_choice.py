@@ -8,7 +8,7 @@ from robokin_ros.model.config.defaults import DEFAULT_TASK
 from robokin_ros.model.config.group import Group
 from robokin_ros.model.config.reader import Config
 from robokin_ros.model.limbs import names
-from robokin_ros.model.tree import Tree
+from robokin_ros.model.tree import MULTI_DOF_KINDS, Tree
 from robokin_ros.wording import list_names, shorten, unknown
 
 _DEFAULT_TIP = "tool0"
@@ -176,5 +176,5 @@ class ChainChoice:
 
     def _default_base(self, tip: str) -> str:
         """Return the root, or the child of the last floating or planar joint on the way."""
-        free = [j for j in self._tree.joints_to(tip) if j.kind in ("floating", "planar")]
+        free = [j for j in self._tree.joints_to(tip) if j.kind in MULTI_DOF_KINDS]
         return free[-1].child if free else self._tree.root

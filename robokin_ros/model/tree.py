@@ -13,6 +13,7 @@ from robokin_ros.arrays import FloatArray
 from robokin_ros.geometry.transforms import axis_angle_to_matrix, rigid
 
 JointKind = Literal["revolute", "continuous", "prismatic", "fixed", "floating", "planar"]
+MULTI_DOF_KINDS = ("floating", "planar")  # Joints that joint_states does not report.
 
 
 @dataclass(frozen=True)

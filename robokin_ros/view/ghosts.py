@@ -132,4 +132,4 @@ def moved_links(chain: Chain) -> list[str]:
 
 
 def _joints_between(tree: Tree, first: str, second: str) -> set[Joint]:
-    return set(tree.joints_to(first)) ^ set(tree.joints_to(second))
+    return {joint for joint, _ in tree.joints_between(first, second)}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from robokin_ros.input_limits import MAX_GROUPS
 from robokin_ros.model.config.group import Group
-from robokin_ros.model.tree import Joint, Tree
+from robokin_ros.model.tree import MULTI_DOF_KINDS, Joint, Tree
 from robokin_ros.model.urdf.attributes import UrdfElement
 from robokin_ros.model.urdf.xacro_files import is_xacro
 from robokin_ros.parsing.files import read_text
@@ -167,7 +167,7 @@ def _as_chain(members: _Members, tree: Tree, passive: set[str]) -> Group | None:
         if joint in members.joints and joint.name not in passive
     ]
     driving = [joint for joint in joints if joint.is_movable and not joint.mimic]
-    if not driving or any(joint.kind in ("floating", "planar") for joint in joints):
+    if not driving or any(joint.kind in MULTI_DOF_KINDS for joint in joints):
         return None
     way = tree.joints_to(driving[-1].child)
     first = next(joint for joint in way if joint in members.joints)

@@ -8,7 +8,7 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.model.limbs import names
-from robokin_ros.model.tree import Joint, Tree
+from robokin_ros.model.tree import MULTI_DOF_KINDS, Joint, Tree
 
 
 @dataclass(eq=False)
@@ -79,7 +79,7 @@ def first_segments(tree: Tree) -> list[Segment]:
             segment = Segment(joint, segment, pose[:3, :3] @ joint.axis, {})
             segments.append(segment)
             sources = sources | ({joint.source} & mimicked)
-        elif joint.kind in ("floating", "planar"):
+        elif joint.kind in MULTI_DOF_KINDS:
             segment = None
         if segment:
             segment.links[joint.child] = pose[:3, 3]

@@ -10,14 +10,13 @@ from rclpy.node import Node
 from robokin_ros.arrays import FloatArray
 from robokin_ros.errors import InputError
 from robokin_ros.geometry.transforms import invert
+from robokin_ros.model.tree import MULTI_DOF_KINDS
 from robokin_ros.nodes.common.joint_state_cache import JointStateCache
 from robokin_ros.robot import Robot
 from robokin_ros.wording import shorten, unknown
 
 if TYPE_CHECKING:
     from robokin_ros.nodes.common.tf_listener import TfListener
-
-MULTI_DOF_KINDS = ("floating", "planar")  # Joints that joint_states does not report.
 
 
 class FrameLookup:
@@ -35,12 +34,11 @@ class FrameLookup:
             frame = frame.removeprefix("/")  # As ROS 1 wrote it.
         if frame not in tree.links:
             return self._through_tf(base, frame, False, unknown("frame", frame, tree.links))
-        between = set(tree.joints_to(base)) ^ set(tree.joints_to(frame))
-        if any(joint.kind in MULTI_DOF_KINDS for joint in between):
+        if any(joint.kind in MULTI_DOF_KINDS for joint, _ in tree.joints_between(base, frame)):
             why = f"a floating or planar joint lies between {frame!r} and {base!r}"
             return self._through_tf(base, frame, True, why)
         # Only the joints between the two links need a known state.
-        names = sorted({j.mimic.source if j.mimic else j.name for j in between if j.is_movable})
+        names = sorted(tree.driving_joints(base, frame))
         poses = tree.link_poses(dict(zip(names, self._joint_states.get(names), strict=True)))
         return invert(poses[base]) @ poses[frame]
 

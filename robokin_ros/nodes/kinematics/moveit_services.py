@@ -17,8 +17,8 @@ from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError, RobokinError
 from robokin_ros.geometry.transforms import invert
 from robokin_ros.model.limbs.names import is_arm
+from robokin_ros.model.tree import MULTI_DOF_KINDS
 from robokin_ros.nodes.common.conversions import floats, from_pose, to_pose
-from robokin_ros.nodes.common.frame_lookup import MULTI_DOF_KINDS
 from robokin_ros.nodes.common.robot_node import RobotNode
 from robokin_ros.nodes.common.status import status_of
 from robokin_ros.wording import shorten, unknown
