@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(robokin_ros)
 
-option(ROBOKIN_VENDOR "Install Numba into the package if it is missing, and compile the solvers" ON)
+option(ROBOKIN_VENDOR "Install Numba and ruckig into the package, and compile the solvers" ON)
 
 set(interface_dependencies action_msgs builtin_interfaces geometry_msgs std_msgs trajectory_msgs)
 foreach(name ament_cmake ament_cmake_python rosidl_default_generators ${interface_dependencies})

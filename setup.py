@@ -31,6 +31,7 @@ EXTRAS = {
         "pytest>=7.4,<8.4",  # launch_pytest cannot run under a later one.
         "pytest-xdist>=3.8",
         "ruff>=0.17,<0.18",
+        'toppra>=0.6.10; sys_platform == "linux" and platform_machine == "x86_64"',
         "types-pyyaml",
     ],
 }

@@ -1,4 +1,4 @@
-"""The last step of `colcon build`: installs Numba if rosdep could not, and compiles the kernels.
+"""The last step of `colcon build`: installs what rosdep could not, and compiles the kernels.
 
 Usage: vendor.py FOLDER ON|OFF, where FOLDER holds the installed package. It writes only there.
 Whatever goes wrong, the build succeeds with a warning, since the solvers also run uncompiled.
@@ -10,12 +10,14 @@ import runpy
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 SOURCE = Path(__file__).parents[1]
 # Run, not imported: an import would leave __pycache__ in the source folder.
 _NAMES = runpy.run_path(str(SOURCE / "robokin_ros" / "locations.py"))
 VENDOR, LIBRARIES, BUILD_NOTE = _NAMES["VENDOR"], _NAMES["LIBRARIES"], _NAMES["BUILD_NOTE"]
+RUCKIG = _NAMES["RUCKIG"]
 LINES_SHOWN = 8  # of a step that failed
 
 
@@ -67,12 +69,14 @@ class Install:
         if not self.why_uncompiled():
             return
         # An earlier build's Numba that no longer works may hide one of the system's that does.
-        shutil.rmtree(self.vendor, ignore_errors=True)
+        for folder in set(self.vendor.glob("*")) - {self.vendor / RUCKIG}:
+            shutil.rmtree(folder, ignore_errors=True)
         if not self.why_uncompiled():
             return
         print("robokin_ros: installing Numba with pip", flush=True)
         try:
-            self._pip_install(numba_requirement())
+            numpy = self.python("-c", "import numpy; print(numpy.__version__)").partition("+")[0]
+            self._pip_install(LIBRARIES, requirement("numba"), f"numpy=={numpy}")
         except StepError as error:
             warn(f"pip could not install Numba:\n{error}")
             self.note(
@@ -80,25 +84,44 @@ class Install:
                 "and a network connection"
             )
 
-    def _pip_install(self, requirement: str) -> None:
+    def provide_ruckig(self) -> None:
+        """Keep the ruckig of an earlier build, or else install one where there are wheels.
+
+        One of the system's is not relied on, as it may be too old.
+        """
+        check = "import sys; sys.path.insert(0, sys.argv[1]); import ruckig; print(ruckig.__file__)"
+        with suppress(StepError):
+            if self.vendor in Path(self.python("-c", check, self.vendor / RUCKIG)).parents:
+                return
+        try:
+            self._pip_install(RUCKIG, requirement("ruckig"))
+        except StepError as error:
+            warn(
+                "pip could not install ruckig, so a trapezoid or jerk_limited move will brake "
+                f"before it takes over from another:\n{error}"
+            )
+
+    def _pip_install(self, folder: str, *requirements: str) -> None:
         """Install aside and rename into place, so that no build is left half done."""
-        numpy = self.python("-c", "import numpy; print(numpy.__version__)").partition("+")[0]
         unfinished = self.vendor / "unfinished"
+        for earlier in (unfinished, self.vendor / folder):
+            shutil.rmtree(earlier, ignore_errors=True)
+        unfinished.mkdir(parents=True)  # pip makes none if the requirement's marker excludes it.
         options = ("--only-binary=:all:", "--retries=1", "--no-cache-dir", "--no-warn-conflicts")
         self.python(
             *("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-user"),
-            *(*options, "--target", unfinished, requirement, f"numpy=={numpy}"),
+            *(*options, "--target", unfinished, *requirements),
         )
         # pip needed NumPy only to choose a Numba that suits the system's.
         for unneeded in [*unfinished.glob("numpy*"), unfinished / "bin"]:
             shutil.rmtree(unneeded, ignore_errors=True)
-        unfinished.rename(self.vendor / LIBRARIES)
+        unfinished.rename(self.vendor / folder)
 
 
-def numba_requirement() -> str:
-    """Return the requirement on Numba in pyproject.toml. Python 3.10 has no TOML reader."""
+def requirement(name: str) -> str:
+    """Return the requirement on a library in pyproject.toml. Python 3.10 has no TOML reader."""
     project = (SOURCE / "pyproject.toml").read_text(encoding="utf-8")
-    return re.findall(r'"(numba[<>=!~][^"]*)"', project)[0]
+    return re.findall(rf'"({name}[<>=!~][^"]*)"', project)[0]
 
 
 def warn(message: str) -> None:
@@ -111,6 +134,7 @@ def finish(install: Install, wanted: bool) -> None:
     (install.vendor / BUILD_NOTE).unlink(missing_ok=True)
     if wanted:
         install.provide_numba()
+        install.provide_ruckig()
     else:
         shutil.rmtree(install.vendor, ignore_errors=True)
         install.note(

@@ -7,7 +7,8 @@ import os
 from pathlib import Path
 
 VENDOR = "_vendor"  # In the installed package; colcon fills it, in the layout of a user's cache.
-LIBRARIES = "site-packages"  # In VENDOR: what pip installed.
+LIBRARIES = "site-packages"  # In VENDOR: Numba, as pip installed it.
+RUCKIG = "ruckig"  # In VENDOR: likewise. It is apart, since either may come from the system.
 BUILD_NOTE = "uncompiled.txt"  # In VENDOR: why the build has no Numba, and what to do.
 
 

@@ -1,10 +1,11 @@
-"""Finds the folders of Numba and of the compiled kernels, and deletes those that are unused."""
+"""Finds the folders of vendored libraries and of compiled kernels, and deletes unused ones."""
 
 import hashlib
 import os
 import shutil
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -18,6 +19,21 @@ def vendored(name: str | Path) -> Path | None:
     """Return an entry of the vendor folder. A checkout also finds that of a sourced workspace."""
     candidates = (Path(package, VENDOR, name) for package in sys.modules["robokin_ros"].__path__)
     return next((path for path in candidates if os.access(path, os.R_OK)), None)
+
+
+@contextmanager
+def vendored_on_path(name: str) -> Iterator[None]:
+    """Put a folder of vendored libraries on `sys.path` for a while, if the build made it.
+
+    A library that is imported meanwhile later finds its own submodules without it.
+    """
+    folders = [str(folder)] if (folder := vendored(name)) else []
+    sys.path[:0] = folders
+    try:
+        yield
+    finally:
+        for entry in folders:
+            sys.path.remove(entry)
 
 
 def prebuilt_folder(name: str) -> Path | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from robokin_ros.jit.folders import vendored
+from robokin_ros.jit.folders import vendored, vendored_on_path
 from robokin_ros.locations import BUILD_NOTE, LIBRARIES
 
 _SWITCHES = ("ROBOKIN_NO_JIT", "NUMBA_DISABLE_JIT")
@@ -22,7 +22,7 @@ def import_numba() -> tuple[Any, str]:
     if switch := is_switched_off():
         return None, _uncompiled(f"{switch} is set. Unset it")
     try:
-        with _vendor_folder_on_path(), _coverage_hidden():
+        with vendored_on_path(LIBRARIES), _coverage_hidden():
             import numba.extending
     except Exception as error:  # Beside a library that does not suit it, Numba fails in many ways.
         return None, _uncompiled(_cause_and_remedy(error))
@@ -44,18 +44,6 @@ def _cause_and_remedy(error: Exception) -> str:
     if isinstance(error, ModuleNotFoundError) and error.name == "numba":
         return "Numba is not installed. Run: pip install numba"
     return f"{failure}. Run: pip install --upgrade numba"
-
-
-@contextmanager
-def _vendor_folder_on_path() -> Iterator[None]:
-    """Put the vendor folder on `sys.path` for a while; Numba then finds its own submodules."""
-    folders = [str(folder)] if (folder := vendored(LIBRARIES)) else []
-    sys.path[:0] = folders
-    try:
-        yield
-    finally:
-        for entry in folders:
-            sys.path.remove(entry)
 
 
 @contextmanager
