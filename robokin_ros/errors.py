@@ -4,6 +4,8 @@
 class RobokinError(Exception):
     """Base class of every error that this package raises on purpose."""
 
+    waypoint: int | None = None  # Which one an error of the planner is about (internal).
+
 
 class ModelError(RobokinError):
     """A robot description, DH table or config cannot be used."""

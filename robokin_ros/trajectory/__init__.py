@@ -2,7 +2,7 @@
 
 from robokin_ros.errors import PlanningError
 from robokin_ros.trajectory.generate import plan, plan_branches
-from robokin_ros.trajectory.request import Waypoint
 from robokin_ros.trajectory.trajectory import Trajectory
+from robokin_ros.trajectory.waypoint import Waypoint
 
 __all__ = ["PlanningError", "Trajectory", "Waypoint", "plan", "plan_branches"]

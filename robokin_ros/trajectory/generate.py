@@ -12,9 +12,10 @@ from robokin_ros.robot import Robot
 from robokin_ros.trajectory.cartesian.cartesian_trajectory import plan_line_path
 from robokin_ros.trajectory.cartesian.line import Line
 from robokin_ros.trajectory.joint_trajectory import plan_joint_path
-from robokin_ros.trajectory.request import Request, WaypointLike, read_request, require_solutions
+from robokin_ros.trajectory.request import Request, read_request, require_solutions
 from robokin_ros.trajectory.splines.piecewise import POSITION
 from robokin_ros.trajectory.trajectory import Trajectory
+from robokin_ros.trajectory.waypoint import Waypoint, WaypointLike
 
 
 def plan(
@@ -28,6 +29,10 @@ def plan(
     speed: float = 1.0,
     position_tolerance: float | None = None,
     orientation_tolerance: float | None = None,
+    blend: float | None = None,
+    tool_speed: float | None = None,
+    tool_acceleration: float | None = None,
+    smoothing: float | None = None,
 ) -> Trajectory:
     """Plan a motion that respects the position, velocity and acceleration limits.
 
@@ -50,7 +55,11 @@ def plan(
         PlanningError: The motion is impossible; the message says where and why.
     """
     tolerances = position_tolerance, orientation_tolerance
-    request = read_request(chain, waypoints, start, profile, path, duration, speed, tolerances)
+    each = Waypoint(
+        path=path, blend=blend, tool_speed=tool_speed, tool_acceleration=tool_acceleration
+    )
+    options = profile, each, duration, speed, smoothing, tolerances
+    request = read_request(chain, waypoints, start, *options)
     return _feasible_branches(request, max_count=1)[0]
 
 
@@ -65,6 +74,10 @@ def plan_branches(
     speed: float = 1.0,
     position_tolerance: float | None = None,
     orientation_tolerance: float | None = None,
+    blend: float | None = None,
+    tool_speed: float | None = None,
+    tool_acceleration: float | None = None,
+    smoothing: float | None = None,
 ) -> list[Trajectory]:
     """Plan a motion from every IK solution of the start, and return the feasible ones.
 
@@ -76,7 +89,11 @@ def plan_branches(
         PlanningError: No branch is feasible; the message tells why the nearest is not.
     """
     tolerances = position_tolerance, orientation_tolerance
-    request = read_request(chain, waypoints, start, profile, path, duration, speed, tolerances)
+    each = Waypoint(
+        path=path, blend=blend, tool_speed=tool_speed, tool_acceleration=tool_acceleration
+    )
+    options = profile, each, duration, speed, smoothing, tolerances
+    request = read_request(chain, waypoints, start, *options)
     return _feasible_branches(request, max_count=None)
 
 

@@ -14,6 +14,7 @@ from robokin_ros.wording import beyond_limit
 
 _EPSILON = 1e-9  # Rounding must not refuse a motion that only touches a limit.
 _SEGMENT_SAMPLES = 1001  # Times a violation to a thousandth of its segment, for the message.
+_RISE_TIME = 0.1  # [s] in which the acceleration limit is reached, where no jerk limit is given
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Limits:
         lower: (joints,) positions [rad or m], as is `upper`; infinite where there is no limit.
         velocity: (joints,) magnitudes [rad/s or m/s].
         acceleration: (joints,) magnitudes [rad/s² or m/s²].
+        jerk: (joints,) magnitudes [rad/s³ or m/s³]. Only the jerk-limited profile keeps them.
+        assumed: Each joint's name with "acceleration" or "jerk", where nobody gave that limit.
     """
 
     names: tuple[str, ...]
@@ -41,6 +44,8 @@ class Limits:
     upper: FloatArray
     velocity: FloatArray
     acceleration: FloatArray
+    jerk: FloatArray
+    assumed: frozenset[tuple[str, str]]
 
     @classmethod
     @lru_cache(maxsize=16)
@@ -49,8 +54,16 @@ class Limits:
         joints = (owner if isinstance(owner, Robot) else owner.robot).tree.joints
         names = tuple(owner.joint_names)
         units = tuple(joints[name].unit for name in names)
-        arrays = (owner.lower, owner.upper, owner.velocity_limits, owner.acceleration_limits)
-        return cls(names, units, *arrays)
+        acceleration, jerk = owner.acceleration_limits, np.array([joints[n].jerk for n in names])
+        jerk = np.where(np.isinf(jerk), acceleration / _RISE_TIME, jerk)
+        assumed = frozenset(
+            (name, rate)
+            for name in names
+            for rate in ("acceleration", "jerk")
+            if np.isinf(getattr(joints[name], rate))
+        )
+        arrays = (owner.lower, owner.upper, owner.velocity_limits, acceleration, jerk)
+        return cls(names, units, *arrays, assumed)
 
     def indices(self, names: Iterable[str]) -> IntArray:
         """Return where the joints with these names stand."""
@@ -59,13 +72,14 @@ class Limits:
     def subset(self, joints: IntArray) -> "Limits":
         """Return the limits of the joints with these indices."""
         names, units = (tuple(each[joint] for joint in joints) for each in (self.names, self.units))
-        arrays = (self.lower, self.upper, self.velocity, self.acceleration)
-        return Limits(names, units, *(array[joints] for array in arrays))
+        arrays = (self.lower, self.upper, self.velocity, self.acceleration, self.jerk)
+        lower, upper, velocity, acceleration, jerk = (array[joints] for array in arrays)
+        return Limits(names, units, lower, upper, velocity, acceleration, jerk, self.assumed)
 
     def slowed(self, speed: float) -> "Limits":
         """Return the limits under which a fastest motion takes 1 / speed times as long."""
         velocity, acceleration = self.velocity * speed, self.acceleration * speed**2
-        return replace(self, velocity=velocity, acceleration=acceleration)
+        return replace(self, velocity=velocity, acceleration=acceleration, jerk=self.jerk * speed**3)
 
     def scale_factors(self, spline: Spline) -> FloatArray:
         """Return the (segments,) least factors on each duration that satisfy the rate limits.

@@ -1,53 +1,34 @@
 """The arguments of `plan`: waypoints and options, validated and gathered into a `Request`."""
 
 import reprlib
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from robokin_ros.arrays import FloatArray, as_number, as_vector
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError, PlanningError
 from robokin_ros.ik.result import IKResult
-from robokin_ros.input_limits import (
-    MAX_DURATION,
-    MAX_LINE_WAYPOINTS,
-    MAX_MODEL_VALUE,
-    MAX_WAYPOINTS,
-)
+from robokin_ros.input_limits import MAX_LINE_WAYPOINTS, MAX_MODEL_VALUE, MAX_WAYPOINTS
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.splines.piecewise import DERIVATIVES
+from robokin_ros.trajectory.waypoint import (
+    MIN_INTERVAL,
+    PATHS,
+    Segment,
+    Waypoint,
+    WaypointLike,
+    check_choice,
+    concerning,
+    read_segment,
+    read_speed,
+    read_time,
+    waypoint_name,
+)
 
-_DEGREES = {"cubic": 3, "quintic": 5}
-_PATHS = ("joint", "line")
-_MIN_INTERVAL = 1e-6  # [s] between two waypoints; the spline divides by powers of it
-_MIN_SPEED = 1e-6  # The limits are multiplied by the speed, and must stay well above zero.
-
-
-@dataclass(frozen=True, eq=False)
-class Waypoint:
-    """A point to pass through. Give either `joints` or `target`.
-
-    Attributes:
-        joints: Joint values [rad or m], taken as they are and never wrapped; or a pose's name.
-        target: The task's coordinates, or a 4x4 pose, of the tip in the chain's base frame.
-        velocities: Of the joints [rad/s or m/s]. By default the planner chooses them, and they
-            are zero at the start and at the last waypoint.
-        accelerations: Likewise [rad/s² or m/s²], for the quintic profile only.
-        time: When to be there [s], from the start of the motion; 0 leaves it to the planner.
-    """
-
-    joints: ArrayLike | None = None
-    target: ArrayLike | None = None
-    velocities: ArrayLike | None = None
-    accelerations: ArrayLike | None = None
-    time: float = 0.0
-
-
-WaypointLike = Waypoint | ArrayLike  # A plain array stands for `Waypoint(joints=...)`.
+PROFILES = ("cubic", "quintic", "trapezoid", "4-3-4", "jerk_limited", "optimal")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +37,12 @@ class Request:
 
     Attributes:
         limits: The chain's, reduced by the requested speed.
-        degree: Of the profile's polynomials: 3 or 5.
-        path: "joint" or "line".
+        speed: That fraction of full speed.
+        profile: The name of the timing law.
+        segments: For each waypoint, how to get there. That of the start is not used.
+        is_sequence: Whether each segment is a path of its own. Otherwise all are joint paths, and
+            may form one spline.
+        smoothing: How far [rad or m] that spline may pass from a waypoint.
         states: (3, waypoints, joints) positions, velocities and accelerations; NaN if not given.
         poses: The 4x4 pose in the base frame, by index, of each waypoint that is a target.
         times_from_start: (waypoints,) when to reach each [s]; 0 if not given.
@@ -66,12 +51,25 @@ class Request:
 
     chain: Chain
     limits: Limits
-    degree: int
-    path: str
+    speed: float
+    profile: str
+    segments: tuple[Segment, ...]
+    is_sequence: bool
+    smoothing: float
     states: FloatArray
     poses: dict[int, FloatArray]
     times_from_start: FloatArray
     tolerances: dict[str, Any]
+
+    @property
+    def degree(self) -> int:
+        """Of the polynomials."""
+        return {"cubic": 3, "quintic": 5}[self.profile]
+
+    @property
+    def path(self) -> str:
+        """Of the last segment."""
+        return self.segments[-1].path
 
 
 def read_request(
@@ -79,12 +77,13 @@ def read_request(
     waypoints: WaypointLike | Sequence[WaypointLike],
     start: WaypointLike | None,
     profile: str,
-    path: str,
+    defaults: Waypoint,
     duration: float,
     speed: float,
+    smoothing: float | None,
     tolerances: tuple[float | None, float | None],
 ) -> Request:
-    """Validate the arguments of `plan`.
+    """Validate the arguments of `plan`. Those that a waypoint can override come as `defaults`.
 
     Raises:
         InputError: An argument is malformed.
@@ -92,27 +91,43 @@ def read_request(
     """
     if not isinstance(chain, Chain):
         raise InputError(f"chain must come from robot.chain(), not be {reprlib.repr(chain)}")
-    _check_choice("profile", profile, _DEGREES)
-    _check_choice("path", path, _PATHS)
-    speed = as_number(speed, "speed")
-    if not _MIN_SPEED <= speed <= 1:
-        raise InputError(f"speed is {speed:g}, but must lie between {_MIN_SPEED:g} and 1")
-    given = [chain.home if start is None else start, *_as_list(waypoints, path)]
+    check_choice("profile", profile, PROFILES)
+    check_choice("path", str(defaults.path), PATHS)
+    default, speed = read_segment(defaults, Segment()), read_speed(speed, "speed")
+    given = [chain.home if start is None else start, *_as_list(waypoints, default.path)]
     points = [each if isinstance(each, Waypoint) else Waypoint(each) for each in given]
 
-    states = _read_states(points, chain)
-    _check_rates(states, profile, path)
+    states = np.full((3, len(points), len(chain.joint_names)), np.nan)
+    times, segments, poses = np.empty(len(points)), [], {}
+    for index, point in enumerate(points):
+        name = waypoint_name(index)
+        with concerning(index):
+            segments.append(read_segment(point, default, f"{name}: "))
+            _read_state(point, name, chain, states[:, index])
+            times[index] = read_time(point.time, f"{name}: time")
+            if point.target is not None:
+                poses[index] = chain.kinematics.task.to_pose(point.target, f"{name}: target")
+    if segments[0] is not default:
+        raise InputError("the start ends no segment, so it takes no path, blend, bound or wait")
+    segments[-1] = replace(segments[-1], blend=0.0)  # There is no corner at the end.
+    is_sequence = any(
+        point.path or segment.path != "joint" or segment.blend or segment.wait
+        for point, segment in zip(points[1:], segments[1:], strict=True)
+    )
+    check_count(len(points) - 1, "line" if is_sequence else "joint")
+    check_magnitude(states, "a waypoint")
     states[DERIVATIVES, [0, -1]] = np.nan_to_num(states[DERIVATIVES, [0, -1]])  # Rest by default.
-    poses = {
-        index: chain.kinematics.task.to_pose(point.target, f"{waypoint_name(index)}: target")
-        for index, point in enumerate(points)
-        if point.target is not None
-    }
-    times = _read_times(points, duration)
+    _check_rates(states, profile, default.path)
+    _add_duration(times, read_time(duration, "duration"))
+    smoothing = as_number(smoothing or 0.0, "smoothing")
+    if smoothing < 0:
+        raise InputError(f"smoothing is {smoothing:g}, but must be a distance, or 0 for none")
+
     limits = Limits.of(chain).slowed(speed)
     if violation := limits.state_violation(states):
         index, reason = violation
-        raise PlanningError(f"{waypoint_name(index)}: {reason}", "out_of_limits")
+        with concerning(index):
+            raise PlanningError(f"{waypoint_name(index)}: {reason}", "out_of_limits")
     names = "position_tolerance", "orientation_tolerance"
     keywords: dict[str, Any] = {
         n: v for n, v in zip(names, tolerances, strict=True) if v is not None
@@ -120,25 +135,22 @@ def read_request(
     chain.query(np.eye(4), None, **keywords)  # Refuses a bad one, though no waypoint may need it.
     if chain.kinematics.broken_lock:
         raise PlanningError(chain.kinematics.broken_lock, "out_of_limits")
-    return Request(chain, limits, _DEGREES[profile], path, states, poses, times, keywords)
+    options = speed, profile, tuple(segments), is_sequence, smoothing
+    return Request(chain, limits, *options, states, poses, times, keywords)
 
 
 def check_count(count: int, path: str) -> None:
     """Refuse a number of waypoints that is zero or beyond the bound."""
-    most = MAX_LINE_WAYPOINTS if path == "line" else MAX_WAYPOINTS
+    most = MAX_LINE_WAYPOINTS if path in ("line", "arc") else MAX_WAYPOINTS
     if not 1 <= count <= most:
         raise InputError(f"there are {count} waypoints, but a motion needs between 1 and {most}")
-
-
-def waypoint_name(index: int) -> str:
-    """Name a waypoint in a message."""
-    return f"waypoint {index}" if index else "the start"
 
 
 def require_solutions(index: int, result: IKResult) -> FloatArray:
     """Return the (solutions, joints) IK solutions of a waypoint, or raise why there are none."""
     if not len(result.q):
-        raise PlanningError(f"{waypoint_name(index)}: {reason_of(result)}", result.status)
+        with concerning(index):
+            raise PlanningError(f"{waypoint_name(index)}: {reason_of(result)}", result.status)
     return result.q
 
 
@@ -147,10 +159,13 @@ def reason_of(result: IKResult) -> str:
     return result.message.removeprefix(f"{result.status}: ")
 
 
-def _check_choice(name: str, value: str, choices: Collection[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        valid = " or ".join(map(repr, choices))
-        raise InputError(f"{name} is {reprlib.repr(value)}, but must be {valid}")
+def check_magnitude(values: FloatArray, name: str) -> None:
+    """Refuse numbers so large that arithmetic on them would overflow."""
+    huge = values[np.abs(values) > MAX_MODEL_VALUE]
+    if len(huge):
+        raise InputError(
+            f"{name} holds {huge[0]:g}, but values must lie within ±{MAX_MODEL_VALUE:g}"
+        )
 
 
 def _as_list(waypoints: Any, path: str) -> Sequence[WaypointLike]:
@@ -165,30 +180,16 @@ def _as_list(waypoints: Any, path: str) -> Sequence[WaypointLike]:
     return [listed] if is_one_configuration else listed
 
 
-def _read_states(points: Sequence[Waypoint], chain: Chain) -> FloatArray:
-    """Return the (3, waypoints, joints) states; NaN where a field is not given."""
-    size = len(chain.joint_names)
-    states = np.full((3, len(points), size), np.nan)
-    for index, point in enumerate(points):
-        name = waypoint_name(index)
-        if (point.joints is None) == (point.target is None):
-            raise InputError(f"{name} needs exactly one of joints and target")
-        for order, field in enumerate(("joints", "velocities", "accelerations")):
-            if (values := getattr(point, field)) is not None:
-                is_name = field == "joints" and isinstance(values, str)
-                values = chain.named(values) if is_name else values
-                states[order, index] = as_vector(values, f"{name}: {field}", size)
-    check_magnitude(states, "a waypoint")
-    return states
-
-
-def check_magnitude(values: FloatArray, name: str) -> None:
-    """Refuse numbers so large that arithmetic on them would overflow."""
-    huge = values[np.abs(values) > MAX_MODEL_VALUE]
-    if len(huge):
-        raise InputError(
-            f"{name} holds {huge[0]:g}, but values must lie within ±{MAX_MODEL_VALUE:g}"
-        )
+def _read_state(point: Waypoint, name: str, chain: Chain, state: FloatArray) -> None:
+    """Fill in those rows of a (3, joints) state that the waypoint gives."""
+    goals = (point.joints is not None) + (point.target is not None)
+    if goals > 1 or not (goals or point.centre is not None or point.angle is not None):
+        raise InputError(f"{name} needs exactly one of joints and target")
+    for order, field in enumerate(("joints", "velocities", "accelerations")):
+        if (values := getattr(point, field)) is not None:
+            is_name = field == "joints" and isinstance(values, str)
+            values = chain.named(values) if is_name else values
+            state[order] = as_vector(values, f"{name}: {field}", state.shape[1])
 
 
 def _check_rates(states: FloatArray, profile: str, path: str) -> None:
@@ -202,35 +203,22 @@ def _check_rates(states: FloatArray, profile: str, path: str) -> None:
         raise InputError(f"{name} has accelerations, which only the quintic profile can meet")
 
 
-def _read_times(points: Sequence[Waypoint], duration: float) -> FloatArray:
-    """Return each waypoint's time from the start [s], or 0. The duration is the last one's."""
-    numbered = enumerate(points)
-    times = np.array([_read_time(point.time, f"{waypoint_name(i)}: time") for i, point in numbered])
+def _add_duration(times: FloatArray, duration: float) -> None:
+    """Make the duration [s] the last waypoint's time, and check the order of all the times."""
     if times[0]:
         raise InputError(f"the start has time {times[0]:g}, but a motion starts at 0")
-    duration = _read_time(duration, "duration")
-    if duration and times[-1] and abs(duration - times[-1]) > _MIN_INTERVAL:
+    if duration and times[-1] and abs(duration - times[-1]) > MIN_INTERVAL:
         raise InputError(
             f"duration is {duration:g} s but the last waypoint's time is {times[-1]:g} s; "
             "give one of them"
         )
     times[-1] = duration or times[-1]
     timed = np.flatnonzero(times)
-    out_of_order = np.flatnonzero(np.diff(times[timed]) < _MIN_INTERVAL)
+    out_of_order = np.flatnonzero(np.diff(times[timed]) < MIN_INTERVAL)
     if len(out_of_order):
         first, second = timed[out_of_order[0] : out_of_order[0] + 2]
-        raise InputError(
-            f"waypoint {second} is due at {times[second]:g} s, "
-            f"but must come after waypoint {first} at {times[first]:g} s"
-        )
-    return times
-
-
-def _read_time(value: float, name: str) -> float:
-    time = as_number(value, name)
-    if time and not _MIN_INTERVAL <= time <= MAX_DURATION:
-        raise InputError(
-            f"{name} is {time:g} s, but must lie between {_MIN_INTERVAL:g} and "
-            f"{MAX_DURATION:g} s, or be 0 to leave it open"
-        )
-    return time
+        with concerning(second):
+            raise InputError(
+                f"waypoint {second} is due at {times[second]:g} s, "
+                f"but must come after waypoint {first} at {times[first]:g} s"
+            )

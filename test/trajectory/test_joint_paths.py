@@ -194,7 +194,7 @@ def test_extremes_bound_every_sample_and_are_reached():
         ([1], {"duration": -1}, "duration is -1 s"),
         ([1], {"duration": 1e9}, "86400"),
         ([1], {"profile": "septic"}, "'cubic' or 'quintic'"),
-        ([1], {"path": "arc"}, "'joint' or 'line'"),
+        ([1], {"path": "spiral"}, "'joint' or 'line'"),
         ([1], {"speed": 2}, "speed is 2"),
         (range(10**12), {}, f"between 1 and {input_limits.MAX_WAYPOINTS}"),
     ],
