@@ -19,8 +19,9 @@ from robokin_ros.kinematics.serial_chain import clear_rank_of
 from robokin_ros.trajectory.cartesian.continuation import follow_branch
 from robokin_ros.trajectory.cartesian.line import ContinuationError, Line
 from robokin_ros.trajectory.cartesian.redundancy import LineAndPath, avoid_limits, reach_joints
+from robokin_ros.trajectory.joint_path import JointPath
 from robokin_ros.trajectory.motion_limits import Limits
-from robokin_ros.trajectory.request import reason_of
+from robokin_ros.trajectory.request import Request, reason_of
 from robokin_ros.trajectory.splines.piecewise import ACCELERATION, POSITION, VELOCITY, Spline
 from robokin_ros.trajectory.splines.sampling import subdivide
 from robokin_ros.trajectory.timing.time_scaling import describe_coordinates
@@ -68,6 +69,28 @@ class CartesianSegment:
         """Return the exact (3, times, joints) states at some times between 0 and 1."""
         seeds = self.spline.sample(times)[POSITION]
         return _joint_states(self.line, self.path, self.time_scaling.sample(times), seeds, POLISHED)
+
+
+def cartesian_paths(request: Request, index: int, start: FloatArray) -> list[JointPath]:
+    """Return the joint paths from the (joints,) start to a waypoint. The arm rests between them.
+
+    Raises:
+        PlanningError: The tip cannot follow the segment.
+    """
+    goal = None if index in request.poses else request.states[POSITION, index]
+    pose = request.poses[index] if goal is None else request.chain.fk(goal)
+    line = Line.towards(request.chain, request.chain.query(pose, start, **request.tolerances))
+    line, path = find_path(line, start, goal, request.limits)
+    if line.is_stationary or line.rank is not None:
+        return [JointPath(path)]
+    knots = subdivide(path.times, np.maximum(np.diff(path.times) * 24, _MIN_PIECES))
+    states = line.follow(knots, path.sample(knots)[POSITION], CONVERGED).states
+    states[POSITION, 0], states[POSITION, -1] = start, path.end
+
+    def exact(s: FloatArray, seeds: FloatArray) -> FloatArray:
+        return line.follow(np.array(s, float), seeds, POLISHED).states
+
+    return [JointPath(Spline.through(knots, states), exact)]
 
 
 def find_path(
