@@ -5,7 +5,7 @@ All are far above real use. docs/limits.md lists them for users.
 
 MAX_FAMILY_SAMPLES = 100_000  # of each self-motion manifold, in `ik_family`
 MAX_FILE_BYTES = 16 * 2**20  # any file read, and the URDF that a xacro file expands to
-MAX_TABLE_BYTES = 2**20  # a config or a DH table
+MAX_TABLE_BYTES = 2**20  # a config, a DH table or a program
 MAX_YAML_VALUES = 100_000  # counted with aliases expanded
 MAX_XML_ELEMENTS = 200_000
 MAX_NESTING = 64  # of XML elements, YAML collections and brackets in a number
@@ -20,6 +20,7 @@ MAX_FAULT_SIZE = 1e3  # [rad or m] noise or offset of an emulated encoder
 MAX_FAULT_LATENCY = 10.0  # [s] by which emulated readings are delayed
 MAX_WAYPOINTS = 100_000  # in one plan, and points in one JointTrajectory received
 MAX_LINE_WAYPOINTS = 10_000  # lower, since each Cartesian segment is solved by IK
+MAX_SEGMENTS = 10_000  # in one program
 MAX_DURATION = 86_400.0  # [s] of one motion
 MAX_TRAJECTORY_SAMPLES = 500_000  # that `robokin plan` prints or `move` returns
 RATE_RANGE = (0.1, 10_000.0)  # [Hz] of the joint commands and the encoder readings

@@ -140,8 +140,12 @@ class ChainOptions(RobotOptions):
     @cached_property
     def chain(self) -> "Chain":
         """The chain that was named."""
-        kinds = parsing.kinds_by_joint(self.robot.tree)
-        return self.robot.chain(
+        return self.chain_of(self.robot)
+
+    def chain_of(self, robot: "Robot") -> "Chain":
+        """Return that chain of any robot."""
+        kinds = parsing.kinds_by_joint(robot.tree)
+        return robot.chain(
             base=self.base or None,
             tip=self.tip or None,
             group=self.group or None,

@@ -12,18 +12,23 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.errors import InputError
-from robokin_ros.geometry.transforms import quaternion_to_matrix, rigid
+from robokin_ros.geometry.transforms import pose_or_coordinates
 from robokin_ros.parsing.quantities import (
     ANGLE,
     ANY,
     LENGTH,
-    PLAIN,
-    POSE_MATRIX,
+    POSE_KINDS,
     Kind,
-    coordinate_kinds,
     joint_kinds,
+    target_kinds,
 )
-from robokin_ros.parsing.vectors import parse_number, parse_vector, split_matrix, split_vector
+from robokin_ros.parsing.vectors import (
+    is_pose_name,
+    parse_number,
+    parse_vector,
+    split_matrix,
+    split_vector,
+)
 from robokin_ros.wording import list_names, unknown
 
 if TYPE_CHECKING:
@@ -32,9 +37,7 @@ if TYPE_CHECKING:
 
 _ASSIGNMENT = re.compile(r"([^\s=]+?):?=(.*)", re.DOTALL)
 _NEXT_NAME = re.compile(r"(?:^|[\s,;])([^\s,;=]+?)\s*:?=")
-_POSE_NAME = re.compile(r"[^\W\d][\w .-]*")
 _ROW_BREAK = re.compile(r"\]\s*,?\s*\[|\S\s*\n\s*\S")
-_POSE_KINDS = {7: (LENGTH,) * 3 + (PLAIN,) * 4, 16: POSE_MATRIX}  # By the number of values.
 _UNBOUNDED = {"inf": inf, "+inf": inf, "-inf": -inf}
 
 
@@ -59,15 +62,6 @@ def vector(
         names = list_names(list(labels))
         raise InputError(f"{option} needs {len(labels)} values ({names}) but has {count}")
     return parse_vector(text, option, kinds, labels or ())
-
-
-def is_pose_name(text: str) -> bool:
-    """Return whether text is a name, such as `ready`, and no number, such as `pi`."""
-    try:
-        parse_vector(text, kinds=ANY)
-    except InputError:
-        return bool(_POSE_NAME.fullmatch(text.strip()))
-    return False
 
 
 def tolerances(position: str, orientation: str) -> dict[str, Any]:
@@ -109,16 +103,9 @@ def target(text: str, chain: "Chain", option: str = "--target") -> FloatArray:
         text = ", ".join(item for row in split_matrix(text, option, all_units=True) for item in row)
     labels, count = chain.kinematics.task.labels, len(parse_vector(text, option, ANY))
     values = vector(
-        text, option, None if count in _POSE_KINDS else labels, target_kinds(count, labels)
+        text, option, None if count in POSE_KINDS else labels, target_kinds(count, labels)
     )
-    if count == 7:
-        return rigid(quaternion_to_matrix(values[3:]), values[:3])
-    return values.reshape(4, 4) if count == 16 else values
-
-
-def target_kinds(count: int, labels: Sequence[str]) -> Sequence[Kind]:
-    """Return the kinds of a target that has `count` values, for a task with these coordinates."""
-    return _POSE_KINDS.get(count) or coordinate_kinds(labels)
+    return pose_or_coordinates(values)
 
 
 def assignments(words: Iterable[str] | None) -> dict[str, str]:

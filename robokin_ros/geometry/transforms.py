@@ -69,6 +69,13 @@ def quaternion_to_matrix(xyzw: ArrayLike) -> FloatArray:
     return quaternions.quat2mat(np.array([w, x, y, z]) / length)
 
 
+def pose_or_coordinates(values: FloatArray) -> FloatArray:
+    """Return a 4x4 pose for x y z and a quaternion, or for 16 entries by rows; else the values."""
+    if len(values) == 7:
+        return rigid(quaternion_to_matrix(values[3:]), values[:3])
+    return values.reshape(4, 4) if len(values) == 16 else values
+
+
 def matrix_to_quaternion(rotation: FloatArray) -> FloatArray:
     """Return the unit quaternion of a rotation, with w >= 0."""
     w, x, y, z = quaternions.mat2quat(rotation)

@@ -4,7 +4,7 @@ Kinds multiply and divide, so any other is at hand: `TORQUE / ANGLE` is a stiffn
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from robokin_ros.errors import InputError
@@ -94,6 +94,7 @@ TORQUE_CONSTANT = VOLTAGE / ANGULAR_VELOCITY  # Also the back-EMF constant; N m/
 
 XYZ_RPY = (LENGTH,) * 3 + (ANGLE,) * 3
 POSE_MATRIX = (PLAIN, PLAIN, PLAIN, LENGTH) * 3 + (PLAIN,) * 4  # By rows.
+POSE_KINDS = {7: (LENGTH,) * 3 + (PLAIN,) * 4, 16: POSE_MATRIX}  # By the number of values.
 
 _NAMES = {
     PLAIN: ("a plain number", "no unit"),
@@ -135,6 +136,11 @@ def joint_kinds(angular: Iterable[bool]) -> list[Kind]:
 def coordinate_kinds(labels: Iterable[str]) -> list[Kind]:
     """Return the kinds of a task's `labels`. A direction may be given as three lengths."""
     return joint_kinds(label in ("roll", "pitch", "yaw") for label in labels)
+
+
+def target_kinds(count: int, labels: Sequence[str]) -> Sequence[Kind]:
+    """Return the kinds of a target that has `count` values, for a task with these coordinates."""
+    return POSE_KINDS.get(count) or coordinate_kinds(labels)
 
 
 def row_kinds(rows: Iterable[str]) -> list[Kind]:

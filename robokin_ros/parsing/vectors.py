@@ -15,7 +15,7 @@ import numpy as np
 from robokin_ros.arrays import FloatArray, as_number
 from robokin_ros.errors import InputError
 from robokin_ros.parsing.expressions import UNITS, parse_expression
-from robokin_ros.parsing.quantities import Kind
+from robokin_ros.parsing.quantities import ANY, Kind
 from robokin_ros.parsing.units import FURTHER_UNITS, check_kind, parse_quantity, spell_out
 from robokin_ros.wording import shorten
 
@@ -27,6 +27,7 @@ _BEFORE_UNIT = re.compile(rf" (?=(?:{'|'.join(FURTHER_UNITS)}|(?i:{'|'.join(UNIT
 _KEPT_SPACE = "\u00a0"  # Does not separate values, and keeps "m s" apart from "ms".
 DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _SEPARATING_COMMA = re.compile(r",\D|,.*,")  # No single number has these.
+_POSE_NAME = re.compile(r"[^\W\d][\w .-]*")
 _ROW_BREAK = re.compile(r"[\])]\s*,?\s*(?=\[)|\)\s*,\s*(?=\([^()]*,)|[;\n]")  # "], [" or "), ("
 
 
@@ -71,6 +72,15 @@ def parse_vector(
     """
     items = split_vector(text, name, all_units=kinds is not None)
     return _numbers(items, name, kinds, labels)
+
+
+def is_pose_name(text: str) -> bool:
+    """Return whether text is a name, such as `ready`, and no number, such as `pi`."""
+    try:
+        parse_vector(text, kinds=ANY)
+    except InputError:
+        return bool(_POSE_NAME.fullmatch(text.strip()))
+    return False
 
 
 def _numbers(

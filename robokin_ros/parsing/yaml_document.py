@@ -1,7 +1,7 @@
-"""Parses the YAML of configs and DH tables into data that keeps its line numbers for errors."""
+"""Parses the YAML of configs, DH tables and programs into data that keeps its line numbers."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, NoReturn
@@ -14,7 +14,7 @@ from robokin_ros.parsing.quantities import Kind, UnitError
 from robokin_ros.parsing.vectors import parse_number, split_vector
 from robokin_ros.wording import match_name, shorten, unknown
 
-VERSION = 1  # Of the format of configs and DH files.
+VERSION = 1  # Of the format of configs, DH files and programs.
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})")
@@ -137,9 +137,10 @@ class Section(dict[str, Any]):
 
 
 class Items(list[Any]):
-    """A list that knows its `location`, as `file:line`."""
+    """A list that knows its `location`, and the `locations` of its items, as `file:line`."""
 
     location = ""
+    locations: Sequence[str] = ()
 
 
 def parse_yaml(text: str, label: str) -> Any:
@@ -188,6 +189,7 @@ class _Builder:
         if isinstance(node, yaml.SequenceNode):
             items = Items(self.build(item, depth + 1) for item in node.value)
             items.location = self._location(node)
+            items.locations = [self._location(item) for item in node.value]
             return items
         return self._scalar(node) if isinstance(node, yaml.ScalarNode) else None
 

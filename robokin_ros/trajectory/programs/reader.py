@@ -1,0 +1,180 @@
+"""Reads a program from its YAML file. Every error names the line, and the segment if it has one."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.errors import InputError, ModelError
+from robokin_ros.geometry.transforms import pose_or_coordinates
+from robokin_ros.input_limits import MAX_SEGMENTS, MAX_TABLE_BYTES
+from robokin_ros.parsing.files import PathLike, read_text
+from robokin_ros.parsing.quantities import (
+    ANGLE,
+    ANY,
+    LENGTH,
+    LINEAR_ACCELERATION,
+    LINEAR_VELOCITY,
+    PLAIN,
+    TIME,
+    Kind,
+    rates,
+    target_kinds,
+)
+from robokin_ros.parsing.vectors import is_pose_name, split_vector
+from robokin_ros.parsing.yaml_document import Items, Section, parse_yaml
+from robokin_ros.trajectory.programs.program import SEGMENT_PATHS, Program, segment_name
+from robokin_ros.trajectory.request import PROFILES
+from robokin_ros.wording import match_name, shorten, unknown
+
+_CHOICES = {"profile": PROFILES, "path": SEGMENT_PATHS}
+_KINDS = {
+    "angle": ANGLE,
+    "blend": LENGTH,
+    "duration": TIME,
+    "orientation_tolerance": ANGLE,
+    "position_tolerance": LENGTH,
+    "smoothing": ANY,  # Of joints, which may turn or slide.
+    "speed": PLAIN,
+    "time": TIME,
+    "tool_acceleration": LINEAR_ACCELERATION,
+    "tool_speed": LINEAR_VELOCITY,
+    "wait": TIME,
+}
+_MAY_BE_ZERO = ("blend", "duration", "smoothing", "time", "wait")
+_JOINT_VECTORS = ("joints", "velocities", "accelerations")
+_SHARED_KEYS = ("path", "blend", "speed", "tool_speed", "tool_acceleration")
+_PROGRAM_KEYS = (
+    *("version", "segments", "profile", *_SHARED_KEYS, "duration", "smoothing"),
+    *("position_tolerance", "orientation_tolerance"),
+)
+_SEGMENT_KEYS = (
+    *("label", "joints", "target", *_SHARED_KEYS, "via", "centre", "axis", "angle"),
+    *("wait", "time", "velocities", "accelerations"),
+)
+# YAML reads [0,4, 0,2] as four whole numbers.
+_DECIMAL_COMMAS = re.compile(r"\[(?=[^\].]*, )[^\].]*\d,\d[^\].]*\]")
+
+
+@dataclass(frozen=True)
+class ChainKinds:
+    """What the units of a program must fit. Where a list is empty, they are not checked.
+
+    Attributes:
+        joints: The kind of each of the chain's joints.
+        coordinates: The labels of its task.
+    """
+
+    joints: Sequence[Kind] = ()
+    coordinates: Sequence[str] = ()
+
+    def of_vector(self, key: str, count: int) -> Sequence[Kind]:
+        """Return the kinds of a segment's vector. One of a wrong length is left to the planner."""
+        kinds: Sequence[Kind] = [LENGTH] * count
+        if key in _JOINT_VECTORS:
+            kinds = rates(self.joints, _JOINT_VECTORS.index(key))
+        elif key == "target" or (key == "via" and count > 3):
+            kinds = target_kinds(count, self.coordinates)
+        return kinds if len(kinds) == count else [ANY] * count
+
+
+def read_program(path: PathLike, kinds: ChainKinds, settings: Mapping[str, Any]) -> Program:
+    """Read a file. `settings` replace the entries of the same name at its top.
+
+    Raises:
+        ModelError: The file cannot be read, or is malformed.
+    """
+    text = read_text(path, MAX_TABLE_BYTES)
+    document = parse_yaml(text, str(path))
+    if not isinstance(document, Section):
+        raise ModelError(f"{path}:1: a program needs 'version: 1' and a list under 'segments:'")
+    document.check_version()  # First, since a later version may have other keys.
+    top = document.keyed("key", _PROGRAM_KEYS)
+    top.check_version()
+    sections, lines = _segments_of(top), text.split("\n")
+    labels = [_label_of(section) for section in sections]
+    segments = [
+        _read_segment(section, segment_name(number, label), kinds, lines)
+        for number, (section, label) in enumerate(zip(sections, labels, strict=True), 1)
+    ]
+    own = {key: _read_scalar(top, key) for key in top if key != "segments"}
+    program = Program.of(segments, own | dict(settings))
+    locations = [str(path), *(section.location for section in sections)]
+    return replace(program, labels=labels, locations=locations)
+
+
+def _segments_of(top: Section) -> list[Section]:
+    listed = top.get("segments")
+    if not isinstance(listed, Items) or not listed:
+        top.refuse("segments", "segments must be a list, each entry of which begins with '- '")
+    if len(listed) > MAX_SEGMENTS:
+        top.refuse("segments", f"there are {len(listed)} segments, but the limit is {MAX_SEGMENTS}")
+    for number, entry in enumerate(listed, 1):
+        if not isinstance(entry, Section):
+            raise ModelError(
+                f"{listed.locations[number - 1]}: segment {number} must hold entries such as "
+                f"'joints: home' or 'target: [...]', not {shorten(repr(entry))}"
+            )
+    return listed
+
+
+def _label_of(section: Section) -> str:
+    key = match_name("label", section)
+    return " ".join((section.text(key) or "").split()) if key else ""
+
+
+def _read_segment(
+    written: Section, name: str, kinds: ChainKinds, lines: Sequence[str]
+) -> dict[str, Any]:
+    named = Section(f"{written.location}: {name}", written)
+    named.locations = {key: f"{written.location_of(key)}: {name}" for key in written}
+    for key, value in written.items():
+        line = lines[int(written.location_of(key).rpartition(":")[2]) - 1 :][:1]
+        if isinstance(value, list) and (found := _DECIMAL_COMMAS.search("".join(line))):
+            named.refuse(key, f"{shorten(found[0])} seems to have decimal commas; write points")
+    section = named.keyed("key", _SEGMENT_KEYS)
+    section.pop("label", None)
+    if section.keys() == {"wait"}:
+        section.refuse("wait", "a wait is a key of the segment before it, so leave out its '- '")
+    return {
+        key: _read_scalar(section, key)
+        if key in _KINDS or key in _CHOICES
+        else _read_vector(section, key, kinds)
+        for key in section
+    }
+
+
+def _read_scalar(section: Section, key: str) -> float | str:
+    if choices := _CHOICES.get(key):
+        word = section.text(key) or ""
+        return match_name(word, choices) or section.refuse(key, unknown(key, word, choices))
+    if key != "angle" and key not in _MAY_BE_ZERO:
+        value = section.positive(key, key, _KINDS[key])
+    elif (value := section.number(key, key, _KINDS[key])) < 0 and key != "angle":
+        section.refuse(key, f"{key} is {value:g}, but must not be negative")
+    if key == "speed" and value > 1:
+        section.refuse(key, f"speed is {value:g}, but must be a fraction of full speed, up to 1")
+    return value
+
+
+def _read_vector(section: Section, key: str, kinds: ChainKinds) -> FloatArray | str:
+    """Read a list, the rows of a pose, or text such as `0.3 pi/4`. Joints may be a pose's name."""
+    given = section[key]
+    if key == "joints" and isinstance(given, str) and is_pose_name(given):
+        return given.strip()
+    if isinstance(given, dict):
+        section.refuse(key, f"{key} must be a list such as [0.3, 0.7], not {shorten(repr(given))}")
+    rows = given if isinstance(given, list) else [given]
+    items = [item for row in rows for item in (row if isinstance(row, list) else [row])]
+    try:
+        if len(items) == 1 and isinstance(items[0], str):
+            items = split_vector(items[0], key, all_units=True)
+        listed = Section(section.location_of(key), dict(enumerate(items)))
+        pairs = zip(listed, kinds.of_vector(key, len(items)), strict=True)
+        values = np.array([listed.number(i, f"value {int(i) + 1} of {key}", k) for i, k in pairs])
+        return pose_or_coordinates(values) if key in ("target", "via") else values
+    except InputError as error:
+        section.refuse(key, str(error))
