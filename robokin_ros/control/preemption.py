@@ -9,15 +9,15 @@ import numpy as np
 from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.control.command import Command, JointMotion
 from robokin_ros.control.stop import brake, move_gently
-from robokin_ros.errors import PlanningError
+from robokin_ros.errors import PlanningError, RobokinError
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.splines.piecewise import Spline
 from robokin_ros.trajectory.trajectory import Trajectory
 
 _ROUNDING = 1e-9  # [rad or m, or per second]; all that a plan leaves at a limit or at a stop
 
-# Plans from the (joints,) positions and velocities of all the robot's joints.
-Planner = Callable[[FloatArray, FloatArray], Trajectory]
+# Plans from the (joints,) positions, velocities and accelerations of all the robot's joints.
+Planner = Callable[[FloatArray, FloatArray, FloatArray], Trajectory]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +61,10 @@ class Preemption:
 
 
 def preempt(handover: Handover, planner: Planner, speed: float, *, from_rest: bool) -> Preemption:
-    """Continue from the position and velocity at the handover. Joints not in the plan brake.
+    """Continue from the commanded state at the handover. Joints not in the plan brake.
 
-    Where the limits leave no direct way, the robot brakes first and starts from rest.
+    Where the limits leave no direct way, or the planner cannot start in motion, the robot brakes
+    first and starts from rest.
 
     Args:
         handover: Where and when to take over.
@@ -75,10 +76,10 @@ def preempt(handover: Handover, planner: Planner, speed: float, *, from_rest: bo
         PlanningError: The motion is impossible from rest too.
     """
     braking = handover.command.braking(handover.time, handover.limits)
-    position, velocity, _ = handover.command.state_at(handover.time)
+    position, velocity, acceleration = handover.command.state_at(handover.time)
     if velocity.any() and not from_rest:
-        with suppress(PlanningError):
-            trajectory = planner(_inside(position, handover), velocity)
+        with suppress(RobokinError):  # One that is not due to the motion is raised again below.
+            trajectory = planner(_inside(position, handover), velocity, acceleration)
             joints = handover.limits.indices(trajectory.joint_names)
             if handover.limits.excess(position)[joints].max() <= _ROUNDING:
                 return _with_trajectory(handover, braking, trajectory, 0.0)
@@ -94,7 +95,7 @@ def plan_from_rest(
 ) -> Trajectory:
     """Plan from a (joints,) command. A joint beyond a limit first returns gently to that limit."""
     inside = _inside(position, handover)
-    trajectory = planner(inside, np.zeros_like(position))
+    trajectory = planner(inside, np.zeros_like(position), np.zeros_like(position))
     joints = handover.limits.indices(trajectory.joint_names)
     if handover.limits.excess(position)[joints].max() <= _ROUNDING:
         return trajectory

@@ -21,7 +21,7 @@ from support.motions import assert_continuous, assert_within_limits, prismatic_a
 def send(current, time, chain, goal, **keywords):
     joints = [chain.robot.joint_names.index(name) for name in chain.joint_names]
 
-    def planner(position, velocity):
+    def planner(position, velocity, _):
         start = Waypoint(position[joints], velocities=velocity[joints])
         return plan(chain, goal, start=start, **keywords)
 

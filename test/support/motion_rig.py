@@ -136,7 +136,7 @@ class Rig:
             target = self._target(step)
             goal_as_read = target - [0, 0, self._turns_of_spin()]
 
-            def planner(position, velocity, goal=goal_as_read):
+            def planner(position, velocity, _, goal=goal_as_read):
                 start = Waypoint(position[joints], velocities=velocity[joints])
                 return plan(chain, goal[joints], start=start, speed=speed)
 

@@ -1,13 +1,13 @@
-"""The `move` action: plans beside the executor, then gives the plan to the state machine."""
+"""The actions `move` and `move_sequence`: they plan beside the executor, then start the plan."""
 
 from functools import partial
 from time import monotonic
+from typing import Any
 
 import numpy as np
 from rclpy.action.server import ServerGoalHandle
 from trajectory_msgs.msg import JointTrajectory
 
-from robokin_ros.action import Move
 from robokin_ros.control.events import Feedback, Goal, Source, TerminalState
 from robokin_ros.control.preemption import Handover, Preemption
 from robokin_ros.errors import NotReadyError, PlanningError
@@ -18,13 +18,15 @@ from robokin_ros.nodes.common.robot_node import LATCHED, RobotNode
 from robokin_ros.nodes.common.status import status_named, status_of
 from robokin_ros.nodes.trajectory_server.constraints import default_tolerances
 from robokin_ros.nodes.trajectory_server.controller_client import ControllerClient
-from robokin_ros.nodes.trajectory_server.move_request import MoveRequest, result_of
+from robokin_ros.nodes.trajectory_server.move_request import MoveRequest
+from robokin_ros.nodes.trajectory_server.move_sequence_request import MoveSequenceRequest
 from robokin_ros.nodes.trajectory_server.runner import TRANSIENT_TIMEOUT, Runner
 from robokin_ros.nodes.trajectory_server.thread_pool import ThreadPool
 
 _PLANNING_TIME = 0.05  # [s] for which the running motion goes on, at the first try
 _MAX_EXTRA_TIME = 10.0  # [s] added at a further try; the clock may have jumped meanwhile
 _FIRST_READING_TIMEOUT = 10.0  # [s] of wall time
+_KINDS = {"move": MoveRequest, "move_sequence": MoveSequenceRequest}
 _STATUS_NAMES = {
     TerminalState.ARRIVED: "ok",
     TerminalState.CANCELED: "canceled",
@@ -41,28 +43,38 @@ class MoveAction:
         # Apart, so that no number of plan_only goals can delay a real one.
         self._planners, self._previewers = ThreadPool(node, 4), ThreadPool(node, 1)
         self._plans = node.create_publisher(JointTrajectory, "~/planned_trajectory", LATCHED)
-        self._server = serve_action(
-            node, Move, "move", self._execute, cancel_callback=runner.on_cancel
-        )
+        self._servers = [
+            serve_action(
+                node,
+                kind.action,
+                name,
+                partial(self._execute, kind),
+                cancel_callback=runner.on_cancel,
+            )
+            for name, kind in _KINDS.items()
+        ]
 
     def close(self) -> None:
         """Abort the goals that are still being planned."""
         self._planners.close()
         self._previewers.close()
 
-    async def _execute(self, handle: ServerGoalHandle) -> Move.Result:
+    async def _execute(self, kind: type[MoveRequest], handle: ServerGoalHandle) -> Any:
         try:
-            result = await (self._preview if handle.request.plan_only else self._move)(handle)
+            result = await (self._preview if handle.request.plan_only else self._move)(kind, handle)
         except Exception as error:
-            result = Move.Result(status=status_of(error))
+            result = kind.action.Result(status=status_of(error))
+            kind.name_waypoint(handle.request, result, getattr(error, "waypoint", 0) or 0)
             if isinstance(error, NotReadyError) and handle.is_cancel_requested:
-                result = _without_motion("canceled", "the goal had not started")
+                result = _canceled(kind, "the goal had not started")
             if isinstance(error, PlanningError):
                 result.shortest_duration = float(error.shortest_duration)
         close(handle, succeeded=result.status.code == Status.OK)
         return result
 
-    async def _read(self, handle: ServerGoalHandle, pool: ThreadPool) -> MoveRequest:
+    async def _read(
+        self, kind: type[MoveRequest], handle: ServerGoalHandle, pool: ThreadPool
+    ) -> MoveRequest:
         """Read a goal, and wait for the first joint states if it needs them.
 
         Reading can be slow too: it prepares the chain, and may wait for TF.
@@ -72,7 +84,7 @@ class MoveAction:
             with self._runner.event():
                 may_wait = node.awaits_joint_states and monotonic() < deadline
             try:
-                request = await pool.run(partial(MoveRequest.read, node, handle.request))
+                request = await pool.run(partial(kind.read, node, handle.request))
                 self._require_robot_of(request)
                 if not request.goal.start and not node.joint_states.has(request.chain.joint_names):
                     node.joint_states.get(request.chain.joint_names)  # Raises, naming the joints.
@@ -100,22 +112,22 @@ class MoveAction:
         with self._runner.event() as now:
             return self._runner.machine.handover(now, planning_time)
 
-    async def _preview(self, handle: ServerGoalHandle) -> Move.Result:
-        request = await self._read(handle, self._previewers)
+    async def _preview(self, kind: type[MoveRequest], handle: ServerGoalHandle) -> Any:
+        request = await self._read(kind, handle, self._previewers)
         plan = partial(request.plan, request.goal.start)
         if not request.goal.start:
             handover = await self._handover(handle, request, monotonic() + TRANSIENT_TIMEOUT, 0.0)
             plan = partial(request.preview, handover)
-        result = await self._previewers.run(lambda: result_of(plan()))
+        result = await self._previewers.run(lambda: request.result_of(plan()))
         if handle.is_cancel_requested:
-            return _without_motion("canceled", "the goal was still being planned")
+            return _canceled(kind, "the goal was still being planned")
         result.status = status_named("ok", "planned")
         return result
 
-    async def _move(self, handle: ServerGoalHandle) -> Move.Result:
+    async def _move(self, kind: type[MoveRequest], handle: ServerGoalHandle) -> Any:
         """Plan from where the robot will soon be; if that moment is missed, look further ahead."""
         runner, number = self._runner, next(self._runner.numbers)
-        request = await self._read(handle, self._planners)
+        request = await self._read(kind, handle, self._planners)
         if self._controller:
             await self._controller.until_running(lambda: handle.is_cancel_requested)
         tolerances = default_tolerances(self._node, request.chain.robot.joint_names)
@@ -126,11 +138,12 @@ class MoveAction:
             began = self._node.now()
             preemption, result = await self._planners.run(partial(_plan, request, handover))
             if handle.is_cancel_requested:
-                return _without_motion("canceled", "the goal was still being planned")
+                return _canceled(kind, "the goal was still being planned")
             self._require_robot_of(request)
+            reporter = _Reporter(handle, request, preemption)
             with runner.event() as now:
                 if runner.machine.start(now, goal, preemption):
-                    ending = runner.follow(goal, handle, partial(_report, handle, preemption))
+                    ending = runner.follow(goal, handle, reporter.report)
                     start = runner.machine.due() + preemption.delay
                     break
             planning_time += 1.5 * min(max(now - began, 0.0), _MAX_EXTRA_TIME)
@@ -139,6 +152,8 @@ class MoveAction:
             self._announce(result.trajectory, start)
         state, message = await ending
         result.status = status_named(_STATUS_NAMES.get(state, "failed"), message)
+        if state is not TerminalState.ARRIVED:
+            kind.name_waypoint(handle.request, result, reporter.waypoint)
         return result
 
     def _announce(self, trajectory: JointTrajectory, start: float) -> None:
@@ -148,23 +163,37 @@ class MoveAction:
         self._plans.publish(stamped)
 
 
-def _plan(request: MoveRequest, handover: Handover) -> tuple[Preemption, Move.Result]:
+class _Reporter:
+    """Sends the feedback of one goal.
+
+    Attributes:
+        waypoint: The number of the one that the last feedback was on the way to, or waited at.
+    """
+
+    def __init__(self, handle: ServerGoalHandle, request: MoveRequest, plan: Preemption) -> None:
+        self.waypoint = 1
+        self._handle, self._request, self._plan = handle, request, plan
+        waits = [waypoint.wait for waypoint in request.waypoints]
+        self._departures = (plan.delay + plan.trajectory.waypoint_times + waits)[:-1]
+
+    def report(self, feedback: Feedback) -> None:
+        """Send feedback, with the command in the terms of the plan."""
+        (goal, elapsed, tracking), plan = feedback, self._plan
+        self.waypoint = 1 + int(np.searchsorted(self._departures, elapsed))
+        message = self._request.feedback(
+            self.waypoint,
+            progress=float(np.clip(elapsed / goal.duration, 0, 1)),
+            joint_names=list(goal.joint_names),
+            desired=floats((tracking.desired[0] - plan.handover.offset)[plan.joints]),
+            actual=floats(tracking.actual[0, plan.joints]),
+        )
+        self._handle.publish_feedback(message)
+
+
+def _plan(request: MoveRequest, handover: Handover) -> tuple[Preemption, Any]:
     preemption = request.preempt(handover)
-    return preemption, result_of(preemption.trajectory)
+    return preemption, request.result_of(preemption.trajectory)
 
 
-def _report(handle: ServerGoalHandle, preemption: Preemption, feedback: Feedback) -> None:
-    """Send feedback, with the command in the terms of the plan."""
-    goal, elapsed, tracking = feedback
-    desired = (tracking.desired[0] - preemption.handover.offset)[preemption.joints]
-    message = Move.Feedback(
-        progress=float(np.clip(elapsed / goal.duration, 0, 1)),
-        joint_names=list(goal.joint_names),
-        desired=floats(desired),
-        actual=floats(tracking.actual[0, preemption.joints]),
-    )
-    handle.publish_feedback(message)
-
-
-def _without_motion(status: str, message: str) -> Move.Result:
-    return Move.Result(status=status_named(status, message))
+def _canceled(kind: type[MoveRequest], message: str) -> Any:
+    return kind.action.Result(status=status_named("canceled", message))

@@ -1,8 +1,9 @@
 """Reading a `Move` goal, and planning it."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 from robokin_ros.action import Move
 from robokin_ros.arrays import FloatArray
@@ -21,25 +22,43 @@ _AT_LOCKED_VALUE = 1e-3  # [rad or m]
 
 @dataclass(frozen=True, eq=False)
 class MoveRequest:
-    """A goal in the library's terms. Everything here may run on any thread."""
+    """A goal in the library's terms. Everything here may run on any thread.
 
-    goal: Move.Goal
+    Attributes:
+        action: The type of the goal. A subclass reads another that has the same chain and start.
+        settings: Keywords of `plan`.
+    """
+
+    action: ClassVar[Any] = Move
+    goal: Any
     chain: Chain
     waypoints: list[Waypoint]
+    settings: dict[str, Any]
 
     @classmethod
-    def read(cls, node: RobotNode, goal: Move.Goal) -> "MoveRequest":
+    def read(cls, node: RobotNode, goal: Any) -> "MoveRequest":
         """Look up the goal's chain and frames."""
         chain = node.chain_of(goal)
         if goal.start and not goal.plan_only:
             raise InputError("start is only for plan_only; a move starts where the robot is")
+        return cls(goal, chain, *cls.read_motion(node, chain, goal))
+
+    @staticmethod
+    def read_motion(
+        node: RobotNode, chain: Chain, goal: Any
+    ) -> tuple[list[Waypoint], dict[str, Any]]:
+        """Return the goal's waypoints, and the keywords of `plan`."""
         check_count(len(goal.waypoints), goal.path)
-        numbered = enumerate(goal.waypoints, 1)
-        return cls(goal, chain, [_read_waypoint(node, chain, *each) for each in numbered])
+        waypoints = [_read_waypoint(node, chain, *each) for each in enumerate(goal.waypoints, 1)]
+        return waypoints, given_fields(goal, ("profile", "path", "duration", "speed"))
+
+    @staticmethod
+    def name_waypoint(goal: Any, result: Any, number: int) -> None:
+        """Say in a result which waypoint it is about, or 0. `Move` has no field for that."""
 
     def preempt(self, handover: Handover) -> Preemption:
         """Plan the motion that takes over from the active command."""
-        from_rest = self.goal.path == "line" or bool(self.chain.locked)
+        from_rest = bool(self.chain.locked)
         return preempt(handover, self._plan_from_robot, self._speed, from_rest=from_rest)
 
     def preview(self, handover: Handover) -> Trajectory:
@@ -49,25 +68,33 @@ class MoveRequest:
 
     def plan(self, start: Any, chain: Chain | None = None) -> Trajectory:
         """Plan from a start given for the chain's joints."""
-        goal = self.goal
-        return plan(
-            chain or self.chain,
-            self.waypoints,
-            start=start,
-            profile=goal.profile or "quintic",
-            path=goal.path or "joint",
-            duration=goal.duration,
-            speed=self._speed,
+        return plan(chain or self.chain, self.waypoints, start=start, **self.settings)
+
+    def result_of(self, trajectory: Trajectory) -> Any:
+        """Return a result that lacks only its status."""
+        names, times = trajectory.joint_names, trajectory.times
+        return self.action.Result(
+            trajectory=to_joint_trajectory(names, times, trajectory.sample),
+            waypoint_times=floats(trajectory.waypoint_times),
+            shortest_duration=float(trajectory.shortest_duration),
         )
+
+    def feedback(self, number: int, **fields: Any) -> Any:
+        """Return the feedback on the way to the waypoint of that number."""
+        return Move.Feedback(**fields)
 
     @property
     def _speed(self) -> float:
         return float(self.goal.speed or 1.0)
 
-    def _plan_from_robot(self, positions: FloatArray, velocities: FloatArray) -> Trajectory:
+    def _plan_from_robot(
+        self, positions: FloatArray, velocities: FloatArray, accelerations: FloatArray
+    ) -> Trajectory:
         """Plan from the state of all the robot's joints."""
         joints = Limits.of(self.chain.robot).indices(self.chain.joint_names)
         start = Waypoint(positions[joints], velocities=velocities[joints])
+        if self.settings.get("profile") == "jerk_limited":  # The others let the acceleration jump.
+            start = replace(start, accelerations=accelerations[joints])
         return self.plan(start, None if self.goal.plan_only else self._chain_locked_at(positions))
 
     def _chain_locked_at(self, positions: FloatArray) -> Chain:
@@ -88,13 +115,9 @@ class MoveRequest:
         )
 
 
-def result_of(trajectory: Trajectory) -> Move.Result:
-    """Return a result that lacks only its status."""
-    return Move.Result(
-        trajectory=to_joint_trajectory(trajectory.joint_names, trajectory.times, trajectory.sample),
-        waypoint_times=floats(trajectory.waypoint_times),
-        shortest_duration=float(trajectory.shortest_duration),
-    )
+def given_fields(message: Any, names: Iterable[str]) -> dict[str, Any]:
+    """Return those of a message's fields that are neither empty nor 0."""
+    return {name: value for name in names if (value := getattr(message, name))}
 
 
 def _read_waypoint(node: RobotNode, chain: Chain, number: int, message: Any) -> Waypoint:
