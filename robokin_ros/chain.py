@@ -22,6 +22,7 @@ from robokin_ros.arrays import (
 )
 from robokin_ros.errors import InputError
 from robokin_ros.ik.analytic.fast_path import solve_fast
+from robokin_ros.ik.differential.velocity import VelocityResult, VelocitySolver
 from robokin_ros.ik.joint_wrapping import MAX_SEED, is_seed, turn_into_limits
 from robokin_ros.ik.method_selection import Method, describe
 from robokin_ros.ik.query import Query
@@ -299,6 +300,24 @@ class Chain(Generic[_Owner]):
         pose = self._kinematics.task.to_pose(target)
         return self._solver.families(self.query(pose, seed, ignore_limits), int(samples))
 
+    def ik_velocity(self, q: ArrayLike, velocity: ArrayLike) -> VelocityResult:
+        """Return the least joint velocities that give the tip a velocity, within the limits.
+
+        Where the limits or a singularity forbid that, the velocity is scaled down as a whole.
+
+        Args:
+            q: One configuration.
+            velocity: One value [m/s or rad/s] for each row of `task_jacobian`, or a twist with
+                the rows of `jacobian`, from which the task's are read.
+        """
+        joints, solver = self._configuration(q, "joints"), self.velocity_solver
+        return VelocityResult(solver, joints, self.jacobian(joints), solver.checked(velocity))
+
+    @cached_property
+    def velocity_solver(self) -> VelocitySolver:
+        """What `ik_velocity` and jogging solve with (internal)."""
+        return VelocitySolver(self._kinematics, self.velocity_limits)
+
     @cached_property
     def _fill_pose(self) -> Callable[..., bool]:
         return unchecked(fill_pose, self._packed, self._zeros, _MATRIX)
@@ -338,13 +357,14 @@ class Chain(Generic[_Owner]):
         return Query(self._kinematics, pose, self._seed(seed), *options)
 
     def _seed(self, seed: ArrayLike | None) -> FloatArray:
-        if seed is None:
-            return self._zeros
-        if is_plain(seed, 1) and is_seed(seed, len(self._zeros)):
-            return seed.copy()  # A diagnosis may read it long after the caller has changed it.
-        given = self._configurations(seed, "seed", stack=False)
+        return self._zeros if seed is None else self._configuration(seed, "seed")
+
+    def _configuration(self, q: ArrayLike, name: str) -> FloatArray:
+        if is_plain(q, 1) and is_seed(q, len(self._zeros)):
+            return q.copy()  # A diagnosis may read it long after the caller has changed it.
+        given = self._configurations(q, name, stack=False)
         if not is_seed(given, len(given)):
-            raise InputError(f"seed is {given.tolist()}, but no value may exceed {MAX_SEED:g}")
+            raise InputError(f"{name} is {given.tolist()}, but no value may exceed {MAX_SEED:g}")
         return given
 
     def _configurations(self, q: ArrayLike, name: str = "joints", stack: bool = True) -> FloatArray:
@@ -379,6 +399,7 @@ def warm_up(chain: Chain) -> None:
     home = np.array(chain.home)
     chain.jacobian(home)
     chain.task_jacobian(home)
+    chain.ik_velocity(home, np.zeros(6))
     chain.ik_nearest(chain.fk(home), home)
     chain.ik(chain.coordinates(home)).singular.any()
     chain._solver.warm_up()

@@ -116,6 +116,11 @@ class JacobianAnalysis:
         wanted = self._per_row(velocity, "velocity")
         return VelocitySolution(*self._least_squares(wanted, np.zeros(len(wanted))))
 
+    def in_base_axes(self, velocity: ArrayLike) -> FloatArray:
+        """Return a task velocity as `Chain.ik_velocity` takes it (internal)."""
+        wanted = self._per_row(velocity, "velocity")
+        return self._task_rows.T @ wanted if self._axes else wanted
+
     def solve_acceleration(
         self, acceleration: ArrayLike, joint_velocities: ArrayLike
     ) -> AccelerationSolution:

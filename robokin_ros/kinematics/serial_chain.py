@@ -217,10 +217,15 @@ class SerialChain:
     @cached_property
     def is_rounded(self) -> bool:
         """Whether an axis is almost parallel or square to the next one, or to one of the tip's."""
+        return self.rounding > 0
+
+    @cached_property
+    def rounding(self) -> float:
+        """The largest angle [rad] by which such an axis misses; 0 if there is none."""
         links = self.frames[1:, 2, :3]
         cosines = np.abs([*links[:-1, 2], *self.frames[-1, 2, :3]])
         off = np.array([*cosines, *np.linalg.norm(links[:, :2], axis=1)])
-        return bool(((off > _NO_LENGTH) & (off < _CLEAR)).any())
+        return float(off[(off > _NO_LENGTH) & (off < _CLEAR)].max(initial=0))
 
     def pose_errors(self, pose: FloatArray, rows: FloatArray) -> FloatArray:
         """Return the (N, 2) distance [m] and angle [rad] from a 4x4 pose, for each of a stack."""

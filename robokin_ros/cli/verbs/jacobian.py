@@ -17,7 +17,7 @@ from robokin_ros.cli.options import (
     text_option,
     with_shared_options,
 )
-from robokin_ros.cli.output import NO_SOLUTION, print_fields, print_json, print_matrix
+from robokin_ros.cli.output import NO_SOLUTION, print_fields, print_json, print_matrix, print_note
 from robokin_ros.errors import InputError
 from robokin_ros.geometry.transforms import invert
 from robokin_ros.parsing.quantities import LENGTH, efforts, joint_kinds, rates, row_kinds
@@ -84,6 +84,15 @@ def command(
         wanted = parsing.vector(velocity, "--velocity", rows, row_kinds(rows))
         feasible, qd, achieved = analysis.solve_velocity(wanted)
         answers |= {"feasible": feasible, "joint_velocities": qd, "achieved_velocity": achieved}
+        limited = chain.ik_velocity(q, analysis.in_base_axes(wanted))
+        is_changed = feasible and not np.allclose(limited.joint_velocities, qd)
+        if is_changed and limited.message:
+            print_note(f"the joints' limits do not allow this velocity; {limited.message}")
+        if is_changed or as_json:
+            answers["limited_joint_velocities"] = limited.joint_velocities
+            answers["scale"] = limited.scale
+        if as_json:
+            answers["scale_message"] = limited.message
     if joint_velocities:
         qd = _per_joint(joint_velocities, "--joint-velocities", chain, order=1)
         answers["task_velocity"] = analysis.jacobian @ qd

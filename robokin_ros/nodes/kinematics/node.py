@@ -147,6 +147,8 @@ class KinematicsNode(RobotNode):
             response.feasible = bool(feasible)
             response.joint_velocities = floats(joint_velocities)
             response.achieved_velocity = floats(achieved)
+            limited = chain.ik_velocity(joints, analysis.in_base_axes(request.velocity))
+            response.status.message = limited.message
         if request.force:
             response.joint_efforts = floats(analysis.joint_efforts(request.force))
         if request.joint_velocities:

@@ -122,6 +122,23 @@ def test_jacobian_answers_every_question():
     assert_allclose(answer["jacobian_rate"], [[0, -0.5, -0.5], [0] * 3, [0] * 3], atol=1e-12)
 
 
+@pytest.mark.parametrize("axes", ["", "--tip-axes"])
+def test_jacobian_warns_of_a_velocity_that_the_limits_forbid(axes):
+    line = f"jacobian elbow_6r --joints '0.3 -1 1.2 0.4 1e-4 0.5' --velocity '0 0 0 0 .1 .1' {axes}"
+    outcome = robokin(f"{line} --json")
+    answer, limits = outcome.json, rk.load("elbow_6r").velocity_limits
+    assert answer["feasible"]
+    assert "near a singularity" in answer["scale_message"]
+    assert answer["scale_message"] in outcome.err
+    limited = np.array(answer["limited_joint_velocities"])
+    assert np.abs(limited / limits).max() == pytest.approx(1)
+    assert_allclose(limited, answer["scale"] * np.array(answer["joint_velocities"]), atol=1e-9)
+    assert "limited joint velocities" in robokin(line).out
+    regular = robokin(line.replace("1e-4", "1"))
+    assert "limited" not in regular.out
+    assert not regular.err
+
+
 def test_jacobian_in_tip_axes():
     answer = robokin("jacobian polar_rp --joints '1 0.2' --tip-axes --json").json
     assert answer["row_names"] == ["vx", "vz"]

@@ -1,0 +1,1 @@
+"""Inverse differential kinematics: the joint velocities that give the tip a velocity."""
