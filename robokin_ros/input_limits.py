@@ -20,6 +20,7 @@ MAX_FAULT_SIZE = 1e3  # [rad or m] noise or offset of an emulated encoder
 MAX_FAULT_LATENCY = 10.0  # [s] by which emulated readings are delayed
 MAX_WAYPOINTS = 100_000  # in one plan, and points in one JointTrajectory received
 MAX_LINE_WAYPOINTS = 10_000  # lower, since each Cartesian segment is solved by IK
+MAX_ARC_TURNS = 100  # of one circle or helix
 MAX_SEGMENTS = 10_000  # in one program
 MAX_DURATION = 86_400.0  # [s] of one motion
 MAX_TRAJECTORY_SAMPLES = 500_000  # that `robokin plan` prints or `move` returns
