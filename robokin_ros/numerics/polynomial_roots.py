@@ -32,7 +32,7 @@ def derivative(polynomial: Polynomial, order: int, x: float) -> float:
 
 
 @helper
-def _root_between(
+def root_between(
     polynomial: Polynomial, order: int, below: float, above: float, precision: float
 ) -> float:
     """Find where a derivative vanishes, given places where it is below and above zero.
@@ -77,7 +77,7 @@ def find_roots(
             end = roots[order + 1, k] if k < extrema else interval[1]
             if rising != (derivative(polynomial, order, end) < 0):
                 below, above = (start, end) if rising else (end, start)
-                roots[order, count] = _root_between(polynomial, order, below, above, precision)
+                roots[order, count] = root_between(polynomial, order, below, above, precision)
                 count, rising = count + 1, not rising
             start = end
         extrema = counts[order] = count

@@ -9,13 +9,16 @@ from robokin_ros.chain import Chain
 from robokin_ros.errors import PlanningError
 from robokin_ros.jit import COMPILED
 from robokin_ros.robot import Robot
-from robokin_ros.trajectory.cartesian.cartesian_trajectory import plan_line_path
-from robokin_ros.trajectory.cartesian.line import Line
-from robokin_ros.trajectory.joint_trajectory import plan_joint_path
+from robokin_ros.trajectory.cartesian.segment import warm_up_cartesian
+from robokin_ros.trajectory.joint_trajectory import plan_spline
+from robokin_ros.trajectory.paths.joint import joint_spline
+from robokin_ros.trajectory.paths.sections import sections_of
+from robokin_ros.trajectory.profiles import PROFILES, check_profile
 from robokin_ros.trajectory.request import Request, read_request, require_solutions
+from robokin_ros.trajectory.sequence import plan_sections
 from robokin_ros.trajectory.splines.piecewise import POSITION
 from robokin_ros.trajectory.trajectory import Trajectory
-from robokin_ros.trajectory.waypoint import Waypoint, WaypointLike
+from robokin_ros.trajectory.waypoint import Waypoint, WaypointLike, check_choice
 
 
 def plan(
@@ -42,13 +45,18 @@ def plan(
             name of a pose.
         start: Where to start, in the same form; by default the chain's home. A target here means
             the feasible branch that is nearest home.
-        profile: "cubic" or "quintic".
-        path: "joint" for one spline through the waypoints. "line" moves the tip straight to
-            each waypoint, where it rests, and stays on the branch of the start.
+        profile: "cubic", "quintic", "trapezoid", "4-3-4", "jerk_limited" or "optimal".
+        path: "joint" moves in joint space. "line" and "arc" move the tip along those, and stay on
+            the branch of the start.
         duration: Of the whole motion [s]; 0 takes the shortest.
         speed: A fraction of full speed. The shortest motion takes 1 / speed times as long.
         position_tolerance: How far [m] the tip may stay from a target, as in `Chain.ik`.
         orientation_tolerance: Likewise [rad].
+        blend: The distance [m] from a waypoint within which the tip may leave the path, so that
+            it need not stop there.
+        tool_speed: A bound on the tip's speed [m/s].
+        tool_acceleration: A bound on the norm of its acceleration [m/s²].
+        smoothing: How far [rad or m] a joint spline may pass from noisy waypoints.
 
     Raises:
         InputError: An argument is malformed.
@@ -105,20 +113,19 @@ def warm_up_planner(robot: Robot) -> None:
     for joint in sound[:1]:  # One joint will do, if there is any.
         chain = Chain(robot, joint.parent, joint.child, "pose")
         home = np.array(chain.home)
-        line = Line.towards(chain, chain.query(chain.fk(home), home))
-        line.follow_at(0.0, home)
-        line.pose_at(0.0)
+        warm_up_cartesian(chain)
         plan(chain, [home, home])
 
 
 def _feasible_branches(request: Request, max_count: int | None) -> list[Trajectory]:
     """Return the trajectories from the starts that have one, or raise the first refusal."""
-    plan_from = plan_line_path if request.path == "line" else plan_joint_path
+    check_choice("profile", request.profile, PROFILES)
+    check_profile(request)
     feasible: list[Trajectory] = []
     refusals: list[PlanningError] = []
     for start in _start_configurations(request, max_count):
         try:
-            feasible.append(plan_from(request, start))
+            feasible.append(_plan_from(request, start))
         except PlanningError as refusal:
             refusals.append(refusal)
         if len(feasible) == max_count:
@@ -126,6 +133,15 @@ def _feasible_branches(request: Request, max_count: int | None) -> list[Trajecto
     if not feasible:
         raise refusals[0]
     return feasible
+
+
+def _plan_from(request: Request, start: FloatArray) -> Trajectory:
+    profile = PROFILES[request.profile]
+    if request.is_sequence or profile.between:
+        return plan_sections(request, profile, sections_of(request, start))
+    if profile.interpolate:
+        return plan_spline(request, profile.interpolate, start)
+    return plan_sections(request, profile, [joint_spline(request, start)])
 
 
 def _start_configurations(request: Request, max_count: int | None) -> FloatArray:

@@ -1,26 +1,37 @@
-"""Motion in joint space: one spline through all the waypoints."""
+"""Motion in joint space: one spline in time through all the waypoints."""
 
 from functools import partial
 
+import numpy as np
+
 from robokin_ros.arrays import FloatArray
-from robokin_ros.trajectory.request import Request, require_solutions
-from robokin_ros.trajectory.splines.interpolation import smoothest_spline
-from robokin_ros.trajectory.splines.piecewise import POSITION
+from robokin_ros.errors import PlanningError
+from robokin_ros.trajectory.paths.joint import joint_states
+from robokin_ros.trajectory.request import Request
+from robokin_ros.trajectory.segment_limits import SegmentLimits
+from robokin_ros.trajectory.splines.overshoot import Interpolation, without_overshoot
 from robokin_ros.trajectory.timing.segment_durations import allocate_durations
 from robokin_ros.trajectory.timing.time_scaling import scale_time
 from robokin_ros.trajectory.trajectory import Trajectory
 
 
-def plan_joint_path(request: Request, start: FloatArray) -> Trajectory:
-    """Plan from the given joint values. A target takes the IK solution nearest the point before."""
-    states = request.states.copy()
-    positions = states[POSITION]
-    positions[0] = start
-    for index in sorted(request.poses.keys() - {0}):
-        pose, seed = request.poses[index], positions[index - 1]
-        result = request.chain.ik_nearest(pose, seed, **request.tolerances)
-        positions[index] = require_solutions(index, result)[0]
-    durations = allocate_durations(states, request.degree, request.limits)
-    build = partial(smoothest_spline, states=states, degree=request.degree)
-    knots, spline, shortest = scale_time(request, durations, build)
+def plan_spline(request: Request, interpolate: Interpolation, start: FloatArray) -> Trajectory:
+    """Plan from the given joint values: the classic spline, unless it overshoots a limit."""
+    states, limits = joint_states(request, start), request.limits
+    try:
+        return _timed(request, states, interpolate)
+    except PlanningError as refusal:
+        if refusal.shortest_duration or not np.isnan(states).any():
+            raise
+    return _timed(
+        request, states, partial(without_overshoot, interpolate, limits.lower, limits.upper)
+    )
+
+
+def _timed(request: Request, states: FloatArray, interpolate: Interpolation) -> Trajectory:
+    limits = SegmentLimits.of(request)
+    durations = allocate_durations(states, interpolate, limits)
+    knots, spline, shortest = scale_time(
+        request, limits, durations, lambda times: interpolate(times, states)
+    )
     return Trajectory(request.chain, spline, knots[1:], shortest)

@@ -12,9 +12,10 @@ from robokin_ros.robot import Robot
 from robokin_ros.trajectory.splines.piecewise import ACCELERATION, POSITION, VELOCITY, Spline
 from robokin_ros.wording import beyond_limit
 
-_EPSILON = 1e-9  # Rounding must not refuse a motion that only touches a limit.
+EPSILON = 1e-9  # Rounding must not refuse a motion that only touches a limit.
 _SEGMENT_SAMPLES = 1001  # Times a violation to a thousandth of its segment, for the message.
 _RISE_TIME = 0.1  # [s] in which the acceleration limit is reached, where no jerk limit is given
+_RATES = {1: ("velocity", "/s"), 2: ("acceleration", "/s²"), 3: ("jerk", "/s³")}  # By order.
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,9 @@ class Limits:
     def slowed(self, speed: float) -> "Limits":
         """Return the limits under which a fastest motion takes 1 / speed times as long."""
         velocity, acceleration = self.velocity * speed, self.acceleration * speed**2
-        return replace(self, velocity=velocity, acceleration=acceleration, jerk=self.jerk * speed**3)
+        return replace(
+            self, velocity=velocity, acceleration=acceleration, jerk=self.jerk * speed**3
+        )
 
     def scale_factors(self, spline: Spline) -> FloatArray:
         """Return the (segments,) least factors on each duration that satisfy the rate limits.
@@ -91,11 +94,11 @@ class Limits:
 
     def allows(self, spline: Spline) -> bool:
         """Whether a motion respects every limit."""
-        return self.scale_factors(spline).max() <= 1 + _EPSILON and self.contains(spline)
+        return self.scale_factors(spline).max() <= 1 + EPSILON and self.contains(spline)
 
     def contains(self, spline: Spline) -> bool:
         """Whether a motion stays within the position limits."""
-        return bool(self._excess(spline.extremes.lowest, spline.extremes.highest).max() <= _EPSILON)
+        return bool(self._excess(spline.extremes.lowest, spline.extremes.highest).max() <= EPSILON)
 
     def excess(self, position: FloatArray) -> FloatArray:
         """Return how far [rad or m] each of (joints,) positions lies beyond its limits, or 0."""
@@ -107,12 +110,12 @@ class Limits:
 
     def state_violation(self, states: FloatArray) -> tuple[int, str] | None:
         """Return which of the (3, count, joints) states is first beyond a limit, and how."""
-        too_far = self._excess(states[POSITION], states[POSITION]) > _EPSILON
-        too_fast = np.abs(states[VELOCITY:]) > self._rates[:, None] * (1 + _EPSILON)
+        too_far = self._excess(states[POSITION], states[POSITION]) > EPSILON
+        too_fast = np.abs(states[VELOCITY:]) > self._rates[:, None] * (1 + EPSILON)
         if not (too_far.any() or too_fast.any()):
             return None
         index, order, joint = np.argwhere(np.stack([too_far, *too_fast], axis=1))[0]
-        return int(index), self._needs(order, joint, states[order, index, joint])
+        return int(index), self.needs(order, joint, states[order, index, joint])
 
     def position_violation(self, spline: Spline) -> Violation | None:
         """Return the first moment at which a motion leaves the position limits, if it does."""
@@ -120,17 +123,17 @@ class Limits:
             return None
         lowest, highest = spline.extremes.lowest, spline.extremes.highest
         excess = self._excess(lowest, highest)
-        segment = int((excess > _EPSILON).any(axis=1).argmax())
-        times, (positions, _, _) = _sample_segment(spline, segment)
+        segment = int((excess > EPSILON).any(axis=1).argmax())
+        times, (positions, _, _) = sample_segment(spline, segment)
         sampled_excess = self._excess(positions, positions)
-        if sampled_excess.max() > _EPSILON:
-            sample, joint = np.argwhere(sampled_excess > _EPSILON)[0]
+        if sampled_excess.max() > EPSILON:
+            sample, joint = np.argwhere(sampled_excess > EPSILON)[0]
         else:  # The violation lies between two samples.
             joint = excess[segment].argmax()
             sample = sampled_excess[:, joint].argmax()
-        is_above = highest[segment, joint] > self.upper[joint] + _EPSILON
+        is_above = highest[segment, joint] > self.upper[joint] + EPSILON
         needed = highest[:, joint].max() if is_above else lowest[:, joint].min()
-        return Violation(times[sample], self._needs(POSITION, joint, needed))
+        return Violation(times[sample], self.needs(POSITION, joint, needed))
 
     def rate_violation(self, spline: Spline) -> Violation | None:
         """Return the velocity or acceleration that asks for the most extra time, if any does."""
@@ -139,12 +142,12 @@ class Limits:
             order, factors, peaks = VELOCITY, by_velocity, spline.extremes.peak_velocity
         else:
             order, factors, peaks = ACCELERATION, by_acceleration, spline.extremes.peak_acceleration
-        if factors.max() <= 1 + _EPSILON:
+        if factors.max() <= 1 + EPSILON:
             return None
         segment, joint = map(int, np.unravel_index(factors.argmax(), factors.shape))
-        times, states = _sample_segment(spline, segment)
+        times, states = sample_segment(spline, segment)
         sample = np.abs(states[order, :, joint]).argmax()
-        return Violation(times[sample], self._needs(order, joint, peaks[segment, joint]))
+        return Violation(times[sample], self.needs(order, joint, peaks[segment, joint]))
 
     @property
     def _rates(self) -> FloatArray:
@@ -159,17 +162,19 @@ class Limits:
         """Return how far [rad or m] each range reaches beyond the limits; negative if within."""
         return np.maximum(self.lower - lowest, highest - self.upper)
 
-    def _needs(self, order: int, joint: int, value: float) -> str:
-        """Say what position, velocity or acceleration a joint would need."""
+    def needs(self, order: int, joint: int, value: float) -> str:
+        """Say what position, or what derivative of that order, a joint would need."""
         name, unit = self.names[joint], self.units[joint]
         if order == POSITION:
             return beyond_limit(name, value, unit, (self.lower[joint], self.upper[joint]))
-        if order == VELOCITY:
-            return beyond_limit(name, value, f"{unit}/s", [self.velocity[joint]], "velocity")
-        return beyond_limit(name, value, f"{unit}/s²", [self.acceleration[joint]], "acceleration")
+        rate, per_time = _RATES[order]
+        text = beyond_limit(name, value, unit + per_time, [getattr(self, rate)[joint]], rate)
+        if (name, rate) in self.assumed:
+            text += f" (assumed, since the config has no {rate}_limits for it)"
+        return text
 
 
-def _sample_segment(spline: Spline, segment: int) -> tuple[FloatArray, FloatArray]:
+def sample_segment(spline: Spline, segment: int) -> tuple[FloatArray, FloatArray]:
     """Return close times [s] within one segment, and the (3, times, joints) states at them."""
     start, end = spline.times[segment : segment + 2]
     times = np.linspace(start, np.nextafter(end, start), _SEGMENT_SAMPLES)

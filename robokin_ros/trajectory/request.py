@@ -28,8 +28,6 @@ from robokin_ros.trajectory.waypoint import (
     waypoint_name,
 )
 
-PROFILES = ("cubic", "quintic", "trapezoid", "4-3-4", "jerk_limited", "optimal")
-
 
 @dataclass(frozen=True, eq=False)
 class Request:
@@ -61,16 +59,6 @@ class Request:
     times_from_start: FloatArray
     tolerances: dict[str, Any]
 
-    @property
-    def degree(self) -> int:
-        """Of the polynomials."""
-        return {"cubic": 3, "quintic": 5}[self.profile]
-
-    @property
-    def path(self) -> str:
-        """Of the last segment."""
-        return self.segments[-1].path
-
 
 def read_request(
     chain: Chain,
@@ -91,8 +79,7 @@ def read_request(
     """
     if not isinstance(chain, Chain):
         raise InputError(f"chain must come from robot.chain(), not be {reprlib.repr(chain)}")
-    check_choice("profile", profile, PROFILES)
-    check_choice("path", str(defaults.path), PATHS)
+    check_choice("path", defaults.path, PATHS)
     default, speed = read_segment(defaults, Segment()), read_speed(speed, "speed")
     given = [chain.home if start is None else start, *_as_list(waypoints, default.path)]
     points = [each if isinstance(each, Waypoint) else Waypoint(each) for each in given]
@@ -114,11 +101,9 @@ def read_request(
         point.path or segment.path != "joint" or segment.blend or segment.wait
         for point, segment in zip(points[1:], segments[1:], strict=True)
     )
-    check_count(len(points) - 1, "line" if is_sequence else "joint")
     check_magnitude(states, "a waypoint")
     states[DERIVATIVES, [0, -1]] = np.nan_to_num(states[DERIVATIVES, [0, -1]])  # Rest by default.
-    _check_rates(states, profile, default.path)
-    _add_duration(times, read_time(duration, "duration"))
+    _add_duration(times, read_time(duration, "duration"), segments[-1].wait)
     smoothing = as_number(smoothing or 0.0, "smoothing")
     if smoothing < 0:
         raise InputError(f"smoothing is {smoothing:g}, but must be a distance, or 0 for none")
@@ -192,19 +177,10 @@ def _read_state(point: Waypoint, name: str, chain: Chain, state: FloatArray) -> 
             state[order] = as_vector(values, f"{name}: {field}", state.shape[1])
 
 
-def _check_rates(states: FloatArray, profile: str, path: str) -> None:
-    """Refuse non-zero velocities and accelerations that the profile or the path cannot meet."""
-    has_velocity, has_acceleration = np.abs(np.nan_to_num(states[DERIVATIVES])).sum(axis=-1) > 0
-    if path == "line" and (is_moving := has_velocity | has_acceleration).any():
-        name = waypoint_name(is_moving.argmax())
-        raise InputError(f"{name} has velocities or accelerations, but a line rests at each end")
-    if profile == "cubic" and has_acceleration.any():
-        name = waypoint_name(has_acceleration.argmax())
-        raise InputError(f"{name} has accelerations, which only the quintic profile can meet")
-
-
-def _add_duration(times: FloatArray, duration: float) -> None:
-    """Make the duration [s] the last waypoint's time, and check the order of all the times."""
+def _add_duration(times: FloatArray, duration: float, last_wait: float) -> None:
+    """Give the last waypoint the time that a duration [s] implies, and check the times' order."""
+    if duration and (duration := duration - last_wait) < MIN_INTERVAL:
+        raise InputError(f"the duration must be longer than the last wait, of {last_wait:g} s")
     if times[0]:
         raise InputError(f"the start has time {times[0]:g}, but a motion starts at 0")
     if duration and times[-1] and abs(duration - times[-1]) > MIN_INTERVAL:

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from robokin_ros.arrays import FloatArray, as_array, describe_shape, frozen
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError
-from robokin_ros.trajectory.splines.piecewise import Spline
+from robokin_ros.kinematics.kernels.tip_motion import tip_rates
+from robokin_ros.trajectory.splines.piecewise import COEFFICIENT_COUNT, POSITION, Spline
 from robokin_ros.trajectory.splines.sampling import dense_times
 
 
@@ -19,6 +20,43 @@ class Samples(NamedTuple):
     positions: FloatArray
     velocities: FloatArray
     accelerations: FloatArray
+
+
+class ToolSamples(NamedTuple):
+    """The tip's 4x4 pose in the base frame, and its rates: for one time, or stacked for several.
+
+    A rate has six entries, in base axes: the linear ones [m/s or m/s²], then the angular ones.
+    """
+
+    poses: FloatArray
+    velocities: FloatArray
+    accelerations: FloatArray
+
+
+class Phase(NamedTuple):
+    """A stretch of time in which the motion is one polynomial.
+
+    Attributes:
+        start: When it begins [s].
+        duration: How long it lasts [s].
+        variable: "joints", or "path" where the polynomial is the distance along the path since the
+            last stop.
+        coefficients: (joints, 6), or (1, 6) for the path, of rising powers of the time since
+            `start`.
+    """
+
+    start: float
+    duration: float
+    variable: str
+    coefficients: FloatArray
+
+
+def phases_of(spline: Spline, variable: str, delay: float = 0.0) -> list[Phase]:
+    """Return the segments of a spline that starts after a delay [s]."""
+    durations = np.diff(spline.times)
+    rows = frozen(spline.coefficients / durations[:, None, None] ** np.arange(COEFFICIENT_COUNT))
+    columns = zip((spline.times + delay).tolist(), durations.tolist(), rows, strict=False)
+    return [Phase(start, duration, variable, row) for start, duration, row in columns]
 
 
 class Trajectory:
@@ -68,6 +106,11 @@ class Trajectory:
         kinematics = self.chain.kinematics
         return frozen(dense_times(self.spline, np.where(kinematics.angular, kinematics.size, 1.0)))
 
+    @cached_property
+    def phases(self) -> tuple[Phase, ...]:
+        """The polynomials of the motion, in order."""
+        return tuple(phases_of(self.spline, "joints"))
+
     def sample(self, times: ArrayLike) -> Samples:
         """Return the joints' state at one time [s] or at several. Outside the motion they rest."""
         moments = as_array(times, "times")
@@ -75,6 +118,14 @@ class Trajectory:
             raise InputError(f"times must be a number or a list, not of {describe_shape(moments)}")
         states = self._states(np.atleast_1d(moments))
         return Samples(*(states if moments.ndim else states[:, 0]))
+
+    def sample_tool(self, times: ArrayLike) -> ToolSamples:
+        """Return the tip's pose, velocity and acceleration at one time [s] or at several."""
+        states, kinematics = np.array(self.sample(times)), self.chain.kinematics
+        rates = tip_rates(kinematics.packed, states.reshape(3, -1, states.shape[-1]))
+        return ToolSamples(
+            kinematics.poses(states[POSITION]), *rates.reshape(2, *states.shape[1:-1], 6)
+        )
 
     def _states(self, times: FloatArray) -> FloatArray:
         """Return the (3, times, joints) states. A subclass may compute them more exactly."""

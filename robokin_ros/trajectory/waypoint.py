@@ -143,7 +143,7 @@ def _read_size(value: float, name: str, unit: str) -> float:
     return size
 
 
-def check_choice(name: str, value: str, choices: Collection[str]) -> None:
+def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
     """Refuse a value that is not one of the choices."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {reprlib.repr(value)}, but must be {either(choices)}")

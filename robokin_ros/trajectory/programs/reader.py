@@ -16,9 +16,7 @@ from robokin_ros.parsing.quantities import (
     ANGLE,
     ANY,
     LENGTH,
-    LINEAR_ACCELERATION,
-    LINEAR_VELOCITY,
-    PLAIN,
+    MOTION_KINDS,
     TIME,
     Kind,
     rates,
@@ -27,33 +25,17 @@ from robokin_ros.parsing.quantities import (
 from robokin_ros.parsing.vectors import is_pose_name, split_vector
 from robokin_ros.parsing.yaml_document import Items, Section, parse_yaml
 from robokin_ros.trajectory.programs.program import SEGMENT_PATHS, Program, segment_name
-from robokin_ros.trajectory.request import PROFILES
+from robokin_ros.trajectory.profiles import PROFILES
 from robokin_ros.wording import match_name, shorten, unknown
 
 _CHOICES = {"profile": PROFILES, "path": SEGMENT_PATHS}
-_KINDS = {
-    "angle": ANGLE,
-    "blend": LENGTH,
-    "duration": TIME,
-    "orientation_tolerance": ANGLE,
-    "position_tolerance": LENGTH,
-    "smoothing": ANY,  # Of joints, which may turn or slide.
-    "speed": PLAIN,
-    "time": TIME,
-    "tool_acceleration": LINEAR_ACCELERATION,
-    "tool_speed": LINEAR_VELOCITY,
-    "wait": TIME,
-}
+_KINDS = MOTION_KINDS | {"angle": ANGLE, "time": TIME, "wait": TIME}
 _MAY_BE_ZERO = ("blend", "duration", "smoothing", "time", "wait")
 _JOINT_VECTORS = ("joints", "velocities", "accelerations")
-_SHARED_KEYS = ("path", "blend", "speed", "tool_speed", "tool_acceleration")
-_PROGRAM_KEYS = (
-    *("version", "segments", "profile", *_SHARED_KEYS, "duration", "smoothing"),
-    *("position_tolerance", "orientation_tolerance"),
-)
+_PROGRAM_KEYS = ("version", "segments", *_CHOICES, *MOTION_KINDS)
 _SEGMENT_KEYS = (
-    *("label", "joints", "target", *_SHARED_KEYS, "via", "centre", "axis", "angle"),
-    *("wait", "time", "velocities", "accelerations"),
+    *("label", "joints", "target", "path", "via", "centre", "axis", "angle", "blend", "wait"),
+    *("speed", "tool_speed", "tool_acceleration", "time", "velocities", "accelerations"),
 )
 # YAML reads [0,4, 0,2] as four whole numbers.
 _DECIMAL_COMMAS = re.compile(r"\[(?=[^\].]*, )[^\].]*\d,\d[^\].]*\]")
@@ -92,7 +74,7 @@ def read_program(path: PathLike, kinds: ChainKinds, settings: Mapping[str, Any])
     if not isinstance(document, Section):
         raise ModelError(f"{path}:1: a program needs 'version: 1' and a list under 'segments:'")
     document.check_version()  # First, since a later version may have other keys.
-    top = document.keyed("key", _PROGRAM_KEYS)
+    top = _keyed(document, _PROGRAM_KEYS)
     top.check_version()
     sections, lines = _segments_of(top), text.split("\n")
     labels = [_label_of(section) for section in sections]
@@ -104,6 +86,15 @@ def read_program(path: PathLike, kinds: ChainKinds, settings: Mapping[str, Any])
     program = Program.of(segments, own | dict(settings))
     locations = [str(path), *(section.location for section in sections)]
     return replace(program, labels=labels, locations=locations)
+
+
+def _keyed(written: Section, keys: Sequence[str]) -> Section:
+    """Unlike a config, refuse an empty entry: a forgotten speed must not mean full speed."""
+    section = written.keyed("key", keys)
+    for key in section.locations:
+        if key not in section and key != "label":
+            section.refuse(key, f"{key} has no value")
+    return section
 
 
 def _segments_of(top: Section) -> list[Section]:
@@ -135,7 +126,7 @@ def _read_segment(
         line = lines[int(written.location_of(key).rpartition(":")[2]) - 1 :][:1]
         if isinstance(value, list) and (found := _DECIMAL_COMMAS.search("".join(line))):
             named.refuse(key, f"{shorten(found[0])} seems to have decimal commas; write points")
-    section = named.keyed("key", _SEGMENT_KEYS)
+    section = _keyed(named, _SEGMENT_KEYS)
     section.pop("label", None)
     if section.keys() == {"wait"}:
         section.refuse("wait", "a wait is a key of the segment before it, so leave out its '- '")

@@ -18,6 +18,7 @@ from robokin_ros.trajectory.splines.kernels import fill_samples, find_extremes
 POSITION, VELOCITY, ACCELERATION = range(3)
 DERIVATIVES = slice(VELOCITY, None)
 COEFFICIENT_COUNT = 6  # Every segment is stored as a quintic.
+NO_TIME = 1e-10  # Of a motion's duration; a shorter phase is due to rounding.
 
 # By degree, the coefficients of u⁰ … u⁵ (columns) that each of the `end_conditions` (rows) adds.
 HERMITE_BASIS = {
@@ -101,6 +102,27 @@ class Spline:
         return cls(times, np.ascontiguousarray(coefficients), states[POSITION, -1].copy())
 
     @classmethod
+    def of_phases(cls, durations: FloatArray, starts: FloatArray, end: float) -> "Spline":
+        """Return the motion of one joint through phases of constant jerk.
+
+        Args:
+            durations: (phases,) [s]. Those of no length are left out.
+            starts: (phases, 4) the position, velocity, acceleration and jerk at each start.
+            end: The last position.
+        """
+        lasts = durations > NO_TIME * durations.sum()
+        times = np.append(0.0, np.cumsum(durations[lasts]))
+        coefficients = np.zeros((len(times) - 1, 1, COEFFICIENT_COUNT))
+        powers = np.diff(times)[:, None] ** np.arange(4)
+        coefficients[:, 0, :4] = starts[lasts] / [1, 1, 2, 6] * powers
+        return cls(times, coefficients, np.array([end], float))
+
+    @classmethod
+    def at_rest(cls, position: FloatArray, duration: float) -> "Spline":
+        """Return a motion that stays at a (joints,) position for some time [s]."""
+        return cls.through(np.array([0.0, duration]), np.array([[position, position]]), degree=1)
+
+    @classmethod
     def concatenate(cls, parts: Sequence["Spline"], knots: FloatArray) -> "Spline":
         """Join splines that start at time 0, scaling each to run from one knot [s] to the next."""
         times = [
@@ -134,6 +156,13 @@ class Spline:
     def state_at(self, time: float) -> FloatArray:
         """Return the (3, joints) position, velocity and acceleration."""
         return self.sample(np.array([time]))[:, 0]
+
+    @cached_property
+    def derivative(self) -> "Spline":
+        """The velocities as a spline of their own, whose accelerations are the jerks."""
+        coefficients = np.roll(self.coefficients * np.arange(COEFFICIENT_COUNT), -1, axis=2)
+        coefficients /= np.diff(self.times)[:, None, None]
+        return Spline(self.times, coefficients, coefficients[-1].sum(axis=1))
 
     @cached_property
     def extremes(self) -> Extremes:

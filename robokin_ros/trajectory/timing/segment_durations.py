@@ -7,7 +7,8 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.trajectory.motion_limits import Limits
-from robokin_ros.trajectory.splines.interpolation import smoothest_spline
+from robokin_ros.trajectory.segment_limits import SegmentLimits
+from robokin_ros.trajectory.splines.overshoot import Interpolation
 
 _SHARE = 0.5  # Of the acceleration limit: half for changing speed, half for changing direction.
 _ROUNDS = 8  # Each fits a spline, and they need not converge, since the best one is kept.
@@ -16,7 +17,9 @@ _MIN_DURATION = 1e-5  # [s]; keeps the knots of repeated waypoints apart
 _MIN_LENGTH, _MIN_BEND = 1e-9, 1e-12  # Repeated or collinear waypoints would divide by zero.
 
 
-def allocate_durations(states: FloatArray, degree: int, limits: Limits) -> FloatArray:
+def allocate_durations(
+    states: FloatArray, interpolate: Interpolation, limits: SegmentLimits
+) -> FloatArray:
     """Return the (segments,) durations [s], in proportions that make the whole motion fast.
 
     The first guess is a trapezoidal profile, plus the time to reach any given velocities. Each
@@ -28,25 +31,25 @@ def allocate_durations(states: FloatArray, degree: int, limits: Limits) -> Float
 
     Args:
         states: (3, waypoints, joints), as for `smoothest_spline`.
-        degree: Of the spline.
-        limits: Those of the joints.
+        interpolate: Makes the spline.
+        limits: Those of each segment.
     """
     positions, velocities, _ = states
-    ramp_times = np.abs(np.nan_to_num(velocities)) / limits.acceleration
-    durations = _trapezoid_durations(positions, limits)
+    ramp_times = np.abs(np.nan_to_num(velocities)) / limits.joints.acceleration
+    durations = _trapezoid_durations(positions, limits.joints)
     durations += (ramp_times[:-1] + ramp_times[1:]).max(axis=1)
     if len(durations) == 1:
         return durations
     rounds = []
     for _ in range(_ROUNDS):
-        spline = smoothest_spline(cumulative(durations), states, degree)
+        spline = interpolate(cumulative(durations), states)
         factors = limits.scale_factors(spline)
         overshoots, total_time = not limits.contains(spline), factors.max() * spline.duration
         rounds.append(((overshoots, total_time), durations))
         durations = np.maximum(durations * np.sqrt(factors.clip(*_FACTOR_RANGE)), _MIN_DURATION)
     (overshoots, _), best = min(rounds, key=lambda scored: scored[0])
     equal = np.full(len(durations), durations.mean())
-    if overshoots and limits.contains(smoothest_spline(cumulative(equal), states, degree)):
+    if overshoots and limits.contains(interpolate(cumulative(equal), states)):
         return equal
     return best
 

@@ -15,6 +15,7 @@ from robokin_ros.chain import Chain
 from robokin_ros.errors import PlanningError
 from robokin_ros.input_limits import MAX_DURATION
 from robokin_ros.trajectory.request import Request
+from robokin_ros.trajectory.segment_limits import SegmentLimits
 from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION, Spline
 from robokin_ros.trajectory.timing.segment_durations import fit_knots
 
@@ -27,12 +28,13 @@ Builder = Callable[[FloatArray], Spline]
 
 
 def scale_time(
-    request: Request, durations: FloatArray, build: Builder
+    request: Request, limits: SegmentLimits, durations: FloatArray, build: Builder
 ) -> tuple[FloatArray, Spline, float]:
     """Time a path: meet the requested times, and otherwise move as fast as the limits allow.
 
     Args:
-        request: Gives the limits and the requested times.
+        request: Gives the requested times.
+        limits: Those of each segment.
         durations: (segments,) [s]. They set the proportions wherever requested times do not.
         build: Returns the motion that reaches the waypoints at the given (waypoints,) times.
 
@@ -43,24 +45,22 @@ def scale_time(
     Raises:
         PlanningError: The motion violates a limit, or takes longer than `MAX_DURATION`.
     """
-    limits, requested = request.limits, request.times_from_start
+    requested = request.times_from_start
     knots = fit_knots(durations, requested)
     if not requested[-1]:
-        knots = _fastest_knots(request, build, knots, fixed_until=requested.max())
+        knots = _fastest_knots(request, limits, build, knots, fixed_until=requested.max())
     spline = fastest = build(knots)
     if requested.any():
         first_guess = knots * durations.sum() / knots[-1]
-        fastest = build(_fastest_knots(request, build, first_guess, fixed_until=0.0))
+        fastest = build(_fastest_knots(request, limits, build, first_guess, fixed_until=0.0))
     shortest = fastest.duration if limits.allows(fastest) else 0.0
-    if not limits.allows(spline):
-        raise _refusal(request, spline, shortest)
-    if spline.duration > MAX_DURATION:
-        raise _refusal(request, spline.scaled_to(MAX_DURATION), shortest)
+    if spline.duration > MAX_DURATION or not limits.allows(spline):
+        raise refusal(limits, spline, knots[1:], shortest)
     return knots, spline, min(shortest or math.inf, spline.duration)
 
 
 def _fastest_knots(
-    request: Request, build: Builder, knots: FloatArray, fixed_until: float
+    request: Request, limits: SegmentLimits, build: Builder, knots: FloatArray, fixed_until: float
 ) -> FloatArray:
     """Scale the time after `fixed_until` [s] by the least factor that the limits allow.
 
@@ -70,7 +70,6 @@ def _fastest_knots(
     one is refined by bisection. If none is, the one that exceeds the rate limits least is taken,
     since it shows best what else is in the way.
     """
-    limits = request.limits
     fixed, scalable = np.minimum(knots, fixed_until), np.maximum(knots - fixed_until, 0.0)
     min_factor = MIN_DURATION / scalable[-1]
     if not fixed_until and not np.nan_to_num(request.states[DERIVATIVES]).any():
@@ -95,10 +94,15 @@ def _fastest_knots(
     return fixed + scalable * feasible
 
 
-def _refusal(request: Request, spline: Spline, shortest: float) -> PlanningError:
+def refusal(
+    limits: SegmentLimits, spline: Spline, waypoint_times: FloatArray, shortest: float
+) -> PlanningError:
     """Explain an infeasible motion: by a rate if some duration is feasible, else by a position."""
-    chain, limits = request.chain, request.limits
-    too_fast, too_far = limits.rate_violation(spline), limits.position_violation(spline)
+    if spline.duration > MAX_DURATION and limits.allows(spline):
+        waypoint_times = waypoint_times * (MAX_DURATION / spline.duration)
+        spline = spline.scaled_to(MAX_DURATION)
+    chain = limits.chain
+    too_fast, too_far = limits.rate_violation(spline), limits.joints.position_violation(spline)
     violation = (too_fast or too_far) if shortest else (too_far or too_fast)
     message = f"the motion would take more than {MAX_DURATION:g} s"
     if violation:
@@ -108,7 +112,10 @@ def _refusal(request: Request, spline: Spline, shortest: float) -> PlanningError
         message = f"{violation.text}, after {moment}, with the tip at {tip}"
     if shortest:
         message += f"; the shortest feasible duration is {_rounded_up(shortest)} s"
-    return PlanningError(message, "out_of_limits", shortest)
+    error = PlanningError(message, "out_of_limits", shortest)
+    if violation:
+        error.waypoint = 1 + int(np.searchsorted(waypoint_times[:-1], violation.time, "right"))
+    return error
 
 
 def describe_coordinates(chain: Chain, coordinates: FloatArray) -> str:

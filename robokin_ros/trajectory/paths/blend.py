@@ -1,0 +1,93 @@
+"""Blends: rounding the corner between two paths, so that the arm need not stop there.
+
+The motion along the first path slows down to rest at the corner while that along the second starts
+from it, and the two displacements are added. The sum has two continuous derivatives, and it stays
+as near the corner as its ends are. This is the transition of J. Lloyd and V. Hayward, "Trajectory
+Generation for Sensor-Driven and Time-Varying Tasks", International Journal of Robotics Research
+12(4), 1993, applied to the geometry alone.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.chain import Chain
+from robokin_ros.trajectory.motion_limits import Limits
+from robokin_ros.trajectory.splines.composition import chain_rule
+from robokin_ros.trajectory.splines.interpolation import smoothest_spline
+from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION, Spline
+
+_U = np.linspace(0.0, 1.0, 17)  # The knots of a blend. One lies at its middle.
+_PROBES = np.linspace(0.0, 1.0, 65)
+_SHRINKING = 0.75 ** np.arange(12)  # Of a blend that would pass a limit or leave its sphere.
+_MAX_CORRECTION = 0.25  # Of the joints' travel. A larger one means that a singularity is near.
+_ROUNDING = 1e-9  # Relative; both ends of a blend lie on its sphere.
+
+
+def blend(
+    chain: Chain, limits: Limits, paths: tuple[Spline, Spline], radius: float, is_cartesian: bool
+) -> Spline | None:
+    """Return q(s) round a corner, or None if the limits leave no room for it.
+
+    It replaces as much of each path as half of its own length, and at most half of either.
+
+    Args:
+        chain: The joints and the task.
+        limits: Their position limits.
+        paths: q(s) to the corner, and from it. The tip moves by at most 1 m for a unit of s.
+        radius: How far [m] from the corner the tip may leave them.
+        is_cartesian: Add the displacements of the tip, and not those of the joints.
+    """
+    corner = chain.fk(paths[0].end)
+    for reach in min(radius, *(path.duration / 2 for path in paths)) * _SHRINKING:
+        spline = _superposed(chain, paths, reach, is_cartesian)
+        tips = chain.fk(spline.sample(_PROBES * spline.duration)[POSITION])[:, :3, 3]
+        furthest = np.linalg.norm(tips - corner[:3, 3], axis=1).max()
+        if furthest <= radius * (1 + _ROUNDING) and limits.contains(spline):
+            return spline
+    return None
+
+
+def _superposed(
+    chain: Chain, paths: tuple[Spline, Spline], reach: float, is_cartesian: bool
+) -> Spline:
+    before, after = paths
+    knots, corner = 2 * reach * _U, before.end
+    # The speed along the second path rises from 0 to 1, and that along the first falls likewise.
+    leaving = np.array([reach * _U**3 * (2 - _U), _U**2 * (3 - 2 * _U), 3 * _U * (1 - _U) / reach])
+    arriving = np.array([before.duration - reach + knots, np.ones_like(_U), 0 * _U]) - leaving
+    first = chain_rule(
+        before.sample(arriving[POSITION].clip(0, before.duration)), arriving[..., None]
+    )
+    second = chain_rule(after.sample(leaving[POSITION]), leaving[..., None])
+    states = first + second
+    states[POSITION] -= corner
+    if is_cartesian:
+        poses = _added_poses(chain.fk(first[POSITION]), chain.fk(second[POSITION]))
+        states += _correction(chain, knots, states[POSITION], poses)
+    return Spline.through(knots, states)
+
+
+def _added_poses(first: FloatArray, second: FloatArray) -> FloatArray:
+    """Add to each pose of the first stack the displacement of the second from its own start."""
+    poses = first.copy()
+    poses[:, :3, :3] = second[:, :3, :3] @ second[0, :3, :3].T @ first[:, :3, :3]
+    poses[:, :3, 3] += second[:, :3, 3] - second[0, :3, 3]
+    return poses
+
+
+def _correction(
+    chain: Chain, knots: FloatArray, positions: FloatArray, poses: FloatArray
+) -> FloatArray:
+    """Return the (3, knots, joints) change that puts the tip at the poses; zero if it cannot be."""
+    change, query = np.zeros((3, *positions.shape)), chain.query(poses[0], positions[0])
+    for k in range(1, len(knots) - 1):
+        (solved,), (is_root,) = replace(query, pose=poses[k]).converged(positions[k : k + 1])
+        if not is_root:
+            return np.zeros_like(change)
+        change[POSITION, k] = solved - positions[k]
+    if np.abs(change).max() > _MAX_CORRECTION * np.ptp(positions, axis=0).max():
+        return np.zeros_like(change)
+    change[DERIVATIVES, 1:-1] = np.nan
+    return smoothest_spline(knots, change, degree=5).sample(knots)

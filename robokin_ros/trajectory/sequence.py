@@ -1,0 +1,142 @@
+"""Motion along sections: each is timed from rest to rest, and they follow one another."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.errors import InputError, PlanningError
+from robokin_ros.input_limits import MAX_DURATION
+from robokin_ros.trajectory.motion_limits import EPSILON
+from robokin_ros.trajectory.path_trajectory import PathTrajectory, TimedSection
+from robokin_ros.trajectory.profiles import Profile
+from robokin_ros.trajectory.request import Request
+from robokin_ros.trajectory.section import Section
+from robokin_ros.trajectory.segment_limits import SegmentLimits
+from robokin_ros.trajectory.splines.composition import compose
+from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION, Spline
+from robokin_ros.trajectory.timing.segment_durations import cumulative, fit_knots
+from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION, refusal
+from robokin_ros.trajectory.trajectory import Trajectory
+from robokin_ros.trajectory.waypoint import MIN_INTERVAL, concerning, waypoint_name
+
+_HEADROOM = 2e-5  # Relative; covers the error in acceleration of a spline that is solved exactly.
+_RUCKIG_ROUNDING = 1e-7  # Relative; by how much it may exceed a limit.
+
+
+def plan_sections(request: Request, profile: Profile, sections: list[Section]) -> Trajectory:
+    """Time the sections: meet the requested times, and otherwise move as fast as the limits allow.
+
+    Raises:
+        InputError: A waypoint has a time that cannot be kept to.
+        PlanningError: The motion violates a limit, or takes longer than `MAX_DURATION`.
+    """
+    limits = SegmentLimits.of(request, profile.is_jerk_limited)
+    timers = [_Timer(request, profile, section, limits) for section in sections]
+    least = np.array([timer.fastest.spline.duration for timer in timers])
+    requested, waits = _times_at_stops(request, sections)
+    durations = np.diff(fit_knots(least, requested)) if requested.any() else least
+    stretch = (least / durations).max()
+    shortest = durations.sum() * stretch + waits.sum()
+    is_feasible = stretch <= 1 + EPSILON and durations.sum() + waits.sum() <= MAX_DURATION
+    timed = []
+    for timer, duration, wait in zip(timers, durations, waits, strict=True):
+        timed.append(timer.lasting(duration) if is_feasible else timer.fastest.scaled_to(duration))
+        if wait:
+            timed.append(timed[-1].waiting(wait))
+    knots = cumulative(np.array([each.spline.duration for each in timed]))
+    if request.times_from_start[-1]:  # To the last bit.
+        knots[-1] = request.times_from_start[-1] + waits[-1]
+    trajectory = PathTrajectory(request.chain, timed, knots, len(limits.speed), shortest)
+    if not is_feasible:
+        rows = limits.rows(np.concatenate([each.goals for each in timed]))
+        raise refusal(rows, trajectory.spline, trajectory.waypoint_times, shortest)
+    return trajectory
+
+
+class _Timer:
+    """Times one section, with `fastest` as the quickest way that the profile finds."""
+
+    def __init__(
+        self, request: Request, profile: Profile, section: Section, limits: SegmentLimits
+    ) -> None:
+        if section.solvers:
+            acceleration = limits.joints.acceleration * (1 - _HEADROOM)
+            limits = replace(limits, joints=replace(limits.joints, acceleration=acceleration))
+        self._profile, self._section, self._all_limits = profile, section, limits
+        self._limits, self._waypoint = limits.rows(section.goals), int(section.goals[-1]) + 1
+        is_free = section.is_joint_line and not self._limits.bounds_tool
+        self._between = profile.between if is_free else None
+        self._ends = np.nan_to_num(request.states[:, self._waypoint - 1 : self._waypoint + 1])
+        self._ends[POSITION] = section.start, section.path.end
+        self._has_rates = bool(self._between and self._ends[DERIVATIVES].any())
+        self._is_still = section.is_stationary and not self._has_rates
+        fastest = self._time(0.0)
+        if not self._has_rates:
+            factor = 1.0 if self._between else self._scale_factor(fastest)
+            fastest = fastest.scaled_to(max(fastest.spline.duration * factor, MIN_DURATION))
+        self.fastest = fastest
+
+    def lasting(self, duration: float) -> TimedSection:
+        """Return the motion for a duration [s] that is no less than the fastest one's."""
+        is_longer = duration > self.fastest.spline.duration * (1 + EPSILON)
+        if is_longer and self._profile.along_in:
+            reshaped = self._time(duration).scaled_to(duration)
+            if self._between or self._scale_factor(reshaped) <= 1 + EPSILON:
+                return reshaped
+        return self.fastest.scaled_to(duration)
+
+    def _time(self, duration: float) -> TimedSection:
+        section, profile = self._section, self._profile
+        if self._is_still:
+            return TimedSection(section, Spline.at_rest(section.start, duration or MIN_DURATION))
+        if self._between:
+            with concerning(self._waypoint):
+                spline = self._between(self._ends, self._limits, duration)
+                if self._has_rates:
+                    self._require_limits(spline)
+            return TimedSection(section, spline)
+        assert profile.along
+        if duration and profile.along_in:
+            scaling = profile.along_in(section, self._limits, duration)
+        else:
+            scaling = profile.along(section, self._limits)
+        return TimedSection(section, compose(section.path, scaling), scaling)
+
+    def _scale_factor(self, timed: TimedSection) -> float:
+        return float(self._all_limits.rows(timed.goals).scale_factors(timed.spline).max())
+
+    def _require_limits(self, spline: Spline) -> None:
+        """Refuse a motion that its first or last velocity carries beyond a limit."""
+        limits = self._limits.rows(np.zeros(len(spline.coefficients), int))
+        violation = limits.joints.position_violation(spline)
+        if not violation and limits.scale_factors(spline).max() > 1 + _RUCKIG_ROUNDING:
+            violation = limits.rate_violation(spline)
+        if violation:
+            where = f"towards {waypoint_name(self._waypoint)}"
+            raise PlanningError(f"{where}, {violation.text}", "out_of_limits")
+
+
+def _times_at_stops(request: Request, sections: list[Section]) -> tuple[FloatArray, FloatArray]:
+    """Return the requested time [s] of each stop, less the waits before it; and the waits.
+
+    The times start with that of the start, and are 0 where they are open.
+    """
+    goals = np.array([section.goals[-1] + 1 for section in sections])
+    goals[-1] = len(request.segments) - 1
+    stops = np.where(np.diff(goals, append=0) != 0, goals, 0)  # The arm may stop on its way too.
+    for index in np.setdiff1d(np.flatnonzero(request.times_from_start), stops)[:1]:
+        with concerning(index):
+            raise InputError(
+                f"{waypoint_name(index)} has a time, but with a blend or with the profile "
+                "'optimal' only a waypoint at which the arm stops can have one"
+            )
+    waits = np.array([request.segments[index].wait for index in stops])
+    timed = np.flatnonzero(request.times_from_start[stops])
+    requested = np.zeros(len(stops) + 1)
+    requested[timed + 1] = request.times_from_start[stops[timed]] - cumulative(waits)[timed]
+    for index in stops[timed][np.diff(requested[timed + 1], prepend=0) < MIN_INTERVAL / 2][:1]:
+        with concerning(index):
+            time = request.times_from_start[index]
+            raise InputError(f"{waypoint_name(index)} is due at {time:g} s, during an earlier wait")
+    return requested, waits

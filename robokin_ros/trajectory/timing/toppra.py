@@ -1,0 +1,128 @@
+"""The time-optimal scaling of a path, by reachability analysis.
+
+See H. Pham and Q.-C. Pham, "A New Approach to Time-Optimal Path Parameterization Based on
+Reachability Analysis", IEEE Transactions on Robotics 34(3), 2018. The unknown is x = ṡ² on a grid.
+Between two grid points s̈ is constant, so every acceleration is linear in the x of both. The limits
+are imposed at both ends of each interval. A backward pass finds the highest x from which the arm
+can still stop, and a forward pass accelerates as hard as that allows.
+"""
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.jit import helper, kernel
+from robokin_ros.trajectory.section import Section
+from robokin_ros.trajectory.segment_limits import SegmentLimits
+from robokin_ros.trajectory.splines.piecewise import VELOCITY, Spline
+from robokin_ros.trajectory.splines.sampling import subdivide
+from robokin_ros.trajectory.timing.cruise import cruise_along
+from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION
+from robokin_ros.trajectory.timing.tool_path import tool_derivatives
+
+_INTERVALS = 200  # Of the grid, at least. The time that is lost falls in proportion to them.
+_PER_BEND = 60  # Further intervals for each radian by which the path bends.
+_MAX_INTERVALS = 200_000  # Bounds the memory for a path of very many waypoints.
+_END_REFINEMENT = 2.0 ** -np.arange(1, 9)  # A ramp may be far shorter than an interval.
+# The bound on the norm of the tip's acceleration is a circle. The polygon inside it has its corners
+# along and across the path, and costs at most 0.5% of the acceleration in between.
+_SIDES = 32
+_NORMALS = (np.arange(_SIDES // 2) + 0.5) * 2 * np.pi / _SIDES - np.pi / 2
+
+
+def optimal_along(section: Section, limits: SegmentLimits) -> Spline:
+    """Return the fastest s(t)."""
+    path = section.path
+    if section.is_joint_line and not limits.bounds_tool:
+        return cruise_along(section, limits)  # A trapezoid is the exact answer.
+    grid = _grid(path, limits.chain.kinematics.joint_scale)
+    steps = np.diff(grid)
+    limits = limits.rows(section.pieces_at(grid[:-1] + steps / 2))
+    states = path.sample(np.column_stack([grid[:-1], np.nextafter(grid[1:], 0)]).ravel())
+    by_s, by_x = states[VELOCITY:].reshape(2, len(steps), 2, -1)
+    velocity, acceleration, _ = limits.joint_rates[:, :, None]
+    slowness = (np.abs(by_s) / velocity).max(axis=2)
+    by_s, by_x = by_s / acceleration, by_x / acceleration
+    if limits.bounds_tool:
+        speed, along, across = tool_derivatives(limits, states).reshape(3, -1, 2, 1)
+        slowness = np.maximum(slowness, speed[:, :, 0] / limits.tool[:, :1])
+        radius = limits.tool[:, 1, None, None] * np.cos(np.pi / _SIDES)
+        cosines, sines = np.cos(_NORMALS) / radius, np.sin(_NORMALS) / radius
+        by_s = np.concatenate([by_s, speed * cosines], axis=2)
+        by_x = np.concatenate([by_x, along * cosines + across * sines], axis=2)
+    slowness = np.maximum(slowness, MIN_DURATION / section.length)
+    speeds = np.sqrt(_fastest_squares(steps, slowness**-2, by_s, by_x))
+    durations = 2 * steps / (speeds[:-1] + speeds[1:])
+    starts = [grid[:-1], speeds[:-1], np.diff(speeds) / durations, np.zeros_like(steps)]
+    return Spline.of_phases(durations, np.column_stack(starts), section.length)
+
+
+def _grid(path: Spline, joint_scale: FloatArray) -> FloatArray:
+    """Return values of s that include the path's knots, and lie closer where it bends."""
+    lengths = np.diff(path.times)
+    slopes = (path.extremes.peak_velocity / joint_scale).max(axis=1)
+    curvatures = (path.extremes.peak_acceleration / joint_scale).max(axis=1)
+    bends = np.minimum(curvatures * lengths / np.maximum(slopes, np.finfo(float).tiny), np.pi)
+    pieces = _INTERVALS * lengths / path.duration + _PER_BEND * bends
+    grid = subdivide(path.times, pieces * _MAX_INTERVALS / max(pieces.sum(), _MAX_INTERVALS))
+    ends = grid[1] * _END_REFINEMENT, grid[-1] - (grid[-1] - grid[-2]) * _END_REFINEMENT
+    return np.union1d(grid, np.concatenate(ends))
+
+
+@kernel
+def _fastest_squares(
+    steps: FloatArray, most: FloatArray, by_s: FloatArray, by_x: FloatArray
+) -> FloatArray:
+    """Return the highest x at each grid point, from rest to rest.
+
+    Args:
+        steps: (N,) the length of each interval.
+        most: (N, 2) the bound on x at both of its ends.
+        by_s: (N, 2, rows), and `by_x` likewise. At both ends, |by_s s̈ + by_x x| must not exceed 1.
+    """
+    count, _, rows = by_s.shape
+    x = np.zeros(count + 1)
+    for i in range(1, count):
+        x[i] = min(most[i - 1, 1], most[i, 0])
+    first, second = np.zeros((count, 2 * rows)), np.zeros((count, 2 * rows))
+    for i in range(count):
+        for row in range(2 * rows):
+            end = row // rows
+            rate, bend = by_s[i, end, row % rows] / (2 * steps[i]), by_x[i, end, row % rows]
+            a, b = bend * (1 - end) - rate, bend * end + rate
+            if a * b >= 0:
+                # Where a joint reverses, a higher x here would force a lower one next. To bound
+                # both alike costs next to nothing, and keeps the greedy passes optimal.
+                if a + b != 0:
+                    x[i], x[i + 1] = min(x[i], 1 / abs(a + b)), min(x[i + 1], 1 / abs(a + b))
+            else:
+                first[i, row], second[i, row] = abs(a), abs(b)
+    for i in range(count - 1, -1, -1):
+        x[i] = _highest_start(first[i], second[i], x[i], x[i + 1])
+    for i in range(count):
+        x[i + 1] = _highest_start(second[i], first[i], x[i + 1], x[i])
+    return x
+
+
+@helper
+def _highest_start(a: FloatArray, b: FloatArray, x: float, most: float) -> float:
+    """Return the highest value up to x for which some y up to `most` has all |a x − b y| ≤ 1.
+
+    Each round finds the row that bounds y from above, and the one that needs the highest y. Where
+    they conflict, x moves down to their intersection. That is Newton's method on a polygon.
+    """
+    for _ in range(len(a) + 2):
+        y, top = most, -1
+        for row in range(len(a)):
+            if b[row] * y > 1 + a[row] * x:
+                y, top = (1 + a[row] * x) / b[row], row
+        lowered = x
+        for row in range(len(a)):
+            if a[row] * lowered > 1 + b[row] * y:
+                if top < 0:
+                    lowered = (1 + b[row] * y) / a[row]
+                elif (determinant := a[row] * b[top] - b[row] * a[top]) > 0:
+                    lowered = min(lowered, (b[top] + b[row]) / determinant)
+        if lowered >= x:
+            break
+        x = lowered
+    return x
