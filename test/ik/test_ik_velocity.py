@@ -175,6 +175,9 @@ def test_a_short_chain_forgives_the_rounding_in_its_file_and_no_more(pi):
     result = chain.ik_velocity(q, twist)
     assert result.scale == 1
     assert_allclose(result.achieved_velocity, twist, atol=abs(pi - np.pi) + 1e-12)
+    on_limit = chain.ik_velocity([0.3, 1.2, 1.0, 0.5], twist * [1, 1, 0, 0, 0, 1])
+    back = chain.ik_velocity([0.3, 1.2, 1.0, 0.5], twist * [-1, -1, 0, 0, 0, -1])
+    assert on_limit.scale == back.scale == 1
     tilting = chain.ik_velocity(q, twist + 0.05 * np.eye(6)[3])
     assert tilting.scale == 0
     assert "only 4 of the 6 directions" in tilting.message

@@ -17,6 +17,7 @@ from robokin_ros.numerics.linalg import orthonormalise_rows, sum_of_squares
 
 _SINGULAR = 1e-6  # Of the Jacobian's norm; a weaker direction counts as lost.
 _IN_RANGE = 1e-5  # Of the velocity; this much of it may lie in lost directions.
+_SLACK = 1e-6  # Of the velocity; a joint on its limit that is needed for less does not stop it.
 _MAX_ROUNDING = 0.05  # Of the velocity; the most that is put down to the rounding in a file.
 _NOISE = 1e-9  # Relative to the largest entry of a vector, or to orthonormal rows.
 _ON_LIMIT = 1e-6  # [rad or m] Admits a limit that was printed with six decimals.
@@ -73,7 +74,7 @@ def _multiply(matrix: FloatArray, vector: FloatArray, product: FloatArray) -> No
 
 @helper
 def _fill_slopes(
-    a: FloatArray, b: FloatArray, side: FloatArray, work: _Work, slopes: FloatArray
+    a: FloatArray, b: FloatArray, slack: float, side: FloatArray, work: _Work, slopes: FloatArray
 ) -> bool:
     """Fill in how Aᵀλ changes along the next piece of the path; return whether s grows along it.
 
@@ -86,7 +87,7 @@ def _fill_slopes(
             free[row, joint] = 0.0 if side[joint] else a[row, joint]
     rank = _factorise(free, rows, _NOISE, q, c)
     _multiply(c, b, cb)
-    grows = _largest(cb, rank, rows) <= _NOISE * _largest(b, 0, rows)
+    grows = _largest(cb, rank, rows) <= slack
     for joint in range(joints):
         slope = 0.0
         for row in range(0 if grows else rank, rank if grows else rows):
@@ -101,16 +102,17 @@ def _fill_slopes(
 
 @helper
 def _follow_path(
-    a: FloatArray, b: FloatArray, bounds: FloatArray, y: FloatArray, side: FloatArray
+    a: FloatArray, b: FloatArray, slack: float, bounds: FloatArray, y: FloatArray, side: FloatArray
 ) -> float:
     """Return the largest s ≤ 1 for A x = s b. The least x is y = Aᵀλ, clipped to the bounds.
 
-    `side` receives -1 or 1 for each joint whose lower or upper bound keeps s below 1.
+    `side` receives -1 or 1 for each joint whose lower or upper bound keeps s below 1. A joint
+    is not to blame if the others miss b by no more than `slack`.
     """
     scale, slopes = 0.0, np.empty(len(y))
     work = np.empty_like(a), np.empty_like(a), np.empty((len(a), len(a))), np.empty(len(a))
     for _ in range(_CHANGES_PER_JOINT * len(y)):
-        grows = _fill_slopes(a, b, side, work, slopes)
+        grows = _fill_slopes(a, b, slack, side, work, slopes)
         noise = _NOISE * _largest(slopes, 0, len(y))
         length, changing = 1 - scale if grows else math.inf, -1
         for joint in range(len(y)):
@@ -178,7 +180,8 @@ def scale_velocity(
             a[row, joint] *= units[1, joint]
         for end in range(2):
             weighted_bounds[end, joint] = bounds[end, joint] / (units[0, joint] * units[1, joint])
-    scale = _follow_path(a[:rank], b[:rank], weighted_bounds, result[0], result[1])
+    slack = _SLACK * size + forgiven
+    scale = _follow_path(a[:rank], b[:rank], slack, weighted_bounds, result[0], result[1])
     for joint in range(joints):
         unclipped = result[0, joint] * units[0, joint] * units[1, joint]
         result[0, joint] = min(max(unclipped, bounds[0, joint]), bounds[1, joint]) if scale else 0.0

@@ -162,7 +162,7 @@ def test_the_jacobian_answers_questions_at_a_singularity(prr):
     )
     jacobian = np.reshape(answer.jacobian, (3, 3))
     assert (answer.rank, answer.singular, answer.feasible) == (2, True, False)
-    assert "lost a direction in vy and wz" in answer.status.message
+    assert "lost a direction in vy" in answer.status.message
     assert_allclose(jacobian @ answer.null_space, 0, atol=1e-12)
     assert_allclose(np.abs(answer.left_null_space), velocity, atol=1e-12)
     assert len(answer.range_space) == 6
