@@ -73,6 +73,17 @@ def plain_axes(
     return _Axes(robot, "link0", f"link{count}", " ".join("xyz"[:count]))
 
 
+def has_robot(chain: Chain) -> bool:
+    """Return whether a chain is a robot's, and so has a task besides its joints."""
+    return not isinstance(chain, _Axes)
+
+
+def has_tip(chain: Chain) -> bool:
+    """Return whether the tip's motion means anything: that of a robot, or of a gantry."""
+    angular = chain.kinematics.angular
+    return has_robot(chain) or (len(angular) <= len(_AXES) and not angular.any())
+
+
 def _for_each(values: ArrayLike, name: str, count: int) -> FloatArray:
     is_one = np.isscalar(values) or getattr(values, "shape", None) == ()
     return as_vector([values] * count if is_one else values, name, count)

@@ -10,6 +10,8 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.errors import InputError, PlanningError
+from robokin_ros.jit.folders import vendored_on_path
+from robokin_ros.locations import RUCKIG
 from robokin_ros.trajectory.segment_limits import SegmentLimits
 from robokin_ros.trajectory.splines.composition import side_by_side
 from robokin_ros.trajectory.splines.piecewise import NO_TIME, POSITION, VELOCITY, Spline
@@ -28,7 +30,8 @@ def between_moving_states(states: FloatArray, limits: SegmentLimits, duration: f
         PlanningError: There is no such motion, or ruckig is not installed.
     """
     try:
-        import ruckig
+        with vendored_on_path(RUCKIG):
+            import ruckig
     except ImportError:
         raise PlanningError(
             "this profile needs the Python package ruckig to start or end with a velocity; "
