@@ -1,1 +1,1 @@
-"""Motions along which the tip follows a path in space."""
+"""The joint paths that keep the tip on a line or an arc."""

@@ -1,7 +1,7 @@
-"""Kernels that put the joints on a straight line, and solve their derivatives from the Jacobian.
+"""Kernels that put the joints on the tip's path, and solve their derivatives from the Jacobian.
 
-A prime is a derivative by the path parameter s, which runs from 0 to 1. The tip's twist V is
-constant, so J q' = V and J q'' = -J' q'. Everything is dimensionless, as in `linearise`.
+A prime is a derivative by the path parameter s, which runs from 0 to 1. With the tip's twist V,
+J q' = V and J q'' = V' - J' q'. Everything is dimensionless, as in `linearise`.
 """
 
 import math
@@ -29,38 +29,40 @@ from robokin_ros.kinematics.kernels.task_error import linearise, reduce_to_task,
 from robokin_ros.numerics.fast_trig import cos_sin
 from robokin_ros.numerics.linalg import orthonormalise_rows, project_onto_solutions
 
+# The tip's path: its 4x4 pose at s = 0, its whole (3,) rotation vector, and the (pieces, 3, 6)
+# coefficients of `Curve.points`.
+Poses = tuple[FloatArray, FloatArray, FloatArray]
+
 
 @kernel
-def fill_twist(chain: RecordArray, start: FloatArray, end: FloatArray, twist: FloatArray) -> None:
+def fill_error(chain: RecordArray, start: FloatArray, end: FloatArray, error: FloatArray) -> None:
     """Fill in the translation [m] and the shortest rotation [rad] between two 4x4 poses.
 
-    The twist is (6,) and in base axes. What the task leaves free is zero.
+    The error is (6,) and in base axes. What the task leaves free is zero.
     """
     linear, angular = task_error(chain, read_frame(start), read_frame(end))
     for row in range(3):
-        twist[row], twist[row + 3] = linear[row], angular[row]
+        error[row], error[row + 3] = linear[row], angular[row]
 
 
 @kernel
-def fill_pose_on_line(start: FloatArray, twist: FloatArray, s: float, pose: FloatArray) -> None:
+def fill_pose(poses: Poses, s: float, pose: FloatArray) -> None:
     """Fill in the 4x4 pose at a path parameter."""
-    write_frame(_frame_on_line(start, twist, s), pose)
+    write_frame(frame_at(poses, s), pose)
 
 
 @kernel
-def follow_line(
+def follow_poses(
     chain: RecordArray,
     rank: int,
-    start: FloatArray,
-    twist: FloatArray,
+    poses: Poses,
     bias: FloatArray,
     fractions: FloatArray,
     tolerance: float,
     states: FloatArray,
-    residuals: FloatArray,
     jacobian: FloatArray,
-) -> None:
-    """Turn guesses of q into q, q' and q'' on a line.
+) -> float:
+    """Turn guesses of q into q, q' and q'' on the path, and return the last one's residual.
 
     On a redundant chain, q' is the solution nearest the bias b. Then q' = b + Jᵀλ for some
     multipliers λ, and so q'' is the solution nearest J'ᵀλ.
@@ -68,29 +70,27 @@ def follow_line(
     Args:
         chain: The packed chain, without limits.
         rank: That of its task Jacobian away from singularities.
-        start: The 4x4 pose at s = 0.
-        twist: From `fill_twist`.
+        poses: The tip's path.
         bias: (n,) [rad or m].
         fractions: (N,) values of s.
         tolerance: The residual below which a q is not refined.
         states: (3, N, n). Holds the guesses in `states[0]`, and receives q, q' and q''.
-        residuals: (N,). Receives how far each q is from the line.
         jacobian: (6, n). Receives J at the last q.
     """
     joints, per_metre = len(bias), 1 / chain[0]["size"]
     scratch, x = scratch_for(joints), np.empty(joints)
     wanted, multipliers = np.empty(6), np.empty(6)
     basis, c, derivative = scratch.jacobian, np.empty((6, 6)), np.empty((6, joints))
+    residual = 0.0
     for k in range(len(fractions)):
-        target = _frame_on_line(start, twist, fractions[k])
+        target = frame_at(poses, fractions[k])
         q, qd, qdd = states[0, k], states[1, k], states[2, k]
-        residuals[k] = newton(chain, target, q, FEW_STALLS, scratch, tolerance)
-        if residuals[k] >= tolerance:  # The Jacobian was left at a later iterate than q.
+        residual = newton(chain, target, q, FEW_STALLS, scratch, tolerance)
+        if residual >= tolerance:  # The Jacobian was left at a later iterate than q.
             linearise(chain, target, q, per_metre, wanted, basis)
         orthonormalise_rows(basis, rank, c)
 
-        for row in range(6):
-            wanted[row] = twist[row] * (per_metre if row < 3 else 1.0)
+        fill_twist(poses, fractions[k], per_metre, wanted)
         for joint in range(joints):
             x[joint] = bias[joint] / chain[joint]["unit"]
         project_onto_solutions(basis, c, rank, wanted, x, multipliers)
@@ -98,7 +98,9 @@ def follow_line(
             qd[joint] = x[joint] * chain[joint]["unit"]
 
         _fill_task_jacobian_and_derivative(chain, q, qd, jacobian, derivative)
-        wanted[:] = 0.0
+        acceleration = point_at(poses, fractions[k], 2)
+        for row in range(3):
+            wanted[row], wanted[row + 3] = acceleration[row] * per_metre, 0.0
         for joint in range(joints):
             velocity, x[joint] = x[joint], 0.0
             for row in range(6):
@@ -107,20 +109,51 @@ def follow_line(
         project_onto_solutions(basis, c, rank, wanted, x, multipliers)
         for joint in range(joints):
             qdd[joint] = x[joint] * chain[joint]["unit"]
+    return residual
 
 
 @helper
-def _frame_on_line(start: FloatArray, twist: FloatArray, s: float) -> Frame:
-    x, y, z, origin = read_frame(start)
-    linear, angular = (twist[0], twist[1], twist[2]), (twist[3], twist[4], twist[5])
-    angle = math.sqrt(dot(angular, angular))
-    axis = scale(angular, 1 / angle) if angle > 0 else ZERO
-    cosine, sine = cos_sin(s * angle)
+def point_at(poses: Poses, s: float, order: int) -> Vector:
+    """Return the point p [m] of the path, or its derivative of that order."""
+    pieces = len(poses[2])
+    piece = min(max(int(s * pieces), 0), pieces - 1)
+    c, u = poses[2][piece], s * pieces - piece
+    x = y = z = 0.0
+    for power in range(5, order - 1, -1):
+        factor = 1.0
+        for k in range(order):
+            factor *= (power - k) * pieces
+        x, y = x * u + factor * c[0, power], y * u + factor * c[1, power]
+        z = z * u + factor * c[2, power]
+    return x, y, z
+
+
+@helper
+def frame_at(poses: Poses, s: float) -> Frame:
+    """Return the tip's frame at a path parameter."""
+    rotation = poses[1][0], poses[1][1], poses[1][2]
+    return turned(read_frame(poses[0]), scale(rotation, s), point_at(poses, s, 0))
+
+
+@helper
+def fill_twist(poses: Poses, s: float, per_metre: float, twist: FloatArray) -> None:
+    """Fill in the tip's (6,) dimensionless twist V."""
+    velocity = point_at(poses, s, 1)
+    for row in range(3):
+        twist[row], twist[row + 3] = velocity[row] * per_metre, poses[1][row]
+
+
+@helper
+def turned(frame: Frame, rotation: Vector, origin: Vector) -> Frame:
+    """Return a frame's axes turned by a rotation vector [rad] in base axes, at a new origin."""
+    angle = math.sqrt(dot(rotation, rotation))
+    axis = scale(rotation, 1 / angle) if angle > 0 else ZERO
+    cosine, sine = cos_sin(angle)
     return Frame(
-        _rotated(x, axis, cosine, sine),
-        _rotated(y, axis, cosine, sine),
-        _rotated(z, axis, cosine, sine),
-        add(origin, scale(linear, s)),
+        _rotated(frame.x, axis, cosine, sine),
+        _rotated(frame.y, axis, cosine, sine),
+        _rotated(frame.z, axis, cosine, sine),
+        origin,
     )
 
 

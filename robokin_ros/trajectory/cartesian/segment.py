@@ -1,232 +1,218 @@
-"""One straight segment of a Cartesian motion: its joint path, or the reason why it has none.
+"""The joint paths of one Cartesian segment, or the reason why it has none.
 
-A trajectory is a path q(s) together with a time scaling s(t), which here is a cubic or a quintic
-from rest to rest. See K. M. Lynch and F. C. Park, "Modern Robotics: Mechanics, Planning, and
-Control", Cambridge University Press, 2017.
+A trajectory is a path q(s) together with a time scaling s(t), and this package finds the path. See
+K. M. Lynch and F. C. Park, "Modern Robotics: Mechanics, Planning, and Control", Cambridge
+University Press, 2017. Continuation in s serves wherever it can, since it is exact and quick. A
+singular end, or a redundant chain that it cannot keep within the limits, needs a trace.
 """
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
+from robokin_ros.chain import Chain
 from robokin_ros.errors import PlanningError
 from robokin_ros.ik.tolerances import CONVERGED, POLISHED
 from robokin_ros.kinematics.serial_chain import clear_rank_of
-from robokin_ros.trajectory.cartesian.continuation import follow_branch
-from robokin_ros.trajectory.cartesian.line import ContinuationError, Line
-from robokin_ros.trajectory.cartesian.redundancy import LineAndPath, avoid_limits, reach_joints
+from robokin_ros.trajectory.cartesian import refusals
+from robokin_ros.trajectory.cartesian.arc import arc
+from robokin_ros.trajectory.cartesian.continuation import MAX_RESIDUAL, follow_branch
+from robokin_ros.trajectory.cartesian.line import line
+from robokin_ros.trajectory.cartesian.redundancy import Followed, avoid_limits, reach_joints
+from robokin_ros.trajectory.cartesian.singular_ends import (
+    NEAR_SINGULAR,
+    trace_to_joints,
+    trace_to_target,
+)
+from robokin_ros.trajectory.cartesian.tip_path import ContinuationError, TipPath
+from robokin_ros.trajectory.cartesian.traces import distance_to_singularity, nearness, search
 from robokin_ros.trajectory.joint_path import JointPath
 from robokin_ros.trajectory.motion_limits import Limits
-from robokin_ros.trajectory.request import Request, reason_of
-from robokin_ros.trajectory.splines.piecewise import ACCELERATION, POSITION, VELOCITY, Spline
+from robokin_ros.trajectory.request import Request
+from robokin_ros.trajectory.splines.piecewise import POSITION, Spline
 from robokin_ros.trajectory.splines.sampling import subdivide
-from robokin_ros.trajectory.timing.time_scaling import describe_coordinates
 
-_SAME_BRANCH = 1e-5  # [rad or m]; well above the continuation's error at the end of a line
-_LOOK_AHEAD = 1e-4  # Of `Line.length`'s unit; far enough past an edge to exceed IK's tolerance.
-_KNOT_DENSITY = 96  # Per unit time, for 1 rad of travel; sets the spline's error in acceleration.
-_MIN_PIECES = 3  # Per step of the continuation, which does not check the acceleration.
-_TABLE_TIMES = np.linspace(0.0, 1.0, 1025)  # For inverting s(t), which only places knots.
-
-
-@dataclass(frozen=True, eq=False)
-class CartesianSegment:
-    """A line followed from rest to rest in unit time.
-
-    Attributes:
-        path: q(s).
-        time_scaling: s(t), the fraction of the line that is done, as a spline of one column.
-        spline: q(t), which matches `states` at its knots. Limits are checked on it.
-    """
-
-    line: Line
-    path: Spline
-    time_scaling: Spline
-    spline: Spline
-
-    @classmethod
-    def along(cls, line: Line, path: Spline, degree: int) -> "CartesianSegment":
-        """Apply the time scaling of degree 3 or 5 to the line's joint path q(s).
-
-        The spline's error in acceleration grows with the joints' travel, and falls with the fourth
-        power of the number of knots. So that number grows with the fourth root of the travel.
-        """
-        time_scaling, table_fractions = _rest_to_rest(degree)
-        coarse = np.interp(path.times, table_fractions, _TABLE_TIMES)
-        travel = np.abs(np.diff(path.sample(path.times)[POSITION], axis=0)).sum(axis=0)
-        density = _KNOT_DENSITY * (travel / line.chain.kinematics.joint_scale).max() ** (1 / 4)
-        times = subdivide(coarse, np.maximum(np.diff(coarse) * density, _MIN_PIECES))
-        s = time_scaling.sample(times)
-        states = _joint_states(line, path, s, path.sample(s[POSITION].ravel())[POSITION], CONVERGED)
-        states[POSITION, -1] = path.end
-        return cls(line, path, time_scaling, Spline.through(times, states))
-
-    def states(self, times: FloatArray) -> FloatArray:
-        """Return the exact (3, times, joints) states at some times between 0 and 1."""
-        seeds = self.spline.sample(times)[POSITION]
-        return _joint_states(self.line, self.path, self.time_scaling.sample(times), seeds, POLISHED)
+_SAME_BRANCH = 1e-5  # [rad or m]; well above the continuation's error at the end of a path
+_KNOT_DENSITY = 24  # Per unit of s. With the next, it sets the spline's error in q''.
+_MIN_PIECES = 3  # Per step of the continuation, which does not check q''.
+# An even pace along the curve makes the whole motion crawl, if q'' next to a singular end exceeds
+_SHARP = 100.0  # the joints' travel by this factor.
+_END_ZONE = 0.05  # Of s.
+# How near to the singularity that end must be [rad]. A profile that cruises has one speed for the
+# whole path, so it suffers from farther away than a polynomial does.
+_NEAR, _NEAR_FOR_CRUISING = 3e-3, 0.2
+_AT_END = 10 * MAX_RESIDUAL  # What is left of a path whose continuation stops at a singular end.
 
 
 def cartesian_paths(request: Request, index: int, start: FloatArray) -> list[JointPath]:
     """Return the joint paths from the (joints,) start to a waypoint. The arm rests between them.
 
     Raises:
-        PlanningError: The tip cannot follow the segment.
+        InputError: The segment describes no curve.
+        PlanningError: The tip cannot follow it.
     """
-    goal = None if index in request.poses else request.states[POSITION, index]
-    pose = request.poses[index] if goal is None else request.chain.fk(goal)
-    line = Line.towards(request.chain, request.chain.query(pose, start, **request.tolerances))
-    line, path = find_path(line, start, goal, request.limits)
-    if line.is_stationary or line.rank is not None:
-        return [JointPath(path)]
-    knots = subdivide(path.times, np.maximum(np.diff(path.times) * 24, _MIN_PIECES))
-    states = line.follow(knots, path.sample(knots)[POSITION], CONVERGED).states
-    states[POSITION, 0], states[POSITION, -1] = start, path.end
-
-    def exact(s: FloatArray, seeds: FloatArray) -> FloatArray:
-        return line.follow(np.array(s, float), seeds, POLISHED).states
-
-    return [JointPath(Spline.through(knots, states), exact)]
+    joints, limits = request.states[POSITION, index], request.limits
+    goal = None if np.isnan(joints).any() else joints
+    path = _tip_path(request, index, start, goal)
+    try:
+        way, spline = _follow(path, start, goal, limits)
+    except (ContinuationError, PlanningError) as failure:
+        return _trace_or_refuse(path, start, goal, limits, failure)
+    near = _NEAR if request.profile in ("cubic", "quintic") else _NEAR_FOR_CRUISING
+    if _has_sharp_end(path, spline, near) and (traced := _trace(path, start, goal)):
+        return traced
+    return [_joint_path(way, spline)]
 
 
-def find_path(
-    line: Line, start: FloatArray, goal: FloatArray | None, limits: Limits
-) -> LineAndPath:
-    """Return the line, with a null-space bias if it needs one, and its joint path q(s).
+def warm_up_cartesian(chain: Chain) -> None:
+    """Compile or load the kernels, which serve every chain."""
+    home = np.array(chain.home)
+    pose = chain.fk(home)
+    path = TipPath.along(chain, line(pose[:3, 3], pose[:3, 3]), chain.query(pose, home))
+    with suppress(ContinuationError):
+        follow_branch(replace(path, bias=np.ones(len(home))), home)
+    path.follow(np.zeros(1), home[None], POLISHED)
+    path.pose_at(0.0)
+    search(path, home, (0.0, 1.0))
 
-    Args:
-        line: What the tip must follow.
-        start: (joints,) the joint values at its start [rad or m].
-        goal: Those at its end, if they are prescribed.
-        limits: The position limits to keep.
+
+def _tip_path(request: Request, index: int, start: FloatArray, goal: FloatArray | None) -> TipPath:
+    chain, segment, task = request.chain, request.segments[index], request.chain.kinematics.task
+    first, last = chain.fk(start), request.poses.get(index) if goal is None else chain.fk(goal)
+    end = first[:3, 3].copy()
+    if last is not None:
+        end[list(task.axes)] = last[list(task.axes), 3]
+    if segment.path == "line":
+        curve = line(first[:3, 3], end)
+    else:
+        curve = arc(task, segment, first[:3, 3], None if last is None else end)
+    if last is None:  # The task's angles are kept.
+        last = first.copy()
+        last[:3, 3] = curve.points.end
+        if task.plane:
+            last = task.plane.poses(curve.points.end, *task.plane.angles(first)[0])[0]
+    return TipPath.along(chain, curve, chain.query(last, start, **request.tolerances))
+
+
+def _follow(path: TipPath, start: FloatArray, goal: FloatArray | None, limits: Limits) -> Followed:
+    """Return the path, with a null-space bias if it needs one, and its joint path q(s).
 
     Raises:
-        PlanningError: The branch of the start does not follow the line to its end.
+        ContinuationError: The branch of the start does not follow the path to its end.
+        PlanningError: It leaves the position limits, or ends elsewhere than at the goal.
     """
-    *others, last = _ways_to_follow(line)
+    *others, last = _ways_to_follow(path)
     for way in others:
-        with suppress(PlanningError):
-            return _find_path(way, start, goal, limits)
-    return _find_path(last, start, goal, limits)
+        with suppress(ContinuationError, PlanningError):
+            return _follow_one_way(way, start, goal, limits)
+    return _follow_one_way(last, start, goal, limits)
 
 
-def _ways_to_follow(line: Line) -> list[Line]:
-    """Return the line as it is to be followed: exactly, by least squares, or each in turn."""
-    query, kinematics = line.query, line.chain.kinematics
+def _ways_to_follow(path: TipPath) -> list[TipPath]:
+    """Return the path as it is to be followed: exactly, by least squares, or each in turn."""
+    query, kinematics = path.query, path.chain.kinematics
     if kinematics.task.plane:
-        return [replace(line, rank=kinematics.clear_rank)]
+        return [replace(path, rank=kinematics.clear_rank)]
     if not (kinematics.is_short and (query.forgives or query.is_loose)):
-        return [line]
+        return [path]
     rank = int(clear_rank_of(np.linalg.svd(query.linearised(query.seed)[1], compute_uv=False)))
-    ways = [line, replace(line, rank=rank)]
+    ways = [path, replace(path, rank=rank)]
     # To follow exactly where only rounding lets the tip move, the joints would swing widely.
     return ways[::-1] if rank < kinematics.generic_rank else ways
 
 
-def _find_path(
-    line: Line, start: FloatArray, goal: FloatArray | None, limits: Limits
-) -> LineAndPath:
-    if line.is_redundant and goal is not None:
-        line, path = reach_joints(line, start, goal) or _follow_or_refuse(line, start, limits)
+def _follow_one_way(
+    path: TipPath, start: FloatArray, goal: FloatArray | None, limits: Limits
+) -> Followed:
+    if path.is_redundant and goal is not None:
+        path, spline = reach_joints(path, start, goal) or _follow_any_posture(path, start, limits)
     else:
-        line, path = _follow_or_refuse(line, start, limits)
-        if line.is_redundant and not limits.contains(path):
-            line, path = avoid_limits(line, start, limits) or (line, path)
+        path, spline = _follow_any_posture(path, start, limits)
+        if path.is_redundant and not limits.contains(spline):
+            path, spline = avoid_limits(path, start, limits) or (path, spline)
     if goal is not None:
-        path = replace(path, end=_unwrapped_goal(line, path.end, goal))
-    if violation := limits.position_violation(path):
-        where = _describe_point(line, violation.time)
-        raise PlanningError(f"the line reaches a limit {where}: {violation.text}", "out_of_limits")
-    return line, path
+        spline = replace(spline, end=_unwrapped_goal(path, spline.end, goal))
+    if refusal := refusals.limit_refusal(path, spline, limits):
+        raise refusal
+    return path, spline
 
 
-def _follow_or_refuse(line: Line, start: FloatArray, limits: Limits) -> LineAndPath:
-    """Follow the line with the least joint motion, or else biased towards an IK solution.
+def _follow_any_posture(path: TipPath, start: FloatArray, limits: Limits) -> Followed:
+    """Follow the path with the least joint motion, or else biased towards an IK solution.
 
     On a redundant chain the least motion can run into a singularity that another posture avoids.
     """
     try:
-        return line, follow_branch(line, start)
+        return path, follow_branch(path, start)
     except ContinuationError as error:
-        fraction = error.fraction
-    if line.is_redundant and fraction:
-        for end in line.chain.ik_nearest(line.pose_at(1.0), start).q:
-            if found := avoid_limits(replace(line, bias=end - start), start, limits):
-                return found
-    raise _diagnose(line, fraction, start)
+        if path.is_redundant and error.fraction:
+            for end in path.chain.ik_nearest(path.pose_at(1.0), start).q:
+                if found := avoid_limits(replace(path, bias=end - start), start, limits):
+                    return found
+        raise
 
 
-def _unwrapped_goal(line: Line, end: FloatArray, goal: FloatArray) -> FloatArray:
+def _unwrapped_goal(path: TipPath, end: FloatArray, goal: FloatArray) -> FloatArray:
     """Return the 2π-equivalent of the goal at which the path ends, or raise if there is none."""
-    turns = np.round((end - goal) / math.tau) * line.chain.kinematics.periodic
+    turns = np.round((end - goal) / math.tau) * path.chain.kinematics.periodic
     unwrapped = goal + turns * math.tau
-    if np.abs(end - unwrapped).max() <= _SAME_BRANCH:
-        return unwrapped
-    reached = ", ".join(f"{value:.4g}" for value in end.round(6) + 0.0)
-    raise PlanningError(
-        f"the line ends at the joints ({reached}); those asked for lie on another branch, "
-        "so use a joint path or give a target",
-        "not_found" if line.is_redundant else "singular",
+    if np.abs(end - unwrapped).max() > _SAME_BRANCH:
+        raise refusals.branch_refusal(path, end)
+    return unwrapped
+
+
+def _joint_path(path: TipPath, spline: Spline) -> JointPath:
+    """Add knots to the continuation's, until the spline has the exact path's q'' too."""
+    if path.is_stationary or path.rank is not None:
+        return JointPath(spline)
+    knots = subdivide(spline.times, np.maximum(np.diff(spline.times) * _KNOT_DENSITY, _MIN_PIECES))
+    # Knots need a smaller residual than samples, because a spline's derivatives magnify it.
+    states = path.follow(knots, spline.sample(knots)[POSITION], CONVERGED)
+    states[POSITION, 0], states[POSITION, -1] = path.query.seed, spline.end
+    return JointPath(Spline.through(knots, states), partial(path.follow, tolerance=POLISHED))
+
+
+def _has_sharp_end(path: TipPath, spline: Spline, near: float) -> bool:
+    """Whether the joints lurch at an end of the path, with a singularity that near [rad]."""
+    units, (lowest, highest, _, peaks) = path.chain.kinematics.joint_scale, spline.extremes
+    travel = ((highest - lowest).sum(axis=0) / units).max()
+    is_sharp = (peaks / units).max(axis=1) > _SHARP * travel * path.curve.turns
+    ends = (
+        (path.query.seed, spline.times[:-1] < _END_ZONE),
+        (spline.end, spline.times[1:] > 1 - _END_ZONE),
     )
+    return any(is_sharp[zone].any() and distance_to_singularity(path, q) < near for q, zone in ends)
 
 
-def _diagnose(line: Line, fraction: float, start: FloatArray) -> PlanningError:
-    """Say why the continuation stopped at a fraction of the line.
-
-    IK just beyond that point tells the edge of the workspace from a singularity inside it.
-    """
-    chain, kinematics, where = line.chain, line.chain.kinematics, _describe_point(line, fraction)
-    just_beyond = min(fraction + _LOOK_AHEAD / max(line.length, _LOOK_AHEAD), 1.0)
-    beyond = chain.ik(line.pose_at(just_beyond), seed=start, ignore_limits=True)
-    end = chain.ik(line.pose_at(1.0), seed=start, ignore_limits=True)
-    about_end = "" if len(end.q) else f"; at its end, {reason_of(end)}"
-    if not len(beyond.q):
-        return PlanningError(f"the line leaves the workspace {where}{about_end}", beyond.status)
-    has_too_few_joints = kinematics.generic_rank < len(kinematics.task.row_labels)
-    if has_too_few_joints and kinematics.rank(start) == kinematics.generic_rank:
-        message = f"the chain has too few joints to keep to the line, which it loses {where}"
-        return PlanningError(message + about_end, "not_found" if len(end.q) else end.status)
-    message = f"the line meets a singularity {where}{about_end}"
-    return PlanningError(message, "singular" if len(end.q) else end.status)
+def _trace(path: TipPath, start: FloatArray, goal: FloatArray | None) -> list[JointPath]:
+    splines = trace_to_target(path, start) if goal is None else trace_to_joints(path, start, goal)
+    return [JointPath(spline) for spline in splines or []]
 
 
-def _describe_point(line: Line, fraction: float) -> str:
-    coordinates = line.chain.kinematics.task.coordinates(line.pose_at(fraction))
-    return f"after {fraction:.1%} of the way, at {describe_coordinates(line.chain, coordinates)}"
-
-
-def _joint_states(
-    line: Line, path: Spline, s: FloatArray, seeds: FloatArray, tolerance: float
-) -> FloatArray:
-    """Return the (3, times, joints) states by the chain rule: q̇ = q' ṡ and q̈ = q'' ṡ² + q' s̈.
-
-    Args:
-        line: Gives q(s) and its derivatives by s.
-        path: Does so instead, if the line is followed by least squares.
-        s: (3, times, 1) s, ṡ and s̈.
-        seeds: (times, joints) joint values near the line, for Newton's method.
-        tolerance: The residual at which it stops. Knots need a smaller one than samples, because
-            a spline's derivatives magnify their errors.
-    """
-    if line.is_stationary:
-        return np.stack([seeds, np.zeros_like(seeds), np.zeros_like(seeds)])
-    if line.rank is None:
-        q = line.follow(s[POSITION].ravel(), seeds, tolerance).states
-    else:  # At its very end a spline rests.
-        q = path.sample(s[POSITION].ravel().clip(0.0, np.nextafter(1.0, 0.0)))
-    q[ACCELERATION] = q[ACCELERATION] * s[VELOCITY] ** 2 + q[VELOCITY] * s[ACCELERATION]
-    q[VELOCITY] *= s[VELOCITY]
-    return q
-
-
-@cache
-def _rest_to_rest(degree: int) -> tuple[Spline, FloatArray]:
-    """Return the time scaling from 0 to 1 in unit time, and its values at `_TABLE_TIMES`."""
-    ends = np.zeros((3, 2, 1))
-    ends[POSITION, -1] = 1.0
-    time_scaling = Spline.through(np.array([0.0, 1.0]), ends, degree)
-    return time_scaling, time_scaling.sample(_TABLE_TIMES)[POSITION].ravel()
+def _trace_or_refuse(
+    path: TipPath,
+    start: FloatArray,
+    goal: FloatArray | None,
+    limits: Limits,
+    failure: ContinuationError | PlanningError,
+) -> list[JointPath]:
+    """Trace a path that continuation has failed on, if that can help, or raise the cause."""
+    starts_singular = nearness(path, start) < NEAR_SINGULAR
+    ends_singular = goal is not None and nearness(path, goal) < NEAR_SINGULAR
+    if isinstance(failure, ContinuationError):
+        ends_singular |= (1 - failure.fraction) * path.length < _AT_END
+    if starts_singular or ends_singular or path.is_redundant:
+        if traced := _trace(path, start, goal):
+            return traced
+        if isinstance(failure, ContinuationError):
+            if goal is not None and (splines := trace_to_target(path, start)):
+                raise refusals.branch_refusal(path, splines[-1].end)
+            if starts_singular or ends_singular:
+                raise refusals.trace_refusal(path, start, limits)
+    if isinstance(failure, ContinuationError):
+        raise refusals.diagnose(path, failure.fraction, start)
+    raise failure

@@ -7,8 +7,6 @@ from numpy.testing import assert_allclose
 import robokin_ros as rk
 from robokin_ros.model.loader import builtin_names
 from robokin_ros.trajectory import PlanningError, Waypoint, plan, plan_branches
-from robokin_ros.trajectory.cartesian.continuation import follow_branch
-from robokin_ros.trajectory.cartesian.line import Line
 from support.arms import X, Y, arm, joint, serial_chain, slide, tool, turn
 from support.examples import chain_of, of_kind
 from support.motions import (
@@ -231,7 +229,7 @@ def test_a_redundant_chain_ends_at_the_joints_asked_for():
 def test_a_redundant_chain_avoids_a_limit_by_self_motion():
     chain = arm("panda").robot.chain(limits={"j0": (-0.05, 0.05)})
     goal = chain.fk(READY + np.eye(7)[0] * 0.6)
-    assert follow_branch(Line.towards(chain, chain.query(goal, READY)), READY).end[0] > 0.1
+    assert line_to(arm("panda"), READY, goal).sample(99).positions[0] > 0.1
     trajectory = line_to(chain, READY, goal)
     assert_within_limits(chain, *trajectory.sample(trajectory.times))
     assert_allclose(chain.fk(trajectory.sample(99).positions), goal, atol=1e-12)
