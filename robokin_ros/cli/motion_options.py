@@ -2,13 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.cli import parsing
-from robokin_ros.cli.options import NOT_GIVEN, text_option
+from robokin_ros.cli.options import NOT_GIVEN, OrientationTolerance, PositionTolerance, text_option
 from robokin_ros.errors import InputError
-from robokin_ros.parsing.quantities import ANY, PLAIN, TIME, Kind, rates
+from robokin_ros.geometry.transforms import pose_or_coordinates
+from robokin_ros.parsing.quantities import (
+    ANGLE,
+    ANY,
+    LENGTH,
+    MOTION_KINDS,
+    TIME,
+    Kind,
+    rates,
+    target_kinds,
+)
+
+if TYPE_CHECKING:
+    from robokin_ros.trajectory.programs.program import Program
 
 JointGoals = Annotated[
     list[str],
@@ -17,8 +30,33 @@ JointGoals = Annotated[
 TargetGoals = Annotated[
     list[str], text_option("--target", "VECTOR", "Task coordinates to reach. Repeat likewise.")
 ]
-Profile = Annotated[str, text_option("--profile", "NAME", "cubic or quintic. Default: quintic.")]
-PathKind = Annotated[str, text_option("--path", "NAME", "joint or line. Default: joint.")]
+ProgramFile = Annotated[str, text_option("--program", "FILE", "A YAML file of segments instead.")]
+Profile = Annotated[
+    str,
+    text_option(
+        "--profile",
+        "NAME",
+        "cubic, quintic, trapezoid, 4-3-4, jerk_limited or optimal. "
+        "Default: quintic, and trapezoid for a program.",
+    ),
+]
+PathKind = Annotated[str, text_option("--path", "NAME", "joint, line or arc. Default: joint.")]
+Vias = Annotated[
+    list[str], text_option("--via", "POINT", "A point on the arc. Give one for each waypoint.")
+]
+Centre = Annotated[str, text_option("--centre", "POINT", "Of an arc that turns by --angle.")]
+Axis = Annotated[str, text_option("--axis", "VECTOR", "Through that centre. Default: z.")]
+Angle = Annotated[str, text_option("--angle", "ANGLE", "To turn about it, anticlockwise.")]
+Blend = Annotated[
+    str, text_option("--blend", "LENGTH", "Cut each corner within this distance, and keep moving.")
+]
+ToolSpeed = Annotated[str, text_option("--tool-speed", "SPEED", "A bound on the tip's speed.")]
+ToolAcceleration = Annotated[
+    str, text_option("--tool-acceleration", "NUMBER", "A bound on the norm of its acceleration.")
+]
+Smoothing = Annotated[
+    str, text_option("--smoothing", "NUMBER", "How far a joint spline may miss inner waypoints.")
+]
 Duration = Annotated[str, text_option("--duration", "TIME", "In seconds. Default: the shortest.")]
 Times = Annotated[
     str, text_option("--times", "VECTOR", "When to reach each waypoint; 0 means any time.")
@@ -28,38 +66,68 @@ EndVelocities = Annotated[
     str, text_option("--end-velocities", "VECTOR", "Of the joints. Default: zeros.")
 ]
 EndAccelerations = Annotated[
-    str, text_option("--end-accelerations", "VECTOR", "Likewise, for the quintic profile.")
+    str, text_option("--end-accelerations", "VECTOR", "Likewise, if the profile can meet them.")
 ]
+
+_NOT_WITH_A_PROGRAM = (
+    *("joints", "target", "via", "centre", "axis", "angle", "times"),
+    *("end_velocities", "end_accelerations"),
+)
 
 
 @dataclass(frozen=True)
 class MotionOptions:
-    """`--joints --target --profile --path --duration --times --speed` and `--end-*`."""
+    """The waypoints or a program, the path between them, and the timing."""
 
     joints: JointGoals = NOT_GIVEN
     target: TargetGoals = NOT_GIVEN
-    profile: Profile = "quintic"
-    path: PathKind = "joint"
-    duration: Duration = "0"
+    program: ProgramFile = ""
+    profile: Profile = ""
+    path: PathKind = ""
+    via: Vias = NOT_GIVEN
+    centre: Centre = ""
+    axis: Axis = ""
+    angle: Angle = ""
+    blend: Blend = ""
+    duration: Duration = ""
     times: Times = ""
-    speed: Speed = "1"
+    speed: Speed = ""
+    tool_speed: ToolSpeed = ""
+    tool_acceleration: ToolAcceleration = ""
+    smoothing: Smoothing = ""
     end_velocities: EndVelocities = ""
     end_accelerations: EndAccelerations = ""
+    position_tolerance: PositionTolerance = ""
+    orientation_tolerance: OrientationTolerance = ""
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The keywords of `plan`, which are fields of the `move` goal too."""
-        return {
-            "profile": self.profile,
-            "path": self.path,
-            "duration": parsing.number(self.duration, "--duration", TIME),
-            "speed": parsing.number(self.speed, "--speed", PLAIN),
+        """The keywords of `plan` that are given."""
+        names = {key: text for key in ("profile", "path") if (text := getattr(self, key))}
+        return names | {
+            key: parsing.number(text, flag_of(key), kind)
+            for key, kind in MOTION_KINDS.items()
+            if (text := getattr(self, key))
         }
+
+    @property
+    def has_arc(self) -> bool:
+        """Whether an option describes an arc."""
+        return bool(self.via or self.centre or self.axis or self.angle)
+
+    def read_program(self, joints: Mapping[str, Kind], coordinates: Sequence[str]) -> "Program":
+        """Read `--program`. The arguments are those of `waypoints`."""
+        from robokin_ros.trajectory.programs.reader import ChainKinds, read_program
+
+        if unused := [flag_of(key) for key in _NOT_WITH_A_PROGRAM if getattr(self, key)]:
+            raise InputError(f"give either --program or {unused[0]}, not both")
+        kinds = ChainKinds(list(joints.values()), coordinates)
+        return read_program(self.program, kinds, self.settings)
 
     def waypoints(
         self, joints: Mapping[str, Kind], coordinates: Sequence[str]
     ) -> list[dict[str, Any]]:
-        """Return the fields of each waypoint, named alike in `trajectory.Waypoint` and the message.
+        """Return the fields of each waypoint, named alike in `trajectory.Waypoint` and messages.
 
         The field `joints` may be the name of a pose.
 
@@ -67,12 +135,15 @@ class MotionOptions:
             joints: The kind of each of the chain's joints; empty if they are not known.
             coordinates: The labels of its task; likewise.
         """
-        if bool(self.joints) == bool(self.target):
-            raise InputError('give either --joints or --target, as in --joints "0.3, pi/4"')
+        if (self.joints and self.target) or not (self.joints or self.target or self.centre):
+            raise InputError(
+                'give either --joints or --target, as in --joints "0.3, pi/4", or a --program'
+            )
         waypoints: list[dict[str, Any]] = [
             *({"joints": _joints(text, joints)} for text in self.joints or ()),
-            *({"target": _target(text, coordinates)} for text in self.target or ()),
-        ]
+            *({"target": _target(text, "--target", coordinates)} for text in self.target or ()),
+        ] or [{}]  # A circle needs no end.
+        self._add_arcs(waypoints, coordinates)
         if self.times:
             labels = [f"waypoint {number + 1}" for number in range(len(waypoints))]
             times = parsing.vector(self.times, "--times", labels, TIME)
@@ -82,6 +153,26 @@ class MotionOptions:
             "end", self.end_velocities, self.end_accelerations, joints
         )
         return waypoints
+
+    def _add_arcs(self, waypoints: list[dict[str, Any]], coordinates: Sequence[str]) -> None:
+        vias, count = self.via or (), len(waypoints)
+        if vias and len(vias) != count:
+            raise InputError(f"--via is given {len(vias)} times, but there are {count} waypoints")
+        for waypoint, text in zip(waypoints, vias, strict=False):
+            is_point = len(parsing.vector(text, "--via", kinds=ANY)) != len(coordinates)
+            waypoint["via"] = _target(text, "--via", "xyz" if is_point else coordinates)
+        if self.centre and count > 1:
+            raise InputError("--centre describes one arc; for more segments, write a --program")
+        for key in ("centre", "axis"):
+            if text := getattr(self, key):
+                waypoints[0][key] = parsing.vector(text, flag_of(key), kinds=LENGTH)
+        if self.angle:
+            waypoints[0]["angle"] = parsing.number(self.angle, "--angle", ANGLE)
+
+
+def flag_of(key: str) -> str:
+    """Return the option that fills a field of the options."""
+    return "--" + key.replace("_", "-")
 
 
 def boundary_conditions(
@@ -102,9 +193,9 @@ def _joints(text: str, joints: Mapping[str, Kind]) -> FloatArray | str:
     return _vector(text, "--joints", list(joints), list(joints.values()))
 
 
-def _target(text: str, coordinates: Sequence[str]) -> FloatArray:
-    count = len(parsing.vector(text, "--target", kinds=ANY))
-    return _vector(text, "--target", coordinates, parsing.target_kinds(count, coordinates))
+def _target(text: str, option: str, coordinates: Sequence[str]) -> FloatArray:
+    count = len(parsing.vector(text, option, kinds=ANY))
+    return pose_or_coordinates(_vector(text, option, coordinates, target_kinds(count, coordinates)))
 
 
 def _vector(text: str, option: str, labels: Sequence[str], kinds: Sequence[Kind]) -> FloatArray:

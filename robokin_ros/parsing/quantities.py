@@ -95,6 +95,16 @@ TORQUE_CONSTANT = VOLTAGE / ANGULAR_VELOCITY  # Also the back-EMF constant; N m/
 XYZ_RPY = (LENGTH,) * 3 + (ANGLE,) * 3
 POSE_MATRIX = (PLAIN, PLAIN, PLAIN, LENGTH) * 3 + (PLAIN,) * 4  # By rows.
 POSE_KINDS = {7: (LENGTH,) * 3 + (PLAIN,) * 4, 16: POSE_MATRIX}  # By the number of values.
+MOTION_KINDS = {  # The numbers that hold for a whole motion, by their names in `plan`.
+    "duration": TIME,
+    "speed": PLAIN,
+    "blend": LENGTH,
+    "tool_speed": LINEAR_VELOCITY,
+    "tool_acceleration": LINEAR_ACCELERATION,
+    "smoothing": ANY,  # Of joints, which may turn or slide.
+    "position_tolerance": LENGTH,
+    "orientation_tolerance": ANGLE,
+}
 
 _NAMES = {
     PLAIN: ("a plain number", "no unit"),

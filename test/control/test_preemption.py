@@ -21,13 +21,13 @@ from support.motions import assert_continuous, assert_within_limits, prismatic_a
 def send(current, time, chain, goal, **keywords):
     joints = [chain.robot.joint_names.index(name) for name in chain.joint_names]
 
-    def planner(position, velocity, _):
-        start = Waypoint(position[joints], velocities=velocity[joints])
+    def planner(position, velocity, acceleration):
+        is_smooth = keywords.get("profile") == "jerk_limited"
+        start = Waypoint(position[joints], None, velocity[joints], acceleration[joints] * is_smooth)
         return plan(chain, goal, start=start, **keywords)
 
-    from_rest = keywords.get("path") == "line"
     handover = Handover(current, time, Limits.of(chain.robot), np.zeros_like(current.position))
-    return preempt(handover, planner, 1.0, from_rest=from_rest)
+    return preempt(handover, planner, 1.0, from_rest=False)
 
 
 def at_rest(robot):
@@ -41,6 +41,17 @@ def test_a_new_goal_continues_from_the_position_and_velocity():
     assert_allclose(second.state_at(1)[:2], first.state_at(1)[:2], atol=1e-15)
     assert_allclose(second.state_at(0.5), first.state_at(0.5))
     assert (second.end, second.state_at(6)[0]) == (6, [-1])
+
+
+def test_a_jerk_limited_goal_continues_from_the_acceleration_too():
+    pytest.importorskip("ruckig")
+    chain = prismatic_axis()
+    first = send(at_rest(chain.robot), 0, chain, [2], profile="jerk_limited").command
+    second = send(first, 0.5, chain, [-1], profile="jerk_limited").command
+    times = np.linspace(0, second.end + 0.1, 2000)
+    accelerations = np.array([second.state_at(time)[2, 0] for time in times])
+    assert first.state_at(0.5)[2] == pytest.approx([2])
+    assert np.abs(np.diff(accelerations) / np.diff(times)).max() <= 20 * (1 + 1e-6)
 
 
 @pytest.mark.parametrize("keywords", [{"path": "line"}, {"duration": 60}])
@@ -76,7 +87,7 @@ def test_random_goals_preemptions_and_cancels_are_continuous_and_within_limits(n
         chain = chains[random.integers(len(chains))]
         goal = random_configurations(chain, 1, seed + number)[0]
         keywords = {
-            "profile": random.choice(["cubic", "quintic"]),
+            "profile": random.choice(["cubic", "quintic", "trapezoid", "jerk_limited", "optimal"]),
             "path": random.choice(["joint", "joint", "line"]),
             "duration": random.choice([0, 0, 4]),
         }

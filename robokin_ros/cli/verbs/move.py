@@ -1,6 +1,7 @@
 """`robokin move`: send a goal to the running robot."""
 
 import signal
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -29,14 +30,15 @@ from robokin_ros.cli.output import (
     printable,
     progress_bar,
 )
+from robokin_ros.cli.verbs.move_goal import as_program, fits_move, move_goal, sequence_goal
 from robokin_ros.errors import InputError, NotReadyError
 from robokin_ros.nodes.bringup import normal_namespace
-from robokin_ros.parsing.quantities import ANY, PLAIN, TIME, UnitError
+from robokin_ros.parsing.quantities import ANY, PLAIN, TIME, Kind, UnitError
 from robokin_ros.standalone.environment import prepare_ros
 
 if TYPE_CHECKING:
-    from robokin_ros.action import Move
     from robokin_ros.nodes.blocking_move_client import BlockingMoveClient
+    from robokin_ros.trajectory.programs.program import Program
 
 Arguments = Annotated[
     list[str], text_argument("[ROBOT] [namespace:=NAME]", "If a robot is named, no other is moved.")
@@ -63,35 +65,40 @@ class MoveOptions(MotionOptions):
 def command(options: MoveOptions, timeout: Timeout = "10", as_json: AsJson = False) -> int:
     """Move the running robot. Ctrl-C stops it. If it cannot, say why and exit with status 1."""
     namespace, expected = _namespace_and_robot(options)
-    waypoints, settings = options.waypoints({}, ()), options.settings
+    waypoints, program = _read_motion(options, {}, ())
     locks, wait_seconds = parsing.locks(options.lock), parsing.number(timeout, "--timeout", TIME)
     prepare_ros()
-    from robokin_ros.action import Move
-    from robokin_ros.msg import Waypoint
     from robokin_ros.nodes.blocking_move_client import connected
 
-    goal = Move.Goal(
-        base=options.base,
-        tip=options.tip,
-        group=options.group,
-        task=options.task,
-        locked_joints=list(locks),
-        locked_values=list(locks.values()),
-        **settings,
-    )
-    with connected(namespace, wait_seconds) as client:
+    chain = {key: getattr(options, key) for key in ("base", "tip", "group", "task")}
+    chain |= {"locked_joints": list(locks), "locked_values": list(locks.values())}
+    with connected(namespace, wait_seconds, is_sequence=bool(program)) as client:
         if expected:
             _check_robot(expected, client.description())
         if _has_units(options):
-            _check_units(options, client, goal)
-        for fields in waypoints:
-            if isinstance(name := fields.get("joints"), str):
-                fields["joints"] = client.configuration(goal, name)
-        goal.waypoints = [Waypoint(**_as_lists(fields)) for fields in waypoints]
-        result, interrupted = _execute(client, goal)
-    if _print_result(result, as_json):
+            _check_units(options, client, chain)
+        if program:
+            result, interrupted = _execute(client, sequence_goal(chain, program))
+        else:
+            for fields in waypoints:
+                if isinstance(name := fields.get("joints"), str):
+                    fields["joints"] = client.configuration(chain, name)
+            result, interrupted = _execute(client, move_goal(chain, waypoints, options.settings))
+    if _print_result(result, program, as_json):
         return 0
     return INTERRUPTED if interrupted else NO_SOLUTION
+
+
+def _read_motion(
+    options: MoveOptions, joints: Mapping[str, Kind], coordinates: Sequence[str]
+) -> tuple[list[dict[str, Any]], "Program | None"]:
+    """Return either waypoints for `move`, or a program for `move_sequence`."""
+    if options.program:
+        return [], options.read_program(joints, coordinates)
+    waypoints, settings = options.waypoints(joints, coordinates), options.settings
+    if fits_move(waypoints, settings):
+        return waypoints, None
+    return [], as_program(waypoints, settings)
 
 
 def _namespace_and_robot(options: MoveOptions) -> tuple[str, str]:
@@ -107,10 +114,6 @@ def _namespace_and_robot(options: MoveOptions) -> tuple[str, str]:
     return namespace, source and RobotOptions(source, arguments, options.config).robot.name
 
 
-def _as_lists(fields: dict[str, Any]) -> dict[str, Any]:
-    return {key: value if key == "time" else value.tolist() for key, value in fields.items()}
-
-
 def _check_robot(expected: str, urdf: str) -> None:
     from robokin_ros.robot import Robot
 
@@ -120,8 +123,10 @@ def _check_robot(expected: str, urdf: str) -> None:
 
 
 def _has_units(options: MoveOptions) -> bool:
-    """Return whether a value that depends on the chain has a unit. Bare numbers need no check."""
-    vectors = [*(options.joints or ()), *(options.target or ())]
+    """Return whether a value that depends on the chain may have a unit. Bare ones need no check."""
+    if options.program:
+        return True
+    vectors = [*(options.joints or ()), *(options.target or ()), *(options.via or ())]
     vectors += [options.end_velocities, options.end_accelerations]
     try:
         parsing.locks(options.lock, dict.fromkeys(parsing.locks(options.lock), PLAIN))
@@ -133,21 +138,21 @@ def _has_units(options: MoveOptions) -> bool:
     return False
 
 
-def _check_units(options: MoveOptions, client: "BlockingMoveClient", goal: "Move.Goal") -> None:
+def _check_units(options: MoveOptions, client: "BlockingMoveClient", chain: dict[str, Any]) -> None:
     """Read the options again, with the kinds of the running robot's joints and task."""
     from robokin_ros.model.urdf.reader import read_urdf
 
     try:
-        names, coordinates = client.chain_names(goal)
+        names, coordinates = client.chain_names(chain)
         kinds = parsing.kinds_by_joint(read_urdf(client.description(), "robot_description")[0])
     except NotReadyError as error:
         print_note(f"the units are not checked: {error}")
         return
     parsing.locks(options.lock, kinds)
-    options.waypoints({name: kinds.get(name, ANY) for name in names}, coordinates)
+    _read_motion(options, {name: kinds.get(name, ANY) for name in names}, coordinates)
 
 
-def _execute(client: "BlockingMoveClient", goal: "Move.Goal") -> tuple["Move.Result", bool]:
+def _execute(client: "BlockingMoveClient", goal: Any) -> tuple[Any, bool]:
     """Send the goal, and return its result and whether Ctrl-C was pressed.
 
     The first Ctrl-C cancels the goal and waits for the robot to stop. A second one ends the wait.
@@ -168,19 +173,23 @@ def _execute(client: "BlockingMoveClient", goal: "Move.Goal") -> tuple["Move.Res
         signal.signal(signal.SIGINT, previous_handler)
 
 
-def _print_result(result: "Move.Result", as_json: bool) -> bool:
+def _print_result(result: Any, program: "Program | None", as_json: bool) -> bool:
     """Print how the move ended, and return whether it succeeded."""
     from robokin_ros.nodes.common.status import status_name
 
     status, message = status_name(result.status.code), result.status.message
+    succeeded = status == "ok"
+    if program and (result.segment or status == "invalid"):
+        message = program.located(message, result.segment)
     if status == "invalid":
         raise InputError(message)
-    succeeded = status == "ok"
     joints = list(result.trajectory.points[-1].positions) if succeeded else None
-    duration = result.waypoint_times[-1] if succeeded else None
+    last_wait = program.segments[-1].get("wait", 0.0) if program else 0.0
+    duration = result.waypoint_times[-1] + last_wait if succeeded else None
     if as_json:
         outcome = {"status": status, "message": message, "duration": duration, "joints": joints}
-        print_json(outcome | {"joint_names": result.trajectory.joint_names})
+        segment = {"segment": result.segment or None} if program else {}
+        print_json(outcome | {"joint_names": result.trajectory.joint_names} | segment)
     elif joints:
         print(printable(f"{message} after {duration:.3g} s: {format_vector(joints)}"))
     else:

@@ -22,10 +22,10 @@ from robokin_ros.parsing.quantities import (
     rates,
     target_kinds,
 )
-from robokin_ros.parsing.vectors import is_pose_name, split_vector
+from robokin_ros.parsing.vectors import DECIMAL_COMMA, is_pose_name, split_vector
 from robokin_ros.parsing.yaml_document import Items, Section, parse_yaml
+from robokin_ros.trajectory.profiles import PROFILES, check_magnitude
 from robokin_ros.trajectory.programs.program import SEGMENT_PATHS, Program, segment_name
-from robokin_ros.trajectory.profiles import PROFILES
 from robokin_ros.wording import match_name, shorten, unknown
 
 _CHOICES = {"profile": PROFILES, "path": SEGMENT_PATHS}
@@ -37,8 +37,7 @@ _SEGMENT_KEYS = (
     *("label", "joints", "target", "path", "via", "centre", "axis", "angle", "blend", "wait"),
     *("speed", "tool_speed", "tool_acceleration", "time", "velocities", "accelerations"),
 )
-# YAML reads [0,4, 0,2] as four whole numbers.
-_DECIMAL_COMMAS = re.compile(r"\[(?=[^\].]*, )[^\].]*\d,\d[^\].]*\]")
+_LIST = re.compile(r"\[[^][]*\]")
 
 
 @dataclass(frozen=True)
@@ -76,10 +75,10 @@ def read_program(path: PathLike, kinds: ChainKinds, settings: Mapping[str, Any])
     document.check_version()  # First, since a later version may have other keys.
     top = _keyed(document, _PROGRAM_KEYS)
     top.check_version()
-    sections, lines = _segments_of(top), text.split("\n")
-    labels = [_label_of(section) for section in sections]
+    sections, suspects = _segments_of(top), _decimal_commas(text, str(path))
+    labels = [_label_of(section, number) for number, section in enumerate(sections, 1)]
     segments = [
-        _read_segment(section, segment_name(number, label), kinds, lines)
+        _read_segment(section, segment_name(number, label), kinds, suspects)
         for number, (section, label) in enumerate(zip(sections, labels, strict=True), 1)
     ]
     own = {key: _read_scalar(top, key) for key in top if key != "segments"}
@@ -112,20 +111,35 @@ def _segments_of(top: Section) -> list[Section]:
     return listed
 
 
-def _label_of(section: Section) -> str:
-    key = match_name("label", section)
-    return " ".join((section.text(key) or "").split()) if key else ""
+def _decimal_commas(text: str, path: str) -> dict[str, str]:
+    """Return lists such as `[0,4, 0,2]` by `file:line`. YAML reads that as four whole numbers."""
+    return {
+        f"{path}:{number}": listed
+        for number, line in enumerate(text.split("\n"), 1)
+        for listed in _LIST.findall(line.partition(" #")[0])
+        if DECIMAL_COMMA.search(listed) and ", " in listed and "." not in listed
+    }
+
+
+def _named(section: Section, name: str) -> Section:
+    """Return a copy whose errors give a name after the line."""
+    named = Section(f"{section.location}: {name}", section)
+    named.locations = {key: f"{section.location_of(key)}: {name}" for key in section}
+    return named
+
+
+def _label_of(section: Section, number: int) -> str:
+    key = match_name("label", section) or "label"
+    return " ".join((_named(section, segment_name(number, "")).text(key) or "").split())
 
 
 def _read_segment(
-    written: Section, name: str, kinds: ChainKinds, lines: Sequence[str]
+    written: Section, name: str, kinds: ChainKinds, suspects: Mapping[str, str]
 ) -> dict[str, Any]:
-    named = Section(f"{written.location}: {name}", written)
-    named.locations = {key: f"{written.location_of(key)}: {name}" for key in written}
-    for key, value in written.items():
-        line = lines[int(written.location_of(key).rpartition(":")[2]) - 1 :][:1]
-        if isinstance(value, list) and (found := _DECIMAL_COMMAS.search("".join(line))):
-            named.refuse(key, f"{shorten(found[0])} seems to have decimal commas; write points")
+    named = _named(written, name)
+    for key in (key for key, value in written.items() if isinstance(value, list)):
+        if found := suspects.get(written.location_of(key)):
+            named.refuse(key, f"{shorten(found)} seems to have decimal commas; write points")
     section = _keyed(named, _SEGMENT_KEYS)
     section.pop("label", None)
     if section.keys() == {"wait"}:
@@ -166,6 +180,7 @@ def _read_vector(section: Section, key: str, kinds: ChainKinds) -> FloatArray | 
         listed = Section(section.location_of(key), dict(enumerate(items)))
         pairs = zip(listed, kinds.of_vector(key, len(items)), strict=True)
         values = np.array([listed.number(i, f"value {int(i) + 1} of {key}", k) for i, k in pairs])
+        check_magnitude(values, key)
         return pose_or_coordinates(values) if key in ("target", "via") else values
     except InputError as error:
         section.refuse(key, str(error))

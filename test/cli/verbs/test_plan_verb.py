@@ -54,6 +54,49 @@ def test_an_impossible_motion_exits_with_1():
     assert robokin('plan planar_2r --target "9 9" --csv')[:2] == (1, "")
 
 
+def test_the_tips_rates_follow_the_released_columns_and_are_those_of_its_position():
+    header, *rows = csv.reader(io.StringIO(robokin(f"{MOVE} --samples 2001 --csv").out))
+    assert header[7:10] == ["x [m]", "y [m]", "vx [m/s]"]
+    column = dict(zip(header, np.array(rows, float).T, strict=True))
+    for position, velocity in (("y [m]", "vy [m/s]"), ("vy [m/s]", "ay [m/s²]")):
+        differences = np.gradient(column[position], column["t [s]"], edge_order=2)
+        assert_allclose(differences, column[velocity], atol=1e-4)
+    assert_allclose(column["|v| [m/s]"], np.hypot(column["vx [m/s]"], column["vy [m/s]"]))
+    assert "of the tip" not in robokin(MOVE).out
+    assert "wz [deg/s]" in robokin(f"{MOVE} --tip-rates --degrees").out
+
+
+def test_limits_replace_those_of_the_robot():
+    line = 'plan planar_2r --start "0 0" --joints "1 1" --profile trapezoid --json'
+    answer = robokin(f'{line} --velocity-limits "0.5, 1" --acceleration-limits 2').json
+    assert answer["duration"] == pytest.approx(1 / 0.5 + 0.5 / 2)
+
+
+@pytest.mark.parametrize(
+    ("words", "headings"),
+    [
+        ('--joints "1 2"', ["q1 [m]", "q2 [m]"]),
+        ('--joints "1 2" --start "30deg 0"', ["q1 [rad]", "q2 [m]"]),
+        ('--joints "1 2" --velocity-limits 90rpm', ["q1 [rad]", "q2 [rad]"]),
+        ('--joints "1 2mm" --degrees', ["q1 [deg]", "q2 [m]"]),
+        ('--target "1 2" --degrees', ["q1 [m]", "q2 [m]"]),
+    ],
+)
+def test_plain_numbers_are_angles_or_lengths_by_their_units(words, headings):
+    assert robokin(f"plan {words} --duration 2 --csv").out.split(",")[1:3] == headings
+
+
+def test_bare_numbers_that_look_like_degrees_get_a_note():
+    assert "write 90deg" in robokin("plan --joints 90 --duration 1 --degrees").err
+
+
+def test_a_refused_program_gives_its_segment(tmp_path):
+    (file := tmp_path / "job.yaml").write_text("segments:\n- joints: home\n- target: [9, 9]")
+    answer = robokin(f"plan planar_2r --program {file} --json").json
+    assert (answer["status"], answer["segment"]) == ("unreachable", 2)
+    assert answer["message"].startswith(f"{file}:3: segment 2: ")
+
+
 def test_a_plot_is_written(tmp_path):
     assert robokin(f"{MOVE} --plot {tmp_path / 'plan.svg'}").status == 0
     assert "<svg" in (tmp_path / "plan.svg").read_text(encoding="utf-8")
@@ -71,6 +114,16 @@ def test_a_plot_is_written(tmp_path):
         (f"{MOVE} --samples 1000000000", "the limit is"),
         (f"{MOVE} --branch 9", "--branch is 9"),
         (f"{MOVE} --csv --json", "either --csv or --json"),
+        (f"{MOVE} --program job.yaml", "either --program or --joints"),
+        (f'{MOVE} --via "1 1" --via "1 2"', "--via is given 2 times"),
+        (f"{MOVE} --tool-speed 3deg/s", "must be a linear velocity"),
+        (f'{MOVE} --jerk-limits "1 2 3"', "each of the 2 joints"),
+        (f"{MOVE} --velocity-limits 0", "must be above 0"),
+        ("plan", "name a robot, or give plain numbers"),
+        ("plan --joints 1 --tip tool0", "--tip describes a robot"),
+        ("plan --joints 1deg --duration 1 --tip-rates", "needs a robot"),
+        ("plan --start 1deg --joints 1mm --duration 1", "must be an angle"),
+        ("move --program missing.yaml", "cannot be read"),
         ("move L:=1 --joints 0", "already described"),
     ],
 )
