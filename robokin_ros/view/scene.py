@@ -22,7 +22,8 @@ from robokin_ros.view.solutions import Solutions, distances
 from robokin_ros.view.target import Target
 from robokin_ros.view.workspace_layers import WorkspaceLayers
 
-_PATH_POINTS = 300
+_PATH_POINTS = 300  # At even times.
+_MAX_PATH_KNOTS = 2000  # Drawn besides, so that a long program keeps its corners.
 _TRACE_POINTS = 400
 _TRACE_SPACING = 0.004  # Of the robot's size.
 
@@ -132,9 +133,11 @@ class Scene:
 
     def show_plan(self, joint_names: Sequence[str], motion: Spline) -> None:
         """Draw the tip's path during a motion of any of the joints, and start a new trace."""
-        positions = motion.sample(np.linspace(0.0, motion.duration, _PATH_POINTS))[0]
+        knots = motion.times[:: 1 + len(motion.times) // _MAX_PATH_KNOTS]
+        times = np.union1d(np.linspace(0.0, motion.duration, _PATH_POINTS), knots)
+        positions = motion.sample(times)[0]
         columns = dict(zip(joint_names, positions.T, strict=True))
-        rows = np.tile(self.q, (_PATH_POINTS, 1))
+        rows = np.tile(self.q, (len(times), 1))
         for index, name in enumerate(self.chain.joint_names):
             rows[:, index] = columns.get(name, rows[:, index])
         points = self.chain.fk(rows)[:, :3, 3]

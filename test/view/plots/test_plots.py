@@ -130,7 +130,7 @@ def test_six_joint_solutions_get_a_panel_each(tmp_path, figures):
 def test_task_curves_are_the_derivatives_of_each_other(tmp_path, figures):
     trajectory = plan(rk.load("scara").chain(), Waypoint(joints=[1, 2, 0.2, -2]), duration=3.0)
     plot_trajectory(trajectory, tmp_path / "a.png")
-    grid = np.reshape(figures[0].axes, (3, 2))
+    grid = np.reshape(figures[0].axes[:6], (2, 3)).T
     assert grid[2, 0].get_ylabel() == "acceleration [rad/s², m/s²]"
     for column in grid.T:
         times = column[0].lines[0].get_xdata()
@@ -139,6 +139,17 @@ def test_task_curves_are_the_derivatives_of_each_other(tmp_path, figures):
         assert np.allclose(
             np.gradient(curves[:2], times, axis=2, edge_order=2), curves[1:], atol=2e-3
         )
+
+
+def test_the_tip_is_drawn_with_its_path_speed_and_phases(tmp_path, figures):
+    circle = '--start "0.4 0" --centre "0 0" --angle 180deg --tool-speed 0.5 --duration 3'
+    assert robokin(f"plan {circle} --profile trapezoid --plot {tmp_path / 'a.png'}").status == 0
+    path, speed, acceleration = figures[0].axes[-3:]
+    assert np.allclose(np.hypot(*path.lines[0].get_data()), 0.4)
+    ramp = 3 - 0.4 * np.pi / 0.5
+    assert np.allclose([line.get_xdata()[0] for line in speed.lines[1:]], [ramp, 3 - ramp])
+    assert np.interp(1.5, *speed.lines[0].get_data()) == pytest.approx(0.5)
+    assert np.interp(1.5, *acceleration.lines[0].get_data()) == pytest.approx(0.5**2 / 0.4)
 
 
 def test_names_stay_plain_text(tmp_path):
