@@ -112,7 +112,7 @@ class Report:
         return header, np.column_stack([self.times, *(values for _, values in parts)])
 
     def _joints(self, named: bool) -> list[_Columns]:
-        """Return the positions, velocities and accelerations; `named` says which in each heading."""
+        """Return positions, velocities and accelerations; `named` says which in each heading."""
         chain, samples = self.trajectory.chain, self.trajectory.sample(self.times)
         joints = list(zip(chain.joint_names, joint_units(chain, self.degrees), strict=True))
         return [

@@ -24,8 +24,9 @@ from robokin_ros.parsing.quantities import (
 )
 from robokin_ros.parsing.vectors import DECIMAL_COMMA, is_pose_name, split_vector
 from robokin_ros.parsing.yaml_document import Items, Section, parse_yaml
-from robokin_ros.trajectory.profiles import PROFILES, check_magnitude
+from robokin_ros.trajectory.profiles import PROFILES
 from robokin_ros.trajectory.programs.program import SEGMENT_PATHS, Program, segment_name
+from robokin_ros.trajectory.request import check_magnitude
 from robokin_ros.wording import match_name, shorten, unknown
 
 _CHOICES = {"profile": PROFILES, "path": SEGMENT_PATHS}

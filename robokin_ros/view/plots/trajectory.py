@@ -69,7 +69,7 @@ def plot_trajectory(trajectory: Trajectory, path: PathLike) -> None:
 
 
 def _times(trajectory: Trajectory) -> FloatArray:
-    """Return even times [s], and some on both sides of each phase's start, where curves may jump."""
+    """Return even times [s], and both sides of each phase's start, where curves may jump."""
     times, starts = np.linspace(0, trajectory.duration, _SAMPLES), _phase_starts(trajectory)
     margin = _JUMP_MARGIN * trajectory.duration
     return np.union1d(times, [start + side for start in starts for side in (-margin, margin)])
