@@ -97,7 +97,7 @@ class Install:
             self._pip_install(RUCKIG, requirement("ruckig"))
         except StepError as error:
             warn(
-                "pip could not install ruckig, so a trapezoid or jerk_limited move will brake "
+                "pip could not install ruckig. Without it, a trapezoid or jerk_limited move brakes "
                 f"before it takes over from another:\n{error}"
             )
 

@@ -124,7 +124,7 @@ def workspace(tmp_path_factory):
 def test_without_a_network_it_builds_and_everything_says_that_it_is_uncompiled(workspace):
     warnings = workspace.build(**OFFLINE)
     count, diagnostics, log = workspace.ask_the_node()
-    assert count == 8
+    assert count == 8 and "could not install ruckig" in warnings
     for words in (warnings, workspace.shell("robokin check ppr"), diagnostics["solvers"], log):
         assert "uncompiled" in words and "network connection" in words
 
@@ -150,6 +150,13 @@ print(sys.modules["numpy"].__version__, sys.modules["coverage"].__version__)
 print([entry for entry in sys.path if "_vendor" in entry])'"""
     assert workspace.shell(script) == "1.26.4 7.4.4\n[]\n"
     assert not list(workspace.folder.glob("install/**/site-packages/numpy*"))
+
+
+@pytest.mark.parametrize("uncompiled", [0, 1])
+def test_ruckig_is_the_packages_own(workspace, uncompiled):
+    workspace.shell("! python -c 'import ruckig'")
+    moving = "--joints 1 --start-velocities 0.5 --acceleration-limits 1 --profile jerk_limited"
+    assert "jerk_limited" in workspace.shell(f"ROBOKIN_NO_JIT={uncompiled} robokin plan {moving}")
 
 
 def test_the_install_space_may_be_read_only_and_elsewhere(workspace):

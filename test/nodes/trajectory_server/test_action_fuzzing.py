@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from robokin_ros.msg import Status, Waypoint
+from robokin_ros.action import Move, MoveSequence
+from robokin_ros.msg import Segment, Status, Waypoint
 from robokin_ros.nodes.common.conversions import floats
+from robokin_ros.trajectory.profiles import PROFILES
 from support.moving import Bench, trajectory, waypoint
 
 NAMES = ["joint1", "joint2", "joint3"]
@@ -53,21 +55,43 @@ waypoints = st.one_of(
     st.builds(Waypoint, target=vectors, **extras),
     st.builds(Waypoint, pose=poses, **extras),
 )
-moves = st.fixed_dictionaries(
-    {
-        "base": names(""),
-        "tip": names(""),
-        "task": names("", "", "x y", "pose"),
-        "group": names(""),
-        "profile": names("", "cubic"),
-        "path": names("", "line"),
-        "duration": amounts,
-        "speed": amounts,
-        "plan_only": st.booleans(),
-        "start": rarely_vectors,
-        "locked_joints": mostly(st.just([]), st.lists(names(*NAMES), max_size=3)),
-        "locked_values": mostly(st.just([]), rarely_vectors),
-    }
+shared = {
+    "base": names(""),
+    "tip": names(""),
+    "task": names("", "", "x y", "pose"),
+    "group": names(""),
+    "profile": names("", *PROFILES),
+    "duration": amounts,
+    "speed": amounts,
+    "plan_only": st.booleans(),
+    "start": rarely_vectors,
+    "locked_joints": mostly(st.just([]), st.lists(names(*NAMES), max_size=3)),
+    "locked_values": mostly(st.just([]), rarely_vectors),
+}
+moves = st.builds(
+    Move.Goal,
+    waypoints=st.lists(waypoints, min_size=1, max_size=2),
+    path=names("", "line"),
+    **shared,
+)
+bounds = {"tool_speed": amounts, "tool_acceleration": amounts}
+each = {"label": names(""), "blend": amounts, "wait": amounts, "speed": amounts, **bounds, **extras}
+arcs = {"arc_frame": mostly(st.just(""), st.just("link2")), "axis": rarely_vectors, **each}
+segments = st.one_of(
+    st.builds(Segment, joints=vectors, path=names("", "line", "spline"), **each),
+    st.builds(Segment, pose_name=names("home", "ready"), target=rarely_vectors, **each),
+    st.builds(Segment, target=vectors, via=vectors, **arcs),
+    st.builds(Segment, centre=vectors, angle=numbers, **arcs),
+    st.builds(Segment, pose=poses, via=rarely_vectors, **each),
+)
+sequences = st.builds(
+    MoveSequence.Goal,
+    segments=mostly(st.lists(segments, min_size=1, max_size=2), st.just([])),
+    smoothing=amounts,
+    position_tolerance=amounts,
+    orientation_tolerance=amounts,
+    **bounds,
+    **shared,
 )
 seconds = mostly(st.integers(0, 2), st.sampled_from([-1, 2**31 - 1, -(2**31)]))
 durations = st.builds(Duration, sec=seconds, nanosec=st.sampled_from([0, 1, 2**32 - 1]))
@@ -105,14 +129,17 @@ def assert_still_serves(bench):
     assert "Warning" not in bench.server.output
 
 
-def test_any_move_goal_gets_a_status(bench):
+@pytest.mark.parametrize(
+    ("action", "name", "goals"), [(Move, "move", moves), (MoveSequence, "move_sequence", sequences)]
+)
+def test_any_goal_gets_a_status(bench, action, name, goals):
     codes = set()
 
     @fuzz
-    @given(st.lists(waypoints, min_size=1, max_size=2), moves)
-    def send(goal_waypoints, fields):
+    @given(goals)
+    def send(goal):
         feedback = []
-        handle = bench.send(*goal_waypoints, feedback=feedback, **fields)
+        handle = bench.send_goal(action, name, goal, feedback)
         ending = handle.get_result_async()
         bench.until(lambda: ending.done() or feedback)
         handle.cancel_goal_async()
