@@ -89,7 +89,7 @@ def command(
         report.print_csv(coefficients)
     else:
         which = f", branch {branch} of {len(branches)}" if branch else ""
-        print(f"{_describe_motion(options, program)}{which}: {_describe_time(trajectory)}")
+        print(f"{_describe_motion(options, program)}{which}: {_describe_time(options, trajectory)}")
         report.print_tables(coefficients, tip_rates)
     return 0
 
@@ -150,8 +150,10 @@ def _describe_motion(options: PlanOptions, program: "Program | None") -> str:
     return f"{options.profile or 'quintic'} {path} path"
 
 
-def _describe_time(trajectory: "Trajectory") -> str:
+def _describe_time(options: PlanOptions, trajectory: "Trajectory") -> str:
     duration, shortest = trajectory.duration, trajectory.shortest_duration
+    if not options.may_have_limits:
+        return f"{duration:.6g} s"
     if duration == shortest:
         return f"{duration:.6g} s, the shortest that the limits allow"
     return f"{duration:.6g} s; the limits allow {shortest:.6g} s"

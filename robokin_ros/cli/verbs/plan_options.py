@@ -53,6 +53,12 @@ class PlanOptions(MotionOptions, ChainOptions):
     acceleration_limits: AccelerationLimits = ""
     jerk_limits: JerkLimits = ""
 
+    @property
+    def may_have_limits(self) -> bool:
+        """Whether a robot, a program or an option may bound the speed."""
+        keys = ("source", "program", "tool_speed", "tool_acceleration", *_LIMITS)
+        return any(getattr(self, key) for key in keys)
+
     def limited_chain(self, degrees: bool) -> "Chain":
         """Return the robot's chain, or plain axes, with the limits that the options give."""
         if not self.source:
