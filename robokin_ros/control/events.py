@@ -27,11 +27,12 @@ class Reading(NamedTuple):
 
 
 class Source(Enum):
-    """Where a goal comes from: our own planner, or a client's trajectory by action or topic."""
+    """Where a goal comes from: our planner, a client's trajectory by action or topic, or a jog."""
 
     PLANNER = auto()
     ACTION = auto()
     TOPIC = auto()
+    JOG = auto()
 
 
 @dataclass(eq=False)

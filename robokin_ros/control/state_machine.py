@@ -27,6 +27,9 @@ from robokin_ros.control.events import (
     Tracking,
 )
 from robokin_ros.control.goal_monitor import GoalMonitor
+from robokin_ros.control.goal_tolerances import Tolerances
+from robokin_ros.control.jog.inputs import JogInput
+from robokin_ros.control.jog.jogger import Jogger
 from robokin_ros.control.joint_trajectory_input import ValidatedTrajectory
 from robokin_ros.control.preemption import Handover, Preemption
 from robokin_ros.control.settings import Settings
@@ -55,7 +58,8 @@ class MotionStateMachine:
     robot on. `take_outputs` returns the commands and outcomes that the events brought about.
 
     Attributes:
-        goal: The active goal, if there is one.
+        goal: The active goal, if there is one. A jog has one too.
+        jogger: Knows why a jog is slowed or ignored.
     """
 
     def __init__(self, robot: Robot, settings: Settings, now: float) -> None:
@@ -69,6 +73,7 @@ class MotionStateMachine:
         parts = self._commanded, self._supervisor, settings, self._clock, self._outputs.append
         self._stream, self._controller = CommandStream(*parts), ExternalController(*parts)
         self._backend: Backend = self._controller if settings.controller else self._stream
+        self.jogger = Jogger(self._commanded, self._backend, settings, self._clock, self._fault)
         self._continuous = np.array([j.kind == "continuous" for j in robot.tree.independent_joints])
         self._monitor: GoalMonitor | None = None  # From when the command comes to rest.
         self._violated: FloatArray | None = None  # The position tolerances that ended the goal.
@@ -137,6 +142,8 @@ class MotionStateMachine:
         fault, handover, time = self._fault(goal.joint_names), preemption.handover, self._clock.time
         must_replan = fault.is_transient if fault else self._is_out_of_date(preemption)
         if must_replan and goal.number >= self._last_started:
+            if not fault and self.goal is self.jogger.goal:  # It would outdate the next plan too.
+                self._stop(Ending(TerminalState.PREEMPTED, _TAKEN_OVER))
             return False
         if self._admit(goal, fault):
             earliest = time if handover.is_moving else time + self._backend.latency
@@ -161,6 +168,11 @@ class MotionStateMachine:
             goal, self.goal = active, None
         self._begin(goal, command, spline.duration)
 
+    def jog(self, now: float, wanted: JogInput, tolerances: Tolerances) -> None:
+        """Take in a jog input, which the next ticks follow."""
+        self._set_time(now)
+        self.jogger.hear(wanted, tolerances)
+
     def cancel(self, now: float, goal: Goal) -> None:
         """Stop the robot if this is the active goal, which ends once the robot is at rest."""
         self._set_time(now)
@@ -171,6 +183,7 @@ class MotionStateMachine:
         """End the active goal as failed, and stop the robot."""
         self._set_time(now)
         self._stop(Ending(TerminalState.FAILED, reason))
+        self.jogger.halt(reason)
 
     def tick(self, now: float) -> None:
         """Advance by one period: supervise, command, and judge the goal by the readings."""
@@ -180,6 +193,7 @@ class MotionStateMachine:
         if failure := self._backend.tick():
             self._enter(State.STOPPING)
             self._end(failure)
+        self._steer()
         if self.state is State.IDLE:
             return
         self._sent = self._commanded.command.state_at(self._clock.time)
@@ -225,6 +239,7 @@ class MotionStateMachine:
 
     def inherit(self, earlier: "MotionStateMachine") -> None:
         """Keep the commands of an idle machine, if it had an earlier description of this robot."""
+        self.jogger.halt("the robot description changed")
         if earlier.robot.name == self.robot.name:
             commands = dict(zip(earlier._limits.names, earlier._commanded.position(), strict=True))
             self._commanded.take_foreign(self._commanded.measured.by_joint(commands))
@@ -265,12 +280,23 @@ class MotionStateMachine:
             self._end(Ending(TerminalState.CANCELED, f"{_TAKEN_OVER} while the robot was stopping"))
         self._end(Ending(TerminalState.PREEMPTED, _TAKEN_OVER))
         self.goal, goal.duration = goal, duration
-        self._last_started, self._reported_at, self._violated = goal.number, -math.inf, None
-        self._has_given_way = False
+        self._last_started = max(
+            self._last_started, goal.number
+        )  # A jog has no place in the order.
+        self._reported_at, self._violated, self._has_given_way = -math.inf, None, False
         self._commanded.start(command)
         self._backend.start()
         self._supervisor.note_command(self._commanded.position())
         self._enter(State.MOVING)
+
+    def _steer(self) -> None:
+        """Start, continue or end a jog."""
+        step = self.jogger.steer(self.goal, self.is_moving)
+        if isinstance(step, Ending):
+            self._stop(step)
+        elif step:
+            self.goal = None  # If it is the jog's own, it lives on.
+            self._begin(self.jogger.goal, step, step.end - step.start)
 
     def _supervise(self) -> bool:
         """Stop if the joints that we command cannot be trusted, and return whether that is so."""
@@ -293,6 +319,10 @@ class MotionStateMachine:
             ending = self._monitor.judge(goal, self._mask(goal.joint_names), tracking.error)
         elif elapsed < goal.duration and (violation := tolerances.path_violation(tracking.error)):
             ending = Ending(TerminalState.OFF_PATH, violation)
+        elif goal.source is Source.JOG and (
+            lag := self._supervisor.left_behind(tracking.error[0], tracking.desired[1])
+        ):
+            self._stop(Ending(TerminalState.FAILED, lag))
         if ending and ending.state in (TerminalState.OFF_PATH, TerminalState.OFF_GOAL):
             self._violated = (tolerances.goal if self._monitor else tolerances.path)[0]
             self._stop(ending)
@@ -344,3 +374,5 @@ class MotionStateMachine:
         goal, self.goal = self.goal, None
         if goal:
             self._outputs.append(Outcome(goal, ending))
+        if goal is self.jogger.goal and ending.state is not TerminalState.ARRIVED:
+            self.jogger.halt(ending.message)

@@ -8,7 +8,7 @@ from robokin_ros.trajectory.splines.piecewise import COEFFICIENT_COUNT, POSITION
 
 _MIN_STOP_TIME = 1e-6  # [s]; a joint that is already at its limit still needs a segment
 _MIN_SPEED = 1e-12  # [rad/s or m/s]; a joint at rest would divide by zero
-_GENTLE = 0.25  # Of full speed.
+GENTLE = 0.25  # Of full speed.
 
 
 def brake(position: FloatArray, velocity: FloatArray, limits: Limits) -> Spline:
@@ -47,5 +47,5 @@ def move_gently(start: FloatArray, end: FloatArray, limits: Limits, speed: float
     states = np.zeros((3, 2, len(start)))
     states[POSITION] = start, end
     spline = Spline.through(np.array([0.0, 1.0]), states)
-    duration = limits.slowed(min(speed, _GENTLE)).scale_factors(spline).max()
+    duration = limits.slowed(min(speed, GENTLE)).scale_factors(spline).max()
     return spline.scaled_to(max(duration, _MIN_STOP_TIME))

@@ -13,7 +13,7 @@ from robokin_ros.control.clock import MotionClock
 from robokin_ros.control.commanded_state import CommandedState
 from robokin_ros.control.events import Reading
 from robokin_ros.control.publishers import disagreement
-from robokin_ros.control.settings import Settings
+from robokin_ros.control.settings import SILENCE, Settings
 from robokin_ros.wording import list_names
 
 _SPEED_MARGIN = 1.5  # On the velocity limit, before a change of a reading is implausible.
@@ -130,6 +130,25 @@ class Supervisor:
     def reading_fault(self, joints: BoolArray) -> Fault | None:
         """Return the gravest reason not to believe the readings of these joints."""
         return next(self._reading_faults(joints), None)
+
+    def left_behind(self, error: FloatArray, velocity: FloatArray) -> str:
+        """Say which joint the command runs away from, given the (joints,) errors and velocities.
+
+        A jog has no goal at which that would show.
+        """
+        commanded, limits = self._commanded, self._limits
+        joints = (np.abs(error) > commanded.arrival_tolerance) & (error * velocity > 0)
+        joints &= self._measured.silence < SILENCE
+        if joints.any():
+            joints &= ~self._is_near_recent(commanded.position())
+        if not joints.any():
+            return ""
+        joint, controller = int(joints.argmax()), self._settings.controller
+        driver = f"the controller {controller} runs" if controller else "its drive is on"
+        return (
+            f"{limits.names[joint]} reads {abs(error[joint]):.3g} {limits.units[joint]} off its "
+            f"command. Check that {driver}, nothing blocks the joint, and its encoder counts"
+        )
 
     def _reading_faults(self, joints: BoolArray) -> Iterator[Fault]:
         measured, timeout = self._measured, self._settings.joint_states_timeout

@@ -5,6 +5,7 @@ The checks know only what the plant was told and what was done to it, never the 
 
 import itertools
 import math
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,6 +21,7 @@ from robokin_ros.control.events import (
     TerminalState,
 )
 from robokin_ros.control.goal_tolerances import Tolerances
+from robokin_ros.control.jog.inputs import JogInput
 from robokin_ros.control.joint_trajectory_input import (
     ControllerParameters,
     Point,
@@ -38,6 +40,8 @@ _CHAINS = {
     for joints, base in {(0,): "base_link", (1, 2): "turn_link", (0, 1, 2): "base_link"}.items()
 }
 JOINT_SETS = tuple(_CHAINS)
+_JOGGED = ROBOT.chain(task="y z yaw")  # It is singular where the first joint is at a right angle.
+_JOG_STOP_TIME = 1.5  # [s] from the last input to the last command, with a margin
 _SLIDERS = np.array([0.0, 2.4, 0.0])  # The lift is never there, so they always disagree.
 # What may be wrong: how long [s] it takes to notice, and how each goal that it ends must name it.
 _CAUSES = {
@@ -46,8 +50,8 @@ _CAUSES = {
     "unhomed": (0.0, TerminalState.NOT_READY, "not homed"),
     "rival": (0.0, TerminalState.NOT_READY, "another node"),
     "glitch": (math.inf, TerminalState.NOT_READY, "reading of"),
-    "stuck": (math.inf, TerminalState.FAILED, "off its goal"),
-    "hung": (math.inf, TerminalState.FAILED, "timed out"),
+    "stuck": (math.inf, TerminalState.FAILED, "off its (goal|command)"),
+    "hung": (math.inf, TerminalState.FAILED, "timed out|off its command"),
     "inactive": (math.inf, TerminalState.FAILED, "the controller"),
     "reset": (math.inf, TerminalState.FAILED, "clock jumped back"),
 }
@@ -85,6 +89,7 @@ class Rig:
         self._numbers, self._slider_sequence = itertools.count(), 0
         self._inbox, self._recent_causes, self._ended_at = [], {}, 0.0
         self._may_restore = self._was_interrupted = False
+        self._jog, self._jog_until, self._jog_was_stopped = None, -math.inf, False
 
     # Time
 
@@ -94,6 +99,7 @@ class Rig:
             self._deliver()
             self.machine.tick(self.now)
             self._take_outputs()
+            self._check_jog()
             self._check_supervision()
 
     def run_until(self, condition, timeout):
@@ -113,8 +119,10 @@ class Rig:
         # A stalled machine notices nothing, and forgets nothing.
         self.cause_since, self.commands.may_speed_up = self.time, True
         self._recent_causes = {name: at + duration for name, at in self._recent_causes.items()}
+        self._jog_until += duration
         self.machine.tick(self.now)
         self._take_outputs()
+        self._check_jog()
 
     def jump_clock(self, seconds):
         while self.controller and self.controller.inbox:  # Their stamps would lose their meaning.
@@ -146,6 +154,7 @@ class Rig:
             self.goals[goal] = Record(joints, target)
             if machine.start(self.now, goal, preemption):
                 return self._on_started(goal)
+            self._take_outputs(newer=goal)  # A jog has made way for it.
             del self.goals[goal]
             planning_time = 0.0
         return None
@@ -167,6 +176,22 @@ class Rig:
         if not self._on_started(self.active if is_merged else goal).ending:
             # The client's line has its full speed at once.
             self.commands.velocity = np.maximum(np.abs(self.commands.velocity), np.abs(slope))
+
+    def jog(self, joints, velocity, seconds):
+        """Let go, and then hold an input for a while: of some joints, or for None a twist."""
+        if self._jog:
+            self._send_jog(self._jog.at_rest())
+        if joints:
+            names, velocities = [NAMES[j] for j in joints], [3 * velocity[j] for j in joints]
+            self._jog = JogInput.of_joints(ROBOT, names, velocities)
+        else:
+            twist = [0, velocity[0] / 2, velocity[1], 0, 0, velocity[2]]
+            self._jog = JogInput.of_tip(_JOGGED, twist, np.eye(3))
+        self._jog_until, self._jog_was_stopped = self.time + seconds, False
+
+    @property
+    def is_jog_held(self):
+        return self.time <= self._jog_until
 
     def cancel(self):
         self.goals[self.active].is_canceled = True
@@ -263,7 +288,7 @@ class Rig:
             self.active = goal
             self.commands.may_speed_up |= goal.tolerances.path.any()
             self.commands.may_move[record.joints] = self.has_moved = True
-            self.commands.follows_client |= goal.source is not Source.PLANNER
+            self.commands.follows_client |= goal.source in (Source.ACTION, Source.TOPIC)
         return record
 
     def _note_cause(self, cause):
@@ -303,6 +328,11 @@ class Rig:
             if event == "read" and arguments[0].stamp:
                 self.reading = np.array(list(arguments[0].positions.values()))
             getattr(self.machine, event)(self.now, *arguments)
+        if self.is_jog_held:
+            self._send_jog(self._jog)
+
+    def _send_jog(self, wanted):
+        self.machine.jog(self.now, wanted, self._goal(Source.JOG, [], 0.0).tolerances)
 
     def _take_outputs(self, newer=None):
         for output in self.machine.take_outputs():
@@ -343,6 +373,7 @@ class Rig:
         record.ending, self._ended_at = ending, self.time
         if goal is self.active:
             self.active = None
+        self._jog_was_stopped |= goal.source is Source.JOG and state is not TerminalState.ARRIVED
         if state is TerminalState.ARRIVED and goal.source is Source.PLANNER:
             off = self.reading - self.plant.as_read(record.target)
             off[[0, 2]] = (off[[0, 2]] + math.pi) % math.tau - math.pi
@@ -356,11 +387,28 @@ class Rig:
         elif state is TerminalState.OFF_PATH:
             assert goal.tolerances.path.any()
         elif state is not TerminalState.ARRIVED:
-            named = [name for name in record.causes if _CAUSES[name][2] in message]
+            named = [name for name in record.causes if re.search(_CAUSES[name][2], message)]
             is_refusal = goal is newer and record.causes  # Then the effect of a cause may be named.
             assert is_refusal or any(_CAUSES[name][1] is state for name in named), (
                 f"{ending} is not true of {record.causes or 'a sound arm'}"
             )
+
+    def _check_jog(self):
+        """The machine makes a jog's goal itself, and only while the user asks for it."""
+        goal = self.machine.goal
+        if not goal or goal.source is not Source.JOG:
+            return
+        joints = [NAMES.index(name) for name in goal.joint_names]
+        if goal not in self.goals:
+            assert not self.active, "a jog takes over from a goal"
+            assert not self._jog_was_stopped, "a stopped jog resumes"
+            assert self.time < self._jog_until + 0.101, "a jog starts with no input"
+            self.goals[goal] = Record(joints, None)
+            self._on_started(goal)
+        self.goals[goal].joints = joints
+        self.commands.may_move[self._jog.joints] |= np.isin(self._jog.joints, joints)
+        if self.time > self._jog_until + _JOG_STOP_TIME * (2 if self.controller else 1):
+            assert not self.commands.velocity.any(), "a jog goes on with no input"
 
     def _is_untrusted(self, joints):
         if not self.cause or (self.cause != "silent" and 1 not in joints):

@@ -23,6 +23,7 @@ moves = st.none() | steps
 pauses = pick([0.3, 0.0, 0.1, 0.7, 1.5])
 # At rest, near where the readings wrap, and beyond a limit.
 starts = pick([(0.5, 0.5, 0.5), (-0.2, 0.0, 2.9), (0.3, 1.6, -3.0), (-2.7, -1.4, 0.0)])
+CAN_BE_CANCELED = Source.PLANNER, Source.ACTION
 
 
 class MotionSequences(RuleBasedStateMachine):
@@ -42,7 +43,7 @@ class MotionSequences(RuleBasedStateMachine):
         drop=pick([0.0, 0.3]),
         wraps=st.booleans(),
         seed=st.integers(0, 2**16),
-        source=pick([Source.PLANNER, Source.TOPIC, Source.PLANNER, Source.ACTION]),
+        source=pick([Source.PLANNER, Source.TOPIC, Source.PLANNER, Source.ACTION, Source.JOG]),
     )
     def power_up(self, start, arm, period, sag, noise, delay, drop, wraps, seed, source):
         plant = Plant(start, sag, noise, delay, drop, wraps and arm != "emulator", seed)
@@ -50,7 +51,8 @@ class MotionSequences(RuleBasedStateMachine):
         controller = Controller(start, scale, has_state) if "controller" in arm else None
         self.rig = Rig(plant, period, controller, is_emulated=arm == "emulator")
         self.rig.run_until(lambda: self.rig.reading is not None, 1)
-        self._source = Source.PLANNER if controller else source  # Of the motions that mishaps meet.
+        # Of the motions that mishaps meet.
+        self._source = Source.PLANNER if controller and source is not Source.JOG else source
 
     @rule(joints=pick(JOINT_SETS), step=steps, slow=pick([False, False, True]), pause=pauses)
     def move(self, joints, step, slow, pause):
@@ -63,7 +65,12 @@ class MotionSequences(RuleBasedStateMachine):
         self.rig.follow(source, step, tolerance=0.1 * tight)
         self._pause(pause)
 
-    @precondition(lambda self: self.rig.active and self.rig.active.source is not Source.TOPIC)
+    @rule(joints=pick([None, *JOINT_SETS]), velocity=steps, held=pick([2.5, 0.3]), pause=pauses)
+    def jog(self, joints, velocity, held, pause):
+        self.rig.jog(joints, velocity, held)
+        self._pause(pause)
+
+    @precondition(lambda self: self.rig.active and self.rig.active.source in CAN_BE_CANCELED)
     @rule(pause=pauses)
     def cancel(self, pause):
         self.rig.cancel()
@@ -114,7 +121,7 @@ class MotionSequences(RuleBasedStateMachine):
     @precondition(lambda self: not self.rig.cause and not self.rig.is_emulated)
     @rule(step=pick([(0.008, 0.0, 0.0), (0.4, -0.3, 0.5)]))
     def move_by_hand_and_listen(self, step):
-        self.rig.run_until(lambda: self.rig.is_idle, 30)
+        self.rig.run_until(lambda: self.rig.is_idle and not self.rig.is_jog_held, 30)
         self.rig.await_reading()
         self.rig.push(step)
         self.rig.listeners += 1
@@ -128,7 +135,7 @@ class MotionSequences(RuleBasedStateMachine):
         """Every goal ends, and once nothing is wrong any more a new one arrives."""
         if not (rig := self.rig) or sys.exc_info()[0]:  # A step has failed already.
             return
-        rig.run_until(lambda: not rig.active, 30)
+        rig.run_until(lambda: not rig.active and not rig.is_jog_held, 30)
         if rig.cause:
             self.mend()
         rig.run_until(lambda: not rig.machine.fault(rig.now, NAMES, to_move=True), 7)
@@ -147,6 +154,8 @@ class MotionSequences(RuleBasedStateMachine):
             return
         if self._source is Source.PLANNER:
             self.rig.move(JOINT_SETS[-1], step)
+        elif self._source is Source.JOG:
+            self.rig.jog(None if step[0] < 1 else JOINT_SETS[-1], step, 2.5)
         else:
             self.rig.follow(self._source, step, tolerance=0.0)
         self.rig.run(0.3)

@@ -28,6 +28,11 @@ class Backend(ABC):
         return 0.0
 
     @property
+    def is_in_step(self) -> bool:
+        """Whether the joints are known to be where the command is, so that a stop can go on."""
+        return True
+
+    @property
     @abstractmethod
     def has_finished(self) -> bool:
         """Whether the command has been carried out to its end."""

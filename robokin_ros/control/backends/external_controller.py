@@ -94,6 +94,12 @@ class ExternalController(Backend):
         return _MIN_LATENCY + 2 * self._round_trip if self._request else 0.0
 
     @property
+    def is_in_step(self) -> bool:
+        """Whether the controller runs our trajectory, and has kept to its timing."""
+        request = self._request
+        return bool(request and request.is_accepted and self._is_in_step and self._is_heard)
+
+    @property
     def has_finished(self) -> bool:
         """Whether the controller runs nothing for us."""
         return not self._open
@@ -113,7 +119,7 @@ class ExternalController(Backend):
         commanded, request = self._commanded, self._request
         if request and not request.is_accepted:
             request.must_stop = True
-        elif request and self._is_in_step and self._is_heard:
+        elif self.is_in_step:
             time = self._clock.time + min(self.latency, _RECENT)  # It is a short message.
             commanded.start(commanded.current().braking(time, commanded.limits))
             self._send(is_braking=True)

@@ -77,15 +77,20 @@ class ControllerClient:
         began = time.monotonic()
         while not self._client.server_is_ready():
             if time.monotonic() > began + ANSWER_TIMEOUT or gives_up():
-                raise NotReadyError(
-                    f"the controller {self.name} is not running; start it, or correct controller:="
-                )
+                raise self._not_running()
             await self._runner.pause()
         deadline = time.monotonic() + _STATE_TIMEOUT
         while self._state_at + FRESH < time.monotonic() < deadline:
             if not self._node.count_publishers(self._states.topic):
                 return
             await self._runner.pause()
+
+    def require_running(self) -> None:
+        """Raise NotReadyError at once, unless `until_running` would have nothing to wait for."""
+        is_silent = self._state_at + FRESH < time.monotonic()
+        is_inactive = is_silent and self._node.count_publishers(self._states.topic)
+        if is_inactive or not self._client.server_is_ready():
+            raise self._not_running()
 
     def poll(self, machine: MotionStateMachine, now: float) -> None:
         """Pass on the controller's latest state, or that it has gone."""
@@ -103,6 +108,11 @@ class ControllerClient:
             self._send(output)
         elif isinstance(output, CancelTrajectory) and output.request in self._replies:
             self._replies.pop(output.request).add_done_callback(_cancel)
+
+    def _not_running(self) -> NotReadyError:
+        return NotReadyError(
+            f"the controller {self.name} is not running; start it, or correct controller:="
+        )
 
     def _send(self, output: SendTrajectory) -> None:
         request, names, command, times, stamp = output

@@ -18,6 +18,7 @@ from robokin_ros.nodes.trajectory_server.command_topic import CommandTopic
 from robokin_ros.nodes.trajectory_server.constraints import declare_constraints
 from robokin_ros.nodes.trajectory_server.controller_client import ControllerClient
 from robokin_ros.nodes.trajectory_server.follow_joint_trajectory import TrajectoryInterfaces
+from robokin_ros.nodes.trajectory_server.jog_topics import JogTopics
 from robokin_ros.nodes.trajectory_server.move_action import MoveAction
 from robokin_ros.nodes.trajectory_server.readings import Readings
 from robokin_ros.nodes.trajectory_server.runner import SHUTTING_DOWN, Runner
@@ -31,7 +32,7 @@ _NO_BOUND = (0.0, 1e6)
 
 
 class TrajectoryServer(RobotNode):
-    """Offers `move`, and either streams its commands or hands them to a controller."""
+    """Offers `move` and jogging, and either streams its commands or hands them to a controller."""
 
     def __init__(self) -> None:
         super().__init__("trajectory_server")
@@ -68,6 +69,7 @@ class TrajectoryServer(RobotNode):
             self._interfaces.configure(robot)
         if not self._move:
             self._runner.run(self._machine_for(robot))
+            self._jog = JogTopics(self, self._runner, self._controller)
             self._move = MoveAction(self, self._runner, self._controller)
 
     def on_stop(self) -> None:
@@ -96,10 +98,11 @@ class TrajectoryServer(RobotNode):
                 self.report("fault", fault.message)
 
     def diagnostic_values(self) -> Mapping[str, object]:
-        """Give the machine's state, and say whether a goal is active."""
+        """Give the machine's state, whether a goal is active, and what holds a jog back."""
         machine = self._runner.machine if self._move else None
         state = machine.state if machine else State.IDLE
-        return {"active_goal": bool(machine and machine.goal), "state": state.name.lower()}
+        values = {"active_goal": bool(machine and machine.goal), "state": state.name.lower()}
+        return {**values, "jog": self._jog.status if machine else ""}
 
     def _declare_settings(self) -> Settings:
         period = 1 / self.parameter("rate", 100.0, "Of joint_commands [Hz].", limits=RATE_RANGE)
@@ -152,6 +155,7 @@ class TrajectoryServer(RobotNode):
         if not self.has_robot:
             self._abort(self.refusal)
         self._runner.tick()
+        self._jog.publish_status()
         earlier = self._runner.machine
         if self.has_robot and earlier.robot is not self.robot:
             if earlier.state is State.IDLE:
