@@ -9,6 +9,7 @@ from robokin_ros.chain import Chain
 from robokin_ros.errors import PlanningError
 from robokin_ros.jit import COMPILED
 from robokin_ros.robot import Robot
+from robokin_ros.trajectory.axes import plain_axes
 from robokin_ros.trajectory.cartesian.segment import warm_up_cartesian
 from robokin_ros.trajectory.joint_trajectory import plan_spline
 from robokin_ros.trajectory.paths.joint import joint_spline
@@ -115,6 +116,7 @@ def warm_up_planner(robot: Robot) -> None:
         home = np.array(chain.home)
         warm_up_cartesian(chain)
         plan(chain, [home, home])
+    plan(plain_axes(1), [[1.0], [0.0]], profile="optimal", tool_acceleration=1.0)
 
 
 def _feasible_branches(request: Request, max_count: int | None) -> list[Trajectory]:

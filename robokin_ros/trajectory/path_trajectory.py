@@ -1,4 +1,4 @@
-"""A trajectory that is a path q(s) together with a time scaling s(t), from each stop to the next."""
+"""A trajectory that is a path q(s) with a time scaling s(t), from each stop to the next."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -82,12 +82,10 @@ def check_profile(request: Request) -> None:
     for index in np.flatnonzero(has_rates.any(axis=0)):
         with concerning(index):
             _check_rates(request, index, has_accelerations=has_rates[1, index])
-    is_timed = request.times_from_start[-1] or SegmentLimits.of(request).bounds_tool
-    if (
-        not is_timed
-        and np.isinf(SegmentLimits.of(request, profile.is_jerk_limited).joint_rates).all()
-    ):
-        raise InputError("nothing limits these axes, so give a duration, or give limits")
+    if not request.times_from_start[-1] and np.isinf(request.limits.acceleration).all():
+        limits = SegmentLimits.of(request, profile.is_jerk_limited)
+        if np.isinf(limits.joint_rates).all() and not limits.bounds_tool:
+            raise InputError("nothing limits these axes, so give a duration, or give limits")
 
 
 def _check_rates(request: Request, index: int, has_accelerations: bool) -> None:

@@ -1,6 +1,6 @@
 """`Section`: a smooth path from one stop of the arm to the next, which is timed as a whole."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,6 +21,7 @@ class Section:
         path: q(s), with s as its "time".
         breaks: (pieces + 1,) the values of s at which the pieces meet.
         goals: (pieces,) the waypoint that each leads to, counted from 0 after the start.
+        blends: The pieces that are half of a blend.
         solvers: By piece, what gives q(s) more exactly than the spline does.
         is_joint_line: Whether it is one straight line between two sets of joint values.
     """
@@ -28,6 +29,7 @@ class Section:
     path: Spline
     breaks: FloatArray
     goals: IntArray
+    blends: Collection[int] = ()
     solvers: Mapping[int, Solver] = field(default_factory=dict)
     is_joint_line: bool = False
 

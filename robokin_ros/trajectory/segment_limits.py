@@ -16,7 +16,7 @@ from robokin_ros.wording import beyond_limit
 _JERK = 3  # The order of that derivative.
 _MIN_INTERVALS = 64  # Into which a motion is cut to find the peaks of the tip's rates.
 _MAX_TRAVEL = 0.05  # Of a joint in one such interval, in radians or units of the arm's size.
-_MAX_INTERVALS = 100_000  # Bounds the memory for a motion of very many turns.
+_MAX_INTERVALS = 10_000  # Bounds the memory for a motion of very many turns.
 _PROBES = np.linspace(0.0, 1.0, 5)  # In each interval.
 _TOOL_RATES = (("speed", "m/s"), ("acceleration", "m/s²"))
 
@@ -78,7 +78,7 @@ class SegmentLimits:
 
     def allows(self, spline: Spline) -> bool:
         """Whether a motion respects every limit."""
-        return self.scale_factors(spline).max() <= 1 + EPSILON and self.contains(spline)
+        return self.contains(spline) and self.scale_factors(spline).max() <= 1 + EPSILON
 
     def rate_violation(self, spline: Spline) -> Violation | None:
         """Return the rate that asks for the most extra time, if any does."""

@@ -92,9 +92,9 @@ def test_a_short_duration_is_refused_with_one_that_works():
         assert plan(prismatic_axis(), [1], duration=duration).duration == duration
 
 
-def test_overshoot_between_waypoints_is_refused():
-    waypoints = [Waypoint([1.95], time=4), Waypoint([1.95], time=8), Waypoint([0], time=12)]
-    error = refusal(prismatic_axis(), waypoints)
+def test_an_overshoot_that_a_given_velocity_forces_is_refused():
+    first = Waypoint([1.95], velocities=[0.5], time=4)
+    error = refusal(prismatic_axis(), [first, Waypoint([1.95], time=8), Waypoint([0], time=12)])
     assert re.match(r"j0 would need 2\.\d+ m but is limited to \[-2, 2\], after 4\.", str(error))
     assert (error.status, error.shortest_duration) == ("out_of_limits", 0)
 

@@ -16,9 +16,21 @@ from robokin_ros.chain import Chain
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.splines.composition import chain_rule
 from robokin_ros.trajectory.splines.interpolation import smoothest_spline
-from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION, Spline
+from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION, VELOCITY, Spline
+from robokin_ros.trajectory.timing.double_s import integrated
 
 _U = np.linspace(0.0, 1.0, 17)  # The knots of a blend. One lies at its middle.
+# How the speed along the second path rises from 0 to 1. A level acceleration in the middle keeps
+# its peak low, and its ramps keep the curvature continuous.
+_RISE = 3 / 16
+_TRANSITION = integrated(
+    [
+        (_RISE, 0.0, 1 / (_RISE * (1 - _RISE))),
+        (1 - 2 * _RISE, 1 / (1 - _RISE), 0.0),
+        (_RISE, 1 / (1 - _RISE), -1 / (_RISE * (1 - _RISE))),
+    ],
+    length=0.5,
+)
 _PROBES = np.linspace(0.0, 1.0, 65)
 _SHRINKING = 0.75 ** np.arange(12)  # Of a blend that would pass a limit or leave its sphere.
 _MAX_CORRECTION = 0.25  # Of the joints' travel. A larger one means that a singularity is near.
@@ -54,13 +66,14 @@ def _superposed(
 ) -> Spline:
     before, after = paths
     knots, corner = 2 * reach * _U, before.end
-    # The speed along the second path rises from 0 to 1, and that along the first falls likewise.
-    leaving = np.array([reach * _U**3 * (2 - _U), _U**2 * (3 - 2 * _U), 3 * _U * (1 - _U) / reach])
-    arriving = np.array([before.duration - reach + knots, np.ones_like(_U), 0 * _U]) - leaving
-    first = chain_rule(
-        before.sample(arriving[POSITION].clip(0, before.duration)), arriving[..., None]
+    leaving = _TRANSITION.sample(_U) * (2 * reach) ** np.array([1.0, 0, -1])[:, None, None]
+    arriving = -leaving  # The speeds along both paths add up to 1.
+    arriving[VELOCITY] += 1
+    arriving[POSITION, :, 0] += before.duration - reach + knots
+    first, second = (
+        chain_rule(path.sample(s[POSITION, :, 0].clip(0, path.duration)), s)
+        for path, s in ((before, arriving), (after, leaving))
     )
-    second = chain_rule(after.sample(leaving[POSITION]), leaving[..., None])
     states = first + second
     states[POSITION] -= corner
     if is_cartesian:

@@ -10,8 +10,8 @@ from robokin_ros.trajectory.request import Request, require_solutions
 from robokin_ros.trajectory.section import Section
 from robokin_ros.trajectory.splines.interpolation import smoothest_spline
 from robokin_ros.trajectory.splines.overshoot import without_overshoot
-from robokin_ros.trajectory.splines.piecewise import POSITION, VELOCITY, Spline
-from robokin_ros.trajectory.splines.smoothing import smoothed
+from robokin_ros.trajectory.splines.piecewise import POSITION, Spline
+from robokin_ros.trajectory.splines.smoothing import smoothed_positions
 from robokin_ros.trajectory.timing.segment_durations import cumulative
 
 _SAME_POINT = 1e-9  # In the joints' units; waypoints this close are one point of the path.
@@ -31,11 +31,8 @@ def joint_states(request: Request, start: FloatArray) -> FloatArray:
     for index in sorted(request.poses.keys() - {0}):
         positions[index] = _joints_at(request, index, positions[index - 1])
     if request.smoothing:
-        recorded_at = times if times[1:].all() else np.arange(float(len(times)))
-        is_fixed = ~np.isnan(states[VELOCITY, :, 0])
-        for values in positions.T:
-            values[:] = smoothed(recorded_at, values, is_fixed, request.smoothing)
-        positions.clip(request.limits.lower, request.limits.upper, out=positions)
+        smooth = smoothed_positions(times, states, request.smoothing)
+        positions[:] = smooth.clip(request.limits.lower, request.limits.upper)
     return states
 
 

@@ -70,7 +70,7 @@ def _cartesian(request: Request, index: int, start: FloatArray) -> list[JointPat
 
 
 def _length(chain: Chain, path: Spline) -> float:
-    """Return the tip's greatest speed along a path, or failing that its angular one or a joint's."""
+    """Return the tip's greatest speed along a path; failing that, its angular one or a joint's."""
     kinematics = chain.kinematics
     states = path.sample(subdivide(path.times, _SAMPLES * np.diff(path.times)))
     twists = tip_rates(kinematics.packed, states)[0].reshape(-1, 2, 3)
@@ -94,7 +94,7 @@ def _blend_after(request: Request, before: _Piece, after: _Piece | None = None) 
 def _joined(pieces: list[_Piece], blends: list[Spline]) -> Section:
     """Trim the pieces, and put the blends between them. Each half of a blend has its own goal."""
     parts: list[Spline] = []
-    goals, solvers, s = [], {}, 0.0
+    goals, halves, solvers, s = [], set(), {}, 0.0
     reaches = [0.0, *(each.duration / 2 for each in blends), 0.0]
     for k, piece in enumerate(pieces):
         length, first_part = piece.spline.duration, len(parts)
@@ -106,13 +106,15 @@ def _joined(pieces: list[_Piece], blends: list[Spline]) -> Section:
                 solvers[len(parts)] = partial(_solve, piece.exact, s, length)
             parts.append(part_of(piece.spline, start, end) if blends else piece.spline)
         if k < len(blends):
+            halves |= {len(parts), len(parts) + 1}
             parts.append(part_of(blends[k], 0.0, reaches[k + 1]))
         goals += [piece.waypoint - 1] * (len(parts) - first_part)
         s += length
     breaks = cumulative(np.array([part.duration for part in parts]))
     path = Spline.concatenate(parts, breaks)
     path = Spline(path.times, path.coefficients, pieces[-1].spline.end)
-    return Section(path, breaks, np.array(goals), solvers, not (blends or pieces[0].is_cartesian))
+    is_joint_line = not (blends or pieces[0].is_cartesian)
+    return Section(path, breaks, np.array(goals), halves, solvers, is_joint_line)
 
 
 def _solve(

@@ -1,29 +1,44 @@
 """Smoothing recorded waypoints, whose noise a spline would turn into large accelerations.
 
 This is the penalised least squares of P. H. C. Eilers, "A Perfect Smoother", Analytical Chemistry
-75(14), 2003, with the penalty on third differences.
+75(14), 2003, with the penalty on second differences.
 """
 
 import numpy as np
 
 from robokin_ros.arrays import BoolArray, FloatArray
 
-_ORDER = 3
+_ORDER = 2  # A higher one overshoots where a recording starts or ends at rest.
 _LOG_PENALTIES = (-8.0, 13.0)  # Beyond that range, rounding would decide the result.
 _BISECTIONS = 12
 
 
-def smoothed(
-    times: FloatArray, values: FloatArray, is_fixed: BoolArray, tolerance: float
-) -> FloatArray:
-    """Return the smoothest sequence that stays within a tolerance of one joint's values.
+def smoothed_positions(times: FloatArray, states: FloatArray, tolerance: float) -> FloatArray:
+    """Return the smoothest (points, joints) positions within a tolerance of the recorded ones.
 
     Args:
-        times: (points,) when they were recorded, in any unit.
-        values: (points,) [rad or m].
-        is_fixed: (points,) those that must stay as they are.
-        tolerance: How far the others may move.
+        times: (points,) [s]. Unless all are given, the points count as evenly spaced.
+        states: (3, points, joints). A point with a velocity, such as either end, stays as it is.
+        tolerance: [rad or m]
     """
+    positions, velocities, _ = states
+    is_fixed, own = ~np.isnan(velocities[:, 0]), slice(None)
+    if times[1:].all():  # A further point beyond each end makes the slope there its velocity.
+        steps = np.array([-times[1], times[-1] - times[-2]])
+        before, after = positions[[0, -1]] + velocities[[0, -1]] * steps[:, None]
+        times = np.hstack([steps[0], times, times[-1] + steps[1]])
+        positions = np.vstack([before, positions, after])
+        is_fixed, own = np.pad(is_fixed, 1, constant_values=True), slice(1, -1)
+    else:
+        times = np.arange(float(len(times)))
+    columns = [_smoothed(times, values, is_fixed, tolerance) for values in positions.T]
+    return np.column_stack(columns)[own]
+
+
+def _smoothed(
+    times: FloatArray, values: FloatArray, is_fixed: BoolArray, tolerance: float
+) -> FloatArray:
+    """Find the highest penalty that keeps one joint within the tolerance, by bisection."""
     from scipy.linalg import solve_banded
     from scipy.sparse import diags
 

@@ -5,8 +5,6 @@ and the jerk q' s⃛ + 3 q'' ṡ s̈ + q''' ṡ³. On a curved path the terms sh
 cruising speed leaves less for the ramps. Several shares are tried, and the quickest is taken.
 """
 
-from itertools import pairwise
-
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
@@ -20,21 +18,40 @@ from robokin_ros.trajectory.timing.tool_path import tool_derivatives
 _SAMPLES = 64  # Of each piece, at least.
 _SPEED_SHARES = np.append(1 - np.array([0, 0.02, 0.05]), 0.9 ** np.arange(1, 20))[:, None, None]
 _ACCELERATION_SHARES = 0.7 ** np.arange(6)
-_TINY = 1e-150  # Stands for a derivative of zero, by which a limit is divided.
+_BLEND_SHARES = 2  # The arm comes into a blend at speed, so only the highest shares suit one.
+_MULTIPLES = (1.0, 3.0, np.inf)
+_TINY = 1e-40  # Stands for a derivative of zero, by which a limit is divided.
 
 
 def cruise_along(section: Section, limits: SegmentLimits, duration: float = 0.0) -> Spline:
     """Return s(t), with a cruising speed for each piece: the fastest, or one of a duration [s]."""
-    pieces = [
-        _bounds(section, limits.rows(np.array([piece])), *ends)
-        for piece, ends in enumerate(pairwise(section.breaks))
-    ]
-    return double_s(pieces, duration, keeps_speed=bool(np.isfinite(limits.tool[0, 0])))
+    keeps_speed = bool(np.isfinite(limits.tool[0, 0]))
+    return double_s(piece_bounds(section, limits), duration, keeps_speed)
 
 
-def _bounds(section: Section, limits: SegmentLimits, start: float, end: float) -> Bounds:
-    """Return bounds on s under which a piece keeps its limits, wherever the ramps fall."""
-    path = section.path
+def piece_bounds(section: Section, limits: SegmentLimits) -> list[Bounds]:
+    """Return bounds on s under which each piece keeps its limits, wherever the ramps fall.
+
+    The longer a piece may cruise, the more a high speed is worth. That depends on how fast its
+    neighbours are, so the shares are chosen for a few multiples of its length.
+    """
+    lengths = np.diff(section.breaks)
+    choices = [_choices(section, limits.rows(np.array([k])), k) for k in range(len(lengths))]
+
+    def quickest(multiple: float) -> list[Bounds]:
+        return [
+            Bounds(length, *_quickest(min(multiple * length, section.length), *rates))
+            for length, rates in zip(lengths.tolist(), choices, strict=True)
+        ]
+
+    if len(lengths) == 1:
+        return quickest(1.0)
+    return min(map(quickest, _MULTIPLES), key=lambda pieces: double_s(pieces).duration)
+
+
+def _choices(section: Section, limits: SegmentLimits, piece: int) -> FloatArray:
+    """Return (3, choices) bounds on the velocity, the acceleration and the jerk of s."""
+    path, (start, end) = section.path, section.breaks[piece : piece + 2]
     first, last = np.searchsorted(path.times, (start, end))
     knots = np.concatenate([[start], path.times[first + 1 : last], [np.nextafter(end, start)]])
     s = subdivide(knots, np.maximum(_SAMPLES * np.diff(knots) / (end - start), 2))
@@ -59,20 +76,23 @@ def _bounds(section: Section, limits: SegmentLimits, start: float, end: float) -
     # Nothing faster can be reached, so the shares need not look there.
     fastest = min(fastest, np.sqrt(2 * section.length * ramps(np.zeros(1))))
     if np.isinf(fastest) or not np.isfinite(ramps(np.zeros(1))):
-        return Bounds(end - start, fastest, np.inf, (jerk / d1).min())
-    v = fastest * _SPEED_SHARES
+        return np.array([[fastest], [np.inf], [(jerk / d1).min()]])
+    v = fastest * _SPEED_SHARES[: _BLEND_SHARES if piece in section.blends else None]
     a = np.maximum(ramps(v), _TINY)
     j = np.full_like(a, np.inf)
     if np.isfinite(jerk).any():
         a = a * _ACCELERATION_SHARES
         j = np.maximum(((jerk - d3 * v**3 - 3 * d2 * v * a[:, :, None]) / d1).min(axis=-1), _TINY)
-    v = np.broadcast_to(v[:, 0], a.shape)
-    best = np.unravel_index(_rest_to_rest_time(section.length, v, a, j).argmin(), a.shape)
-    return Bounds(end - start, v[best], a[best], j[best])
+    return np.reshape(np.broadcast_arrays(v[:, 0], a, j), (3, -1))
 
 
-def _rest_to_rest_time(length: float, v: FloatArray, a: FloatArray, j: FloatArray) -> FloatArray:
-    """Return the duration of the double S over a length, for arrays of bounds."""
+def _quickest(length: float, v: FloatArray, a: FloatArray, j: FloatArray) -> list[float]:
+    """Return those of the bounds under which a double S over a length takes least time."""
+    best = _duration(length, v, a, j).argmin() if len(v) > 1 else 0
+    return [float(rate[best]) for rate in (v, a, j)]
+
+
+def _duration(length: float, v: FloatArray, a: FloatArray, j: FloatArray) -> FloatArray:
     rise = a / j
     with_plateau = 2 * length / (rise + np.sqrt(rise**2 + 4 * length / a))
     peak = np.where(with_plateau >= a * rise, with_plateau, np.cbrt(length**2 * j / 4))

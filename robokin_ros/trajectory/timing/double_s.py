@@ -16,6 +16,7 @@ from robokin_ros.trajectory.splines.piecewise import Spline
 from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION
 
 _INSTANT = 1e-6  # Of the cruise; a ramp that no limit bounds still needs a duration.
+_BRIEF = 1e-3  # Of a given duration; a lower cruising speed makes no ramp shorter than this.
 _USUAL_CRUISE = 1.5  # Times the mean speed, where nothing bounds it: each phase takes a third.
 
 
@@ -42,10 +43,10 @@ def double_s(pieces: Sequence[Bounds], duration: float = 0.0, keeps_speed: bool 
         if (keeps_speed or is_unlimited) and mean < velocity <= 2 * mean:
             ramp = velocity / (duration - length / velocity)
             pieces, duration = [Bounds(length, velocity, min(ramp, acceleration), jerk)], 0.0
-    pieces = [_finite(piece) for piece in pieces]
+    pieces = [finite(piece) for piece in pieces]
 
     def phases_at(fraction: float) -> list[tuple[float, float, float]]:
-        return _phases([each._replace(velocity=each.velocity * fraction) for each in pieces])
+        return _phases([_slowed(piece, fraction, duration) for piece in pieces])
 
     def time_to_spare(fraction: float) -> float:
         return duration - sum(time for time, _, _ in phases_at(fraction))
@@ -54,25 +55,39 @@ def double_s(pieces: Sequence[Bounds], duration: float = 0.0, keeps_speed: bool 
     if duration and time_to_spare(1.0) > 0:
         too_slow = sum(piece.length / piece.velocity for piece in pieces) / duration
         fraction = _root(time_to_spare, too_slow, 1.0)
-    return _integrated(phases_at(fraction), sum(piece.length for piece in pieces))
+    return integrated(phases_at(fraction), sum(piece.length for piece in pieces))
 
 
-def _finite(piece: Bounds) -> Bounds:
+def finite(piece: Bounds) -> Bounds:
+    """Return the piece with bounds that give its cruise and its ramps a duration."""
     velocity = piece.velocity if math.isfinite(piece.velocity) else piece.length / MIN_DURATION
     if math.isfinite(piece.acceleration) or math.isfinite(piece.jerk):
         return piece._replace(velocity=velocity)
     return piece._replace(velocity=velocity, acceleration=velocity**2 / piece.length / _INSTANT)
 
 
-def _phases(pieces: Sequence[Bounds]) -> list[tuple[float, float, float]]:
-    """Return the duration, the first acceleration and the jerk of each phase."""
+def _slowed(piece: Bounds, fraction: float, duration: float) -> Bounds:
+    """Return the piece with a fraction of its speed. Its ramps shrink, but not to mere spikes."""
+    velocity, acceleration = piece.velocity * fraction, piece.acceleration
+    if fraction < 1:
+        acceleration = min(acceleration, max(acceleration * fraction, velocity / duration / _BRIEF))
+    return piece._replace(velocity=velocity, acceleration=acceleration)
+
+
+def junction_speeds(pieces: Sequence[Bounds]) -> list[float]:
+    """Return the highest speed at the start of each piece, and the zero at the end."""
     cruising = [piece.velocity for piece in pieces]
     speeds = [0.0, *map(min, cruising, cruising[1:]), 0.0]
     for k in range(len(pieces) - 1, 0, -1):
         speeds[k] = _reachable(pieces[k], [speeds[k + 1]], speeds[k])
     for k in range(1, len(pieces)):
         speeds[k] = _reachable(pieces[k - 1], [speeds[k - 1]], speeds[k])
-    phases = []
+    return speeds
+
+
+def _phases(pieces: Sequence[Bounds]) -> list[tuple[float, float, float]]:
+    """Return the duration, the first acceleration and the jerk of each phase."""
+    phases, speeds = [], junction_speeds(pieces)
     for piece, first, last in zip(pieces, speeds, speeds[1:], strict=False):
         peak = _reachable(piece, [first, last], piece.velocity)
         cruise = (piece.length - _ramp_length(piece, [first, last], peak)) / peak
@@ -117,7 +132,8 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     return float(brentq(function, low, high, xtol=np.finfo(float).tiny, maxiter=500))
 
 
-def _integrated(phases: Sequence[tuple[float, float, float]], length: float) -> Spline:
+def integrated(phases: Sequence[tuple[float, float, float]], length: float) -> Spline:
+    """Return s(t) from rest, given the duration, first acceleration and jerk of each phase."""
     starts, s, speed = [], 0.0, 0.0
     for time, acceleration, jerk in phases:
         starts.append((s, speed, acceleration, jerk))

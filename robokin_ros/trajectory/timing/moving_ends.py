@@ -54,6 +54,11 @@ def between_moving_states(states: FloatArray, limits: SegmentLimits, duration: f
         is_found = ruckig.Ruckig(len(start)).calculate(given, found) == ruckig.Result.Working
     except ruckig.RuckigError:
         is_found = False
+    except ValueError:  # Its code for a motion that is too long has no name in Python.
+        raise PlanningError(
+            "with this profile a motion that starts or ends with a velocity can last about two "
+            "hours at most; use the profile 'quintic'"
+        ) from None
     if not is_found:
         raise PlanningError(
             "no motion within the limits joins these velocities and accelerations", "out_of_limits"

@@ -20,9 +20,11 @@ from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION
 from robokin_ros.trajectory.timing.tool_path import tool_derivatives
 
 _INTERVALS = 200  # Of the grid, at least. The time that is lost falls in proportion to them.
-_PER_BEND = 60  # Further intervals for each radian by which the path bends.
+_PER_BEND = 25  # Further intervals for each radian by which the path bends.
 _MAX_INTERVALS = 200_000  # Bounds the memory for a path of very many waypoints.
 _END_REFINEMENT = 2.0 ** -np.arange(1, 9)  # A ramp may be far shorter than an interval.
+_MIDDLE = 2  # The probes of an interval are its start, its end and its middle.
+_TOLERATED = 2e-4  # Relative excess of x, which is left to the scaling of the whole motion.
 # The bound on the norm of the tip's acceleration is a circle. The polygon inside it has its corners
 # along and across the path, and costs at most 0.5% of the acceleration in between.
 _SIDES = 32
@@ -36,24 +38,44 @@ def optimal_along(section: Section, limits: SegmentLimits) -> Spline:
         return cruise_along(section, limits)  # A trapezoid is the exact answer.
     grid = _grid(path, limits.chain.kinematics.joint_scale)
     steps = np.diff(grid)
-    limits = limits.rows(section.pieces_at(grid[:-1] + steps / 2))
-    states = path.sample(np.column_stack([grid[:-1], np.nextafter(grid[1:], 0)]).ravel())
-    by_s, by_x = states[VELOCITY:].reshape(2, len(steps), 2, -1)
+    middles = grid[:-1] + steps / 2
+    limits = limits.rows(section.pieces_at(middles))
+    probes = np.column_stack([grid[:-1], np.nextafter(grid[1:], 0), middles])
+    slowness, by_s, by_x = _constraints(limits, path.sample(probes.ravel()))
+    most = np.maximum(slowness, MIN_DURATION / section.length) ** -2
+    x = _fastest_squares(steps, most, by_s, by_x)
+    # A velocity may peak between two grid points. It is cheaper to slow down there than overall.
+    excess = (x[:-1] + x[1:]) / 2 / most[:, _MIDDLE]
+    over = np.flatnonzero(excess > 1 + _TOLERATED)
+    if len(over):
+        most[over, :_MIDDLE] = np.column_stack([x[over], x[over + 1]]) / excess[over, None]
+        x = _fastest_squares(steps, most, by_s, by_x)
+    speeds = np.sqrt(x)
+    durations = 2 * steps / (speeds[:-1] + speeds[1:])
+    starts = [grid[:-1], speeds[:-1], np.diff(speeds) / durations, np.zeros_like(steps)]
+    return Spline.of_phases(durations, np.column_stack(starts), section.length)
+
+
+def _constraints(
+    limits: SegmentLimits, states: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return 1 / ṡ at the velocity limits, and the factors on s̈ and on x in each acceleration.
+
+    `states` holds q, q' and q'' at three probes of each interval, and the results have the shapes
+    (intervals, 3) and (intervals, 3, rows). Each row is divided by its limit.
+    """
+    by_s, by_x = states[VELOCITY:].reshape(2, len(limits.speed), 3, -1)
     velocity, acceleration, _ = limits.joint_rates[:, :, None]
     slowness = (np.abs(by_s) / velocity).max(axis=2)
     by_s, by_x = by_s / acceleration, by_x / acceleration
     if limits.bounds_tool:
-        speed, along, across = tool_derivatives(limits, states).reshape(3, -1, 2, 1)
+        speed, along, across = tool_derivatives(limits, states).reshape(3, -1, 3, 1)
         slowness = np.maximum(slowness, speed[:, :, 0] / limits.tool[:, :1])
         radius = limits.tool[:, 1, None, None] * np.cos(np.pi / _SIDES)
         cosines, sines = np.cos(_NORMALS) / radius, np.sin(_NORMALS) / radius
         by_s = np.concatenate([by_s, speed * cosines], axis=2)
         by_x = np.concatenate([by_x, along * cosines + across * sines], axis=2)
-    slowness = np.maximum(slowness, MIN_DURATION / section.length)
-    speeds = np.sqrt(_fastest_squares(steps, slowness**-2, by_s, by_x))
-    durations = 2 * steps / (speeds[:-1] + speeds[1:])
-    starts = [grid[:-1], speeds[:-1], np.diff(speeds) / durations, np.zeros_like(steps)]
-    return Spline.of_phases(durations, np.column_stack(starts), section.length)
+    return slowness, by_s, by_x
 
 
 def _grid(path: Spline, joint_scale: FloatArray) -> FloatArray:
@@ -76,8 +98,9 @@ def _fastest_squares(
 
     Args:
         steps: (N,) the length of each interval.
-        most: (N, 2) the bound on x at both of its ends.
-        by_s: (N, 2, rows), and `by_x` likewise. At both ends, |by_s s̈ + by_x x| must not exceed 1.
+        most: (N, 3) the bound on x at its probes, of which only the two ends count here.
+        by_s: (N, 3, rows). At both ends, |by_s s̈ + by_x x| must not exceed 1.
+        by_x: Likewise.
     """
     count, _, rows = by_s.shape
     x = np.zeros(count + 1)
@@ -111,17 +134,15 @@ def _highest_start(a: FloatArray, b: FloatArray, x: float, most: float) -> float
     they conflict, x moves down to their intersection. That is Newton's method on a polygon.
     """
     for _ in range(len(a) + 2):
-        y, top = most, -1
+        offset, slope = most, 0.0  # The lowest line above y.
         for row in range(len(a)):
-            if b[row] * y > 1 + a[row] * x:
-                y, top = (1 + a[row] * x) / b[row], row
+            if b[row] * (offset + slope * x) > 1 + a[row] * x:
+                offset, slope = 1 / b[row], a[row] / b[row]
         lowered = x
         for row in range(len(a)):
-            if a[row] * lowered > 1 + b[row] * y:
-                if top < 0:
-                    lowered = (1 + b[row] * y) / a[row]
-                elif (determinant := a[row] * b[top] - b[row] * a[top]) > 0:
-                    lowered = min(lowered, (b[top] + b[row]) / determinant)
+            gain, allowed = a[row] - b[row] * slope, 1 + b[row] * offset
+            if gain * lowered > allowed:
+                lowered = allowed / gain
         if lowered >= x:
             break
         x = lowered

@@ -1,0 +1,63 @@
+"""Judges the time-optimal profile against toppra, on the same random paths of a UR5.
+
+Run `python benchmarks/profiles.py` where the tests run. Our time is that of the whole `plan`, which
+also chooses its grid and checks the limits between the grid points. It exits with 1 if a bar is
+missed on the grid that lets toppra come within 1% of the optimum too.
+"""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in ("", "test")]
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.trajectory import plan
+from support.arms import arm
+from support.judges import chord_lengths, toppra_duration
+
+CASES = 200
+GRIDS = (100, 300, 1000)
+MAX_DURATION_RATIO, MAX_TIME_RATIO = 1.01, 0.2
+
+
+def our_duration(points: FloatArray) -> float:
+    """Plan through the points, and return how long the motion takes [s]."""
+    return plan(arm("ur5"), points[1:], start=points[0], profile="optimal").duration
+
+
+def timed(job: Callable[[], float]) -> tuple[float, float]:
+    """Return a job's result, and the least processor time [s] of three runs."""
+    times = []
+    for _ in range(3):
+        began, result = time.process_time(), job()
+        times.append(time.process_time() - began)
+    return result, min(times)
+
+
+def main() -> int:
+    """Print the table, and return 1 if a bar is missed."""
+    rng, rows = np.random.default_rng(0), []
+    for _ in range(CASES):
+        points = rng.uniform(-1.5, 1.5, (rng.integers(3, 9), 6)) * rng.choice([0.1, 1])
+        peer = partial(toppra_duration, arm("ur5"), chord_lengths(points), points)
+        jobs = [partial(our_duration, points), *(partial(peer, grid) for grid in GRIDS)]
+        rows.append([timed(job) for job in jobs])
+    durations, times = np.transpose(rows, (2, 1, 0))
+    print(f"Ours takes {np.median(times[0]) * 1e3:.2f} ms, as the median of {CASES} paths.\n")
+    print("toppra's grid  its time [ms]  time ratio  duration ratio: least, median, greatest")
+    for grid, duration, peer_time in zip(GRIDS, durations[1:], times[1:], strict=True):
+        ratios, time_ratio = durations[0] / duration, np.median(times[0] / peer_time)
+        spread = ", ".join(f"{ratio:.4f}" for ratio in np.percentile(ratios, [0, 50, 100]))
+        print(f"{grid:>13}{np.median(peer_time) * 1e3:>15.1f}{time_ratio:>12.2f}  {spread}")
+    return int(ratios.max() > MAX_DURATION_RATIO or time_ratio > MAX_TIME_RATIO)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
