@@ -20,8 +20,9 @@ _CHECKS = 4  # In each piece.
 _MAX_RATE = 2.0  # Of the joints by the parameter, over its mean. Beyond that the tip slows down.
 _MAX_JERK = 300.0  # Of the joints' third derivative at a bend, over their mean rate.
 _MAX_BENDS = 200  # Only the sharpest count, which bounds the work.
-_CORNER_ANGLE = 0.5  # [rad] between the chords to either side of a corner,
-_CORNER_REACH = 0.05  # which reach over this share of the joint path.
+# The least angle [rad] between the chords to either side of a corner, and that of one at which the
+_CORNER, _SLIGHT_CORNER = 0.5, 0.1  # tip clearly starts or stops.
+_CORNER_REACH = 0.05  # Of those chords, as a share of the joint path.
 _SHORTEST_PATH = 2e-3  # In the joints' units. A spline rounds off a shorter one.
 _STILL = 0.3  # At a corner the tip moves at less than this share of its mean rate, on one side.
 
@@ -57,15 +58,14 @@ def _corners(points: FloatArray) -> list[int]:
         - points[inner]
         for way in (-reach, reach)
     )
-    lengths = np.linalg.norm(before[:, :-1], axis=1) * np.linalg.norm(after[:, :-1], axis=1)
-    cosines = -np.sum(
-        before * after, axis=1, where=np.arange(points.shape[1]) < points.shape[1] - 1
-    )
-    advance = np.minimum(np.abs(before[:, -1]), np.abs(after[:, -1]))
-    cosines = np.where(advance < _STILL * reach / along[-1], cosines / lengths, 1.0)
-    if cosines.min() > np.cos(_CORNER_ANGLE):
+    chords = [way[:, :-1] / np.linalg.norm(way[:, :-1], axis=1)[:, None] for way in (before, after)]
+    angles = np.linalg.norm(chords[0] + chords[1], axis=1)
+    slower, faster = np.sort(np.abs([before[:, -1], after[:, -1]]) * along[-1] / reach, axis=0)
+    least = np.where(faster > _STILL + 10 * slower, _SLIGHT_CORNER, _CORNER)
+    angles[(slower > _STILL) | ~(angles > least)] = 0.0
+    if not angles.any():
         return []
-    corner = int(inner[cosines.argmin()])
+    corner = int(inner[angles.argmax()])
     later = [corner + each for each in _corners(points[corner:])]
     return [*_corners(points[: corner + 1]), corner, *later]
 
@@ -130,6 +130,7 @@ def _nearest(values: FloatArray, wanted: FloatArray) -> IntArray:
 
 def _misses(path: TipPath, points: FloatArray, offset: FloatArray) -> FloatArray:
     """Return how far the tip is from its path: the distance [m] or the angle [rad], if greater."""
+    points = np.column_stack([points[:, :-1], points[:, -1].clip(0, 1)])
     errors = residuals(path, points, offset).reshape(-1, 2, 3)
     return (np.linalg.norm(errors, axis=2) * [path.chain.kinematics.size, 1.0]).max(axis=1)
 

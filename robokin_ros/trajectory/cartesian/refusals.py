@@ -14,12 +14,13 @@ from robokin_ros.trajectory.timing.time_scaling import describe_coordinates
 # In the unit of `TipPath.length`: far enough past an edge to exceed IK's tolerance, where the path
 # crosses it, and where it leaves along a tangent.
 _LOOK_AHEAD, _LOOK_ALONG = 1e-4, 5e-3
+_STARTS = 24
 
 
 def limit_refusal(path: TipPath, spline: Spline, limits: Limits) -> PlanningError | None:
     """Say where a joint path q(s) leaves the position limits, if it does."""
     violation = limits.position_violation(spline)
-    return violation and _at_limit(path, violation.time, violation.text)
+    return _at_limit(path, violation.time, violation.text) if violation else None
 
 
 def branch_refusal(path: TipPath, end: FloatArray) -> PlanningError:
@@ -55,10 +56,14 @@ def diagnose(path: TipPath, fraction: float, start: FloatArray) -> PlanningError
     about_end = "" if len(end.q) else f"; at its end, {reason_of(end)}"
     for ahead in (_LOOK_AHEAD, _LOOK_ALONG):
         just_beyond = min(fraction + ahead / max(path.length, ahead), 1.0)
-        beyond = chain.ik(path.pose_at(just_beyond), seed=start, ignore_limits=True)
-        if not len(beyond.q):
+        beyond = chain.query(path.pose_at(just_beyond), start, ignore_limits=True)
+        # Next to a singularity the full search for every solution is slow, and one is enough.
+        if len(beyond.near_roots_from(np.vstack([start, beyond.starts(_STARTS)]))):
+            continue
+        result = chain.ik(beyond.pose, seed=start, ignore_limits=True) if len(end.q) else end
+        if not len(result.q):
             message = f"the {name} leaves the workspace {where}{about_end}"
-            return PlanningError(message, beyond.status)
+            return PlanningError(message, result.status)
     has_too_few_joints = kinematics.generic_rank < len(kinematics.task.row_labels)
     if has_too_few_joints and kinematics.rank(start) == kinematics.generic_rank:
         message = f"the chain has too few joints to keep to the {name}, which it loses {where}"

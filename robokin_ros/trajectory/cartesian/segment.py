@@ -20,16 +20,17 @@ from robokin_ros.ik.tolerances import CONVERGED, POLISHED
 from robokin_ros.kinematics.serial_chain import clear_rank_of
 from robokin_ros.trajectory.cartesian import refusals
 from robokin_ros.trajectory.cartesian.arc import arc
-from robokin_ros.trajectory.cartesian.continuation import MAX_RESIDUAL, follow_branch
+from robokin_ros.trajectory.cartesian.continuation import follow_branch
 from robokin_ros.trajectory.cartesian.line import line
 from robokin_ros.trajectory.cartesian.redundancy import Followed, avoid_limits, reach_joints
-from robokin_ros.trajectory.cartesian.singular_ends import (
-    NEAR_SINGULAR,
-    trace_to_joints,
-    trace_to_target,
-)
+from robokin_ros.trajectory.cartesian.singular_ends import trace_to_joints, trace_to_target
 from robokin_ros.trajectory.cartesian.tip_path import ContinuationError, TipPath
-from robokin_ros.trajectory.cartesian.traces import distance_to_singularity, nearness, search
+from robokin_ros.trajectory.cartesian.traces import (
+    NEAR_SINGULAR,
+    distance_to_singularity,
+    nearness,
+    search,
+)
 from robokin_ros.trajectory.joint_path import JointPath
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.request import Request
@@ -39,13 +40,11 @@ from robokin_ros.trajectory.splines.sampling import subdivide
 _SAME_BRANCH = 1e-5  # [rad or m]; well above the continuation's error at the end of a path
 _KNOT_DENSITY = 24  # Per unit of s. With the next, it sets the spline's error in q''.
 _MIN_PIECES = 3  # Per step of the continuation, which does not check q''.
-# An even pace along the curve makes the whole motion crawl, if q'' next to a singular end exceeds
-_SHARP = 100.0  # the joints' travel by this factor.
-_END_ZONE = 0.05  # Of s.
-# How near to the singularity that end must be [rad]. A profile that cruises has one speed for the
-# whole path, so it suffers from farther away than a polynomial does.
+_LURCH = 100.0  # A greater q'' over the joints' travel makes an even pace along the curve a crawl.
+# Such a path is traced if an end is this near a singularity [rad]. A profile that cruises has one
+# speed for the whole path, so it suffers from farther away than a polynomial does.
 _NEAR, _NEAR_FOR_CRUISING = 3e-3, 0.2
-_AT_END = 10 * MAX_RESIDUAL  # What is left of a path whose continuation stops at a singular end.
+_NEAR_END = 0.9  # A continuation that stops beyond this s may have met a singular end.
 
 
 def cartesian_paths(request: Request, index: int, start: FloatArray) -> list[JointPath]:
@@ -63,7 +62,7 @@ def cartesian_paths(request: Request, index: int, start: FloatArray) -> list[Joi
     except (ContinuationError, PlanningError) as failure:
         return _trace_or_refuse(path, start, goal, limits, failure)
     near = _NEAR if request.profile in ("cubic", "quintic") else _NEAR_FOR_CRUISING
-    if _has_sharp_end(path, spline, near) and (traced := _trace(path, start, goal)):
+    if _lurches(path, spline, near) and (traced := _trace(path, start, goal)):
         return traced
     return [_joint_path(way, spline)]
 
@@ -105,11 +104,13 @@ def _follow(path: TipPath, start: FloatArray, goal: FloatArray | None, limits: L
         ContinuationError: The branch of the start does not follow the path to its end.
         PlanningError: It leaves the position limits, or ends elsewhere than at the goal.
     """
-    *others, last = _ways_to_follow(path)
-    for way in others:
-        with suppress(ContinuationError, PlanningError):
+    failures: list[ContinuationError | PlanningError] = []
+    for way in _ways_to_follow(path):
+        try:
             return _follow_one_way(way, start, goal, limits)
-    return _follow_one_way(last, start, goal, limits)
+        except (ContinuationError, PlanningError) as failure:
+            failures.append(failure)
+    raise max(reversed(failures), key=lambda each: getattr(each, "fraction", 1.0))  # The farthest.
 
 
 def _ways_to_follow(path: TipPath) -> list[TipPath]:
@@ -169,23 +170,22 @@ def _joint_path(path: TipPath, spline: Spline) -> JointPath:
     """Add knots to the continuation's, until the spline has the exact path's q'' too."""
     if path.is_stationary or path.rank is not None:
         return JointPath(spline)
-    knots = subdivide(spline.times, np.maximum(np.diff(spline.times) * _KNOT_DENSITY, _MIN_PIECES))
+    # On a redundant chain nothing corrects the null space, and close knots magnify its error.
+    least = 1 if path.is_redundant else _MIN_PIECES
+    knots = subdivide(spline.times, np.maximum(np.diff(spline.times) * _KNOT_DENSITY, least))
     # Knots need a smaller residual than samples, because a spline's derivatives magnify it.
     states = path.follow(knots, spline.sample(knots)[POSITION], CONVERGED)
     states[POSITION, 0], states[POSITION, -1] = path.query.seed, spline.end
     return JointPath(Spline.through(knots, states), partial(path.follow, tolerance=POLISHED))
 
 
-def _has_sharp_end(path: TipPath, spline: Spline, near: float) -> bool:
-    """Whether the joints lurch at an end of the path, with a singularity that near [rad]."""
+def _lurches(path: TipPath, spline: Spline, near: float) -> bool:
+    """Whether the joints lurch, and an end lies that near [rad] to a singularity."""
     units, (lowest, highest, _, peaks) = path.chain.kinematics.joint_scale, spline.extremes
     travel = ((highest - lowest).sum(axis=0) / units).max()
-    is_sharp = (peaks / units).max(axis=1) > _SHARP * travel * path.curve.turns
-    ends = (
-        (path.query.seed, spline.times[:-1] < _END_ZONE),
-        (spline.end, spline.times[1:] > 1 - _END_ZONE),
-    )
-    return any(is_sharp[zone].any() and distance_to_singularity(path, q) < near for q, zone in ends)
+    if (peaks / units).max() <= _LURCH * travel * path.curve.turns:
+        return False
+    return any(distance_to_singularity(path, q) < near for q in (path.query.seed, spline.end))
 
 
 def _trace(path: TipPath, start: FloatArray, goal: FloatArray | None) -> list[JointPath]:
@@ -204,7 +204,7 @@ def _trace_or_refuse(
     starts_singular = nearness(path, start) < NEAR_SINGULAR
     ends_singular = goal is not None and nearness(path, goal) < NEAR_SINGULAR
     if isinstance(failure, ContinuationError):
-        ends_singular |= (1 - failure.fraction) * path.length < _AT_END
+        ends_singular |= failure.fraction > _NEAR_END
     if starts_singular or ends_singular or path.is_redundant:
         if traced := _trace(path, start, goal):
             return traced

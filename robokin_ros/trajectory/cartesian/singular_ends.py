@@ -12,18 +12,20 @@ from itertools import islice, product
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
+from robokin_ros.ik.numeric.least_motion import settle
+from robokin_ros.ik.tolerances import DEFAULT_TOLERANCE
 from robokin_ros.trajectory.cartesian.fitting import fit_splines
+from robokin_ros.trajectory.cartesian.least_squares import is_on_target
 from robokin_ros.trajectory.cartesian.stencil import spline_through
 from robokin_ros.trajectory.cartesian.tip_path import TipPath
-from robokin_ros.trajectory.cartesian.traces import Trace, nearness, search, search_with_hop
+from robokin_ros.trajectory.cartesian.traces import Trace, search, search_with_hop
 from robokin_ros.trajectory.splines.piecewise import POSITION, Spline
 
-NEAR_SINGULAR = 2e-3  # Of `nearness`. A wrist is then within about 0.006 rad of being aligned.
-_SINGULAR = 1e-7  # Nearer than this, a perturbation crosses the singularity and no hop is needed.
 _HOP_COST = math.pi  # In joint travel. A hop is less exact, so it must save a flip of the wrist.
+_OFFSET_COST = 1e-3  # For each tolerance, so that a short hop is preferred.
 _MAX_FITS = 4
 _DAMPING = 1e-8  # Keeps a descent onto the path from drifting along a self-motion.
-_OVERLAP = (0.25, 0.75)  # Of s. Between these, a trace from the start fades into one from the goal.
+_OVERLAP = (0.15, 0.85)  # Of s. Between these, a trace from the start fades into one from the goal.
 _MARGIN = 0.05  # Of s, by which both run on beyond that.
 _OVERLAP_POINTS = 100  # For each turn of an arc.
 _GAP_COST = 3  # Of the distance between the two, in joint travel.
@@ -33,6 +35,8 @@ def trace_to_target(path: TipPath, start: FloatArray) -> list[Spline] | None:
     """Return the joint paths from the (joints,) start, between which the arm rests, or None."""
     for found in islice(_departures(path, start, 1.0), _MAX_FITS):
         end = _settled(path, found.points[-1, :-1], 1.0)
+        if path.chain.kinematics.is_short and not is_on_target(path.query, end[:-1]):
+            continue
         points = _starting_at(end, found.points[::-1])[::-1]
         if splines := _fit_from(path, start, replace(found, points=points)):
             return splines
@@ -52,7 +56,7 @@ def trace_to_joints(path: TipPath, start: FloatArray, goal: FloatArray) -> list[
         gap = np.linalg.norm((first - second - turns) / kinematics.joint_scale)
         points = _starting_at(np.append(goal, 1.0), back.points)[::-1] + np.append(turns, 0.0)
         if np.all((kinematics.lower <= goal + turns) & (goal + turns <= kinematics.upper)):
-            pairs.append((_cost(ahead) + back.travel + _GAP_COST * gap, ahead, points))
+            pairs.append((_cost(ahead) + _cost(back) + _GAP_COST * gap, ahead, points))
     for _, ahead, points in sorted(pairs, key=lambda pair: pair[0])[:_MAX_FITS]:
         joined = _joined(path, ahead.points, points)
         if splines := _fit_from(path, start, replace(ahead, points=joined)):
@@ -63,14 +67,15 @@ def trace_to_joints(path: TipPath, start: FloatArray, goal: FloatArray) -> list[
 def _departures(path: TipPath, start: FloatArray, end: float) -> list[Trace]:
     """Return the traces that get from the start as far as a value of s, the best first."""
     traces = [each for each in search(path, start, (0.0, end)) if each.has_arrived]
-    may_gain = not traces or traces[0].travel > _HOP_COST
-    if may_gain and _SINGULAR < nearness(path, start) < NEAR_SINGULAR:
+    if min(map(_cost, traces), default=math.inf) > _HOP_COST:
         traces += [each for each in search_with_hop(path, start, (0.0, end)) if each.has_arrived]
     return sorted(traces, key=_cost)
 
 
 def _cost(trace: Trace) -> float:
-    return trace.travel + _HOP_COST * trace.has_hop
+    """Return the joints' travel, plus a penalty if the tip strays beyond IK's tolerance."""
+    excess = max(math.hypot(*trace.offset[:6]) / DEFAULT_TOLERANCE - 1, 0.0)
+    return trace.travel + _HOP_COST * min(excess, 1.0) + _OFFSET_COST * excess
 
 
 def _fit_from(path: TipPath, start: FloatArray, trace: Trace) -> list[Spline] | None:
@@ -93,7 +98,7 @@ def _settled(path: TipPath, q: FloatArray, s: float) -> FloatArray:
     """Return the point of the path at s that lies next to some joint values."""
     query = path.query_at(s)
     rows, _ = query.minimised(q[None], query.per_metre, least_damping=_DAMPING)
-    return np.append(rows[0], s)
+    return np.append(settle(query, rows[0]) if query.forgives else rows[0], s)
 
 
 def _halfway(traces: list[Trace]) -> Iterator[tuple[Trace, FloatArray]]:

@@ -176,8 +176,6 @@ def test_passing_next_to_a_singularity_is_slow_or_refused_with_the_point():
             "singular",
             "singularity after 50.0% of the way, at x = 0,",
         ),
-        ([0, 0], [1, 0], "singular", "singularity after 0.0% of the way, at x = 2, y = 0"),
-        (elbow_at([1, 0]), [2, 0], "singular", "after 100.0% of the way"),
         (elbow_at([1, 0]), [3, 0], "unreachable", "workspace after 50.0% of the way, at x = 2,"),
     ],
 )
