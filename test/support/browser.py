@@ -50,7 +50,11 @@ class View:
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         # At a fixed resolution, or a slow computer gets a blurred picture.
-        self.page.goto(f"{address}/?fixedDpr=1&{query}")
+        self._url = f"{address}/?fixedDpr=1&{query}"
+        self.load()
+
+    def load(self):
+        self.page.goto(self._url)
         self.page.add_style_tag(content=_WITHOUT_NOTICE)
         self.see("Back to the tip")
 

@@ -11,6 +11,7 @@ from robokin_ros.msg import EncoderCounts
 from robokin_ros.nodes.common.conversions import seconds
 from robokin_ros.nodes.common.joint_state_cache import JointStateCache
 from robokin_ros.nodes.common.robot_node import RobotNode
+from robokin_ros.nodes.visualizer.jog_client import JogClient
 from robokin_ros.nodes.visualizer.move_client import AsyncMoveClient
 from robokin_ros.view.browser.page import Page
 from robokin_ros.view.browser.server import Server
@@ -40,6 +41,7 @@ class BrowserView:
         select: Callable[[Chain], None],
     ) -> None:
         self._node, self._mover, self._select = node, mover, select
+        self._jog = JogClient(node)
         self._page: Page | None = None
         self._commands = JointStateCache(lambda _: None)  # The drives report a bad one.
         self._steps: dict[str, float] = {}
@@ -55,7 +57,7 @@ class BrowserView:
 
     def show(self, scene: Scene) -> None:
         """Replace the page's content."""
-        self._page = Page(self._server, scene, self._mover, self._select)
+        self._page = Page(self._server, scene, self._mover, self._jog, self._select)
 
     def handle_input(self) -> None:
         """Apply what the user did since the last call."""

@@ -14,6 +14,7 @@ import viser
 from robokin_ros.arrays import FloatArray
 from robokin_ros.geometry.transforms import wrap
 from robokin_ros.kinematics.tasks import ANGLES, POSITIONS
+from robokin_ros.trajectory.profiles import PROFILES
 from robokin_ros.view.browser.actions import Actions
 from robokin_ros.view.framing import finite_limits
 from robokin_ros.view.scene import Scene
@@ -64,7 +65,7 @@ class Controls:
             self._shown_choice = (scene.solutions, scene.chosen)
             self._show_solutions()
         self._progress.value = round(100.0 * self._mover.progress)
-        self._outcome.content = _paragraph(self._mover.outcome)
+        self._outcome.content = paragraph(self._mover.outcome)
 
     def _add_target(self) -> None:
         self._coordinates = []
@@ -91,7 +92,7 @@ class Controls:
         gui = self._gui
         self._choice = gui.add_dropdown("Solution", (_NO_SOLUTION,))
         self._choice.on_update(self._on(self._choose))
-        self._profile = gui.add_dropdown("Profile", ("quintic", "cubic"))
+        self._profile = gui.add_dropdown("Profile", tuple(PROFILES), initial_value="quintic")
         self._path = gui.add_dropdown("Path", ("joint", "line"))
         self._speed = gui.add_slider("Speed", 0.05, 1.0, 0.05, 0.4, hint="Fraction of the limits")
         self._move = gui.add_button("Move")
@@ -107,7 +108,7 @@ class Controls:
         if options != self._choice.options:
             self._choice.options = options
         self._choice.value = options[scene.chosen]
-        self._summary.content = _paragraph(scene.solutions.summary)
+        self._summary.content = paragraph(scene.solutions.summary)
         self._move.disabled = self._choice.disabled = scene.goal is None
         for slider, value in zip(self._sliders, self._slider_values(), strict=True):
             inside = slider.min <= value <= slider.max  # A continuous joint may be turns away.
@@ -143,6 +144,7 @@ class Controls:
         self._mover.move(self._scene, self._profile.value, self._path.value, self._speed.value)
 
 
-def _paragraph(text: str) -> str:
+def paragraph(text: str) -> str:
+    """Return plain text as a small HTML paragraph."""
     style = "margin: 0 0.75em 0.5em; font-size: 0.8em; min-height: 1.5em"
     return f'<p style="{style}">{html.escape(text)}</p>'

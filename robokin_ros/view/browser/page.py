@@ -13,6 +13,7 @@ from robokin_ros.view.browser.canvas import Canvas
 from robokin_ros.view.browser.controls import Controls, Mover
 from robokin_ros.view.browser.encoder_plot import EncoderPlot
 from robokin_ros.view.browser.gizmo import Gizmo
+from robokin_ros.view.browser.jog_controls import JogControls, JogSender
 from robokin_ros.view.browser.server import Server
 from robokin_ros.view.framing import FIELD_OF_VIEW
 from robokin_ros.view.scene import Scene
@@ -39,11 +40,17 @@ class Page:
         server: Where to show it.
         scene: What to show.
         mover: What the Move and Stop buttons call.
+        jog: What the jog buttons call.
         select: Called with the chain that the user asks for instead.
     """
 
     def __init__(
-        self, server: Server, scene: Scene, mover: Mover, select: Callable[[Chain], None]
+        self,
+        server: Server,
+        scene: Scene,
+        mover: Mover,
+        jog: JogSender,
+        select: Callable[[Chain], None],
     ) -> None:
         self._server, self._scene, self._select = server, scene, select
         self._actions = Actions()
@@ -66,6 +73,8 @@ class Page:
                 joints = chain.robot.tree.joints
                 units = {name: joints[name].unit for name in chain.joint_names}
                 self._plot = EncoderPlot(gui, units, self._actions)
+        with side.add_tab("Jog"):
+            self._jog = JogControls(gui, chain, jog)
         side.dock_left()
         side.set_width(310)
         self.recording = self._plot.recording
@@ -73,6 +82,7 @@ class Page:
     def handle_input(self) -> None:
         """Apply what the user did since the last call."""
         self._actions.run()
+        self._jog.send()
 
     def redraw(self, steps: Mapping[str, float]) -> None:
         """Bring the page up to date, given the encoders' steps [rad or m] by joint."""
@@ -82,6 +92,7 @@ class Page:
             self._canvas.draw(layers, hidden=sum(off, ()))
             self._gizmo.follow()
             self._controls.follow()
+            self._jog.follow()
         if time.monotonic() - self._plotted_at > _PLOT_PERIOD:
             self._plotted_at = time.monotonic()
             self._plot.redraw(steps)

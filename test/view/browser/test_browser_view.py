@@ -104,6 +104,45 @@ def test_an_unreachable_target_gives_the_reason_and_no_move(view):
     expect(view.page.get_by_role("button", name="Move", exact=True)).to_be_disabled()
 
 
+def hold(view, button):
+    view.page.get_by_role("button", name=button, exact=True).hover()
+    view.page.mouse.down()
+
+
+def come_to_rest(stack):
+    def has_rested():
+        recent = [reading.position for reading in stack.readings[-50:]]
+        return len(recent) == 50 and not np.ptp(recent, axis=0).any()
+
+    stack.sync("encoder_emulator")  # The readings that are waiting may show an earlier pause.
+    stack.readings.clear()
+    stack.until(has_rested)
+    return np.array(stack.readings[-1].position)
+
+
+def test_a_held_button_jogs_until_it_is_let_go_or_the_page_is_gone(stack, view):
+    view.page.get_by_text("Jog", exact=True).click()
+    start = ARM.coordinates(come_to_rest(stack))
+    hold(view, "Hold for −")
+    stack.until(lambda: ARM.coordinates(stack.readings[-1].position)[0] < start[0] - 0.05)
+    view.page.mouse.up()
+    assert_allclose(ARM.coordinates(come_to_rest(stack))[1:], start[1:], atol=2e-3)
+
+    view.choose("Jog the", "tip along z")
+    hold(view, "Hold for +")
+    view.see("has no coordinate in this direction")
+    view.page.mouse.up()
+
+    view.choose("Jog the", "joint3")  # It has no limit at which it could stop by itself.
+    before = come_to_rest(stack)
+    hold(view, "Hold for +")
+    stack.until(lambda: stack.readings[-1].position[2] > before[2] + 0.1)
+    view.page.goto("about:blank")
+    come_to_rest(stack)
+    view.page.mouse.up()
+    view.load()
+
+
 def test_stop_brakes_the_arm_short_of_the_target(browser, tmp_path):
     # The move would take over an hour, so it cannot end before a slow page delivers the click.
     joints = [turn(degrees=170), turn((0.4, 0, 0), degrees=170), tool((0.3, 0, 0))]
