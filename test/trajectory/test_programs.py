@@ -144,6 +144,7 @@ def test_a_refusal_keeps_its_status_and_gives_the_label(planned):
         ("version: 1\nsegments:\n  joints: home", ":2: segments must be a list"),
         (FIRST + "profile: trapezoidal", ":4: unknown profile 'trapezoidal' (did you mean"),
         (FIRST + "    joints: home", ":4: 'joints' is given twice"),
+        (FIRST + "smoothing: 0.01", "use the path 'spline'"),
         (FIRST + "  - [", "not valid YAML"),
         (FIRST + "    wait: 1\npath: spline", ":3: segment 1: a spline"),
         pytest.param(FIRST + "  - {}\n" * MAX_SEGMENTS, "the limit is 10000", id="segments"),

@@ -52,6 +52,10 @@ class Program:
         """Return the segments as `plan` takes them."""
         is_spline = bool(self.segments) and self.segments[0]["path"] == SPLINE
         check_segment_count(len(self.segments), is_spline)
+        if self.settings.get("smoothing") and not is_spline:
+            raise InputError(
+                "smoothing is for one joint spline; in a program, use the path 'spline'"
+            )
         waypoints = [Waypoint(**fields) for fields in self.segments]
         for number, waypoint in enumerate(waypoints, 1):
             with concerning(number):
