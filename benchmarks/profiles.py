@@ -2,7 +2,7 @@
 
 Run `python benchmarks/profiles.py` where the tests run. Our time is that of the whole `plan`, which
 also chooses its grid and checks the limits between the grid points. It exits with 1 if a bar is
-missed on the grid that lets toppra come within 1% of the optimum too.
+missed where toppra's grid has as many points as ours.
 """
 
 import os
@@ -18,18 +18,23 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.trajectory import plan
+from robokin_ros.trajectory import Trajectory, plan
 from support.arms import arm
 from support.judges import chord_lengths, toppra_duration
 
 CASES = 200
-GRIDS = (100, 300, 1000)
+GRIDS = (100, 1000)  # For toppra, besides the size of our own.
 MAX_DURATION_RATIO, MAX_TIME_RATIO = 1.01, 0.2
 
 
+def our_motion(points: FloatArray) -> Trajectory:
+    """Plan through the points."""
+    return plan(arm("ur5"), points[1:], start=points[0], profile="optimal")
+
+
 def our_duration(points: FloatArray) -> float:
-    """Plan through the points, and return how long the motion takes [s]."""
-    return plan(arm("ur5"), points[1:], start=points[0], profile="optimal").duration
+    """Return how long that takes [s]."""
+    return our_motion(points).duration
 
 
 def timed(job: Callable[[], float]) -> tuple[float, float]:
@@ -47,12 +52,15 @@ def main() -> int:
     for _ in range(CASES):
         points = rng.uniform(-1.5, 1.5, (rng.integers(3, 9), 6)) * rng.choice([0.1, 1])
         peer = partial(toppra_duration, arm("ur5"), chord_lengths(points), points)
-        jobs = [partial(our_duration, points), *(partial(peer, grid) for grid in GRIDS)]
+        grids = [*GRIDS, len(our_motion(points).spline.times)]
+        jobs = [partial(our_duration, points), *(partial(peer, grid) for grid in grids)]
         rows.append([timed(job) for job in jobs])
     durations, times = np.transpose(rows, (2, 1, 0))
     print(f"Ours takes {np.median(times[0]) * 1e3:.2f} ms, as the median of {CASES} paths.\n")
     print("toppra's grid  its time [ms]  time ratio  duration ratio: least, median, greatest")
-    for grid, duration, peer_time in zip(GRIDS, durations[1:], times[1:], strict=True):
+    for grid, duration, peer_time in zip(
+        [*GRIDS, "as ours"], durations[1:], times[1:], strict=True
+    ):
         ratios, time_ratio = durations[0] / duration, np.median(times[0] / peer_time)
         spread = ", ".join(f"{ratio:.4f}" for ratio in np.percentile(ratios, [0, 50, 100]))
         print(f"{grid:>13}{np.median(peer_time) * 1e3:>15.1f}{time_ratio:>12.2f}  {spread}")

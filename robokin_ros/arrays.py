@@ -1,5 +1,6 @@
 """Array types, and the checks that turn what a caller passed into finite numbers."""
 
+import math
 import reprlib
 from typing import Any, TypeVar
 
@@ -48,6 +49,8 @@ def as_vector(value: Any, name: str, size: int) -> FloatArray:
 
 def as_number(value: Any, name: str) -> float:
     """Return the value as one finite float."""
+    if type(value) is float and math.isfinite(value):
+        return value
     number = as_array(value, name)
     if number.ndim:
         raise InputError(f"{name} must be one number but has {describe_shape(number)}")

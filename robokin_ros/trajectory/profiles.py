@@ -78,8 +78,8 @@ def check_profile(request: Request) -> None:
             "smoothing is for one spline through joint waypoints; use the path 'joint' without "
             f"blends, and the profile {_those(lambda each: not each.between)}"
         )
-    has_rates = np.nan_to_num(request.states[DERIVATIVES]).any(axis=-1)
-    for index in np.flatnonzero(has_rates.any(axis=0)):
+    has_rates = np.count_nonzero(np.abs(request.states[DERIVATIVES]) > 0, axis=-1)
+    for index in np.flatnonzero(has_rates.any(axis=0)).tolist():
         with concerning(index):
             _check_rates(request, index, has_accelerations=has_rates[1, index])
     if not request.times_from_start[-1] and np.isinf(request.limits.acceleration).all():

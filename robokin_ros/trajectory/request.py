@@ -102,7 +102,8 @@ def read_request(
         for point, segment in zip(points[1:], segments[1:], strict=True)
     )
     check_magnitude(states, "a waypoint")
-    states[DERIVATIVES, [0, -1]] = np.nan_to_num(states[DERIVATIVES, [0, -1]])  # Rest by default.
+    ends = states[DERIVATIVES, :: len(points) - 1]
+    ends[np.isnan(ends)] = 0.0  # Rest by default.
     _add_duration(times, read_time(duration, "duration"), segments[-1].wait)
     smoothing = as_number(smoothing or 0.0, "smoothing")
     if smoothing < 0:

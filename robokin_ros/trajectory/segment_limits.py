@@ -1,6 +1,7 @@
 """The limits that differ from one segment of a motion to the next, such as those on the tip."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class SegmentLimits:
         """Return the limits for a spline whose segments have these rows."""
         return replace(self, speed=self.speed[indices], tool=self.tool[indices])
 
-    @property
+    @cached_property
     def bounds_tool(self) -> bool:
         """Whether there is any bound on the tip."""
         return bool(np.isfinite(self.tool).any())

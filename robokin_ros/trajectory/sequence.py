@@ -67,7 +67,8 @@ class _Timer:
         self._limits, self._waypoint = limits.rows(section.goals), int(section.goals[-1]) + 1
         is_free = section.is_joint_line and not self._limits.bounds_tool
         self._between = profile.between if is_free else None
-        self._ends = np.nan_to_num(request.states[:, self._waypoint - 1 : self._waypoint + 1])
+        ends = request.states[:, self._waypoint - 1 : self._waypoint + 1]
+        self._ends = np.where(np.isnan(ends), 0.0, ends)
         self._ends[POSITION] = section.start, section.path.end
         self._has_rates = bool(self._between and self._ends[DERIVATIVES].any())
         self._is_still = section.is_stationary and not self._has_rates
@@ -125,15 +126,17 @@ def _times_at_stops(request: Request, sections: list[Section]) -> tuple[FloatArr
     goals = np.array([section.goals[-1] + 1 for section in sections])
     goals[-1] = len(request.segments) - 1
     stops = np.where(np.diff(goals, append=0) != 0, goals, 0)  # The arm may stop on its way too.
+    waits = np.array([request.segments[index].wait for index in stops])
+    requested = np.zeros(len(stops) + 1)
+    if not request.times_from_start.any():
+        return requested, waits
     for index in np.setdiff1d(np.flatnonzero(request.times_from_start), stops)[:1]:
         with concerning(index):
             raise InputError(
                 f"{waypoint_name(index)} has a time, but with a blend or with the profile "
                 "'optimal' only a waypoint at which the arm stops can have one"
             )
-    waits = np.array([request.segments[index].wait for index in stops])
     timed = np.flatnonzero(request.times_from_start[stops])
-    requested = np.zeros(len(stops) + 1)
     requested[timed + 1] = request.times_from_start[stops[timed]] - cumulative(waits)[timed]
     for index in stops[timed][np.diff(requested[timed + 1], prepend=0) < MIN_INTERVAL / 2][:1]:
         with concerning(index):

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import attrgetter
+from types import NoneType
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -92,7 +93,7 @@ _OWN_FIELDS = attrgetter(*(name for name in Segment.__dataclass_fields__ if name
 def read_segment(point: Waypoint, default: Segment, prefix: str = "") -> Segment:
     """Validate what a waypoint says about its segment. The prefix names it in a message."""
     wait = read_time(point.wait or 0.0, f"{prefix}wait")
-    if not wait and all(value is None for value in _OWN_FIELDS(point)):
+    if not wait and set(map(type, _OWN_FIELDS(point))) == {NoneType}:
         return default
     arc = {name: value for name in _ARC_FIELDS if (value := getattr(point, name)) is not None}
     path = point.path if point.path is not None else "arc" if arc else default.path

@@ -1,4 +1,4 @@
-"""Sequences of segments with every profile, sampled densely and judged by Pinocchio's kinematics."""
+"""Sequences of segments with every profile, sampled densely and judged by Pinocchio."""
 
 import pickle
 import re

@@ -31,7 +31,7 @@ def compose(path: Spline, scaling: Spline) -> Spline:
     """Return q(s(t)), given q(s) and a spline s(t) of one column that never decreases."""
     knots = np.union1d(scaling.times, times_at(scaling, _crossed_knots(path, scaling)))
     coefficients, errors = _compose(path, scaling, knots)
-    peak = np.abs(coefficients[:, :, 2:]).max(axis=(1, 2)) / np.diff(knots) ** 2
+    peak = np.abs(coefficients[:, :, 2:]) / np.diff(knots)[:, None, None] ** 2
     if errors.max() > (allowed := _ACCURACY * peak.max()) > 0:
         # The error in acceleration falls with the fourth power of a segment's duration.
         knots = subdivide(knots, np.minimum((errors / allowed) ** (1 / 4), _MAX_PIECES))

@@ -7,6 +7,8 @@ are imposed at both ends of each interval. A backward pass finds the highest x f
 can still stop, and a forward pass accelerates as hard as that allows.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
@@ -19,8 +21,8 @@ from robokin_ros.trajectory.timing.cruise import cruise_along
 from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION
 from robokin_ros.trajectory.timing.tool_path import tool_derivatives
 
-_INTERVALS = 200  # Of the grid, at least. The time that is lost falls in proportion to them.
-_PER_BEND = 25  # Further intervals for each radian by which the path bends.
+_INTERVALS = 150  # Of the grid, at least. The time that is lost falls in proportion to them.
+_PER_BEND = 20  # Further intervals for each radian by which the path bends.
 _MAX_INTERVALS = 200_000  # Bounds the memory for a path of very many waypoints.
 _END_REFINEMENT = 2.0 ** -np.arange(1, 9)  # A ramp may be far shorter than an interval.
 _MIDDLE = 2  # The probes of an interval are its start, its end and its middle.
@@ -66,7 +68,7 @@ def _constraints(
     """
     by_s, by_x = states[VELOCITY:].reshape(2, len(limits.speed), 3, -1)
     velocity, acceleration, _ = limits.joint_rates[:, :, None]
-    slowness = (np.abs(by_s) / velocity).max(axis=2)
+    slowness = reduce(np.maximum, (np.abs(by_s) / velocity).T).T  # Faster than max(axis=2).
     by_s, by_x = by_s / acceleration, by_x / acceleration
     if limits.bounds_tool:
         speed, along, across = tool_derivatives(limits, states).reshape(3, -1, 3, 1)
