@@ -19,7 +19,8 @@ _MOVE_FIELDS = {"joints", "target", "velocities", "accelerations", "time"}
 def fits_move(waypoints: list[dict[str, Any]], settings: Mapping[str, Any]) -> bool:
     """Return whether `move` can say all this. Its target is never a 4x4 pose."""
     return settings.keys() <= _MOVE_SETTINGS and all(
-        fields.keys() <= _MOVE_FIELDS and np.ndim(fields.get("target")) < 2 for fields in waypoints
+        fields.keys() <= _MOVE_FIELDS and np.ndim(fields.get("target", ())) < 2
+        for fields in waypoints
     )
 
 

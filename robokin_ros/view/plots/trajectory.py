@@ -93,7 +93,10 @@ def _time_axes(figure: Figure, cells: list[Any]) -> list[Axes]:
 
 def _marks(trajectory: Trajectory) -> dict[str, Any]:
     """Return the times [s] to mark, by their kind. A crowd of marks would hide the curves."""
-    marks = {"new phase": _phase_starts(trajectory), "waypoint": trajectory.waypoint_times[:-1]}
+    marks: dict[str, Any] = {
+        "new phase": _phase_starts(trajectory),
+        "waypoint": trajectory.waypoint_times[:-1],
+    }
     return {kind: times for kind, times in marks.items() if 0 < len(times) <= _MAX_MARKS}
 
 
