@@ -101,7 +101,9 @@ def read_request(
         point.path or segment.path != "joint" or segment.blend or segment.wait
         for point, segment in zip(points[1:], segments[1:], strict=True)
     )
-    check_magnitude(states, "a waypoint")
+    for index in np.argwhere(np.abs(states) > MAX_MODEL_VALUE)[:1, 1]:
+        with concerning(index):
+            check_magnitude(states[:, index], waypoint_name(index))
     ends = states[DERIVATIVES, :: len(points) - 1]
     ends[np.isnan(ends)] = 0.0  # Rest by default.
     _add_duration(times, read_time(duration, "duration"), segments[-1].wait)

@@ -50,6 +50,9 @@ def plan_sections(request: Request, profile: Profile, sections: list[Section]) -
     trajectory = PathTrajectory(request.chain, timed, knots, len(limits.speed), shortest)
     if not is_feasible:
         rows = limits.rows(np.concatenate([each.goals for each in timed]))
+        earlier = np.diff(fit_knots(least, np.append(requested[:-1], 0.0)))
+        if (least / earlier).max() <= 1 + EPSILON:  # The times before the last can stay.
+            shortest = earlier.sum() + waits.sum()
         raise refusal(rows, trajectory.spline, trajectory.waypoint_times, shortest)
     return trajectory
 

@@ -211,6 +211,13 @@ def test_speed_and_duration_slow_a_sequence_and_too_little_time_is_refused(profi
     assert caught.value.shortest_duration == pytest.approx(fastest)
 
 
+def test_the_shortest_duration_of_a_refusal_keeps_the_earlier_times():
+    waypoints, chain = [Waypoint([1], time=10), [0]], plain_axes(1, acceleration_limits=4)
+    with pytest.raises(PlanningError, match="shortest feasible duration is 11 s") as caught:
+        plan(chain, waypoints, profile="trapezoid", duration=10.1)
+    assert caught.value.waypoint == 2
+
+
 def test_a_bound_on_the_tip_is_named_in_a_refusal():
     with pytest.raises(
         PlanningError, match=r"tip would need 1\.5 m/s but its tool speed limit is 1"

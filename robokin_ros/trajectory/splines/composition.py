@@ -21,7 +21,7 @@ from robokin_ros.trajectory.splines.piecewise import (
 )
 from robokin_ros.trajectory.splines.sampling import subdivide
 
-_ACCURACY = 2e-6  # Of the acceleration, relative to its peak.
+_ACCURACY = 3e-7  # Of the acceleration, relative to its peak.
 _MAX_PIECES = 64  # Into which one segment is cut for that accuracy.
 _SLIVER = 1e-3  # Of a segment of the path. One that is cut this short is left to its neighbour.
 _PRECISION = 1e-15  # Of a root in a segment's unit time.
