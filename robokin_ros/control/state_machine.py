@@ -142,7 +142,7 @@ class MotionStateMachine:
         fault, handover, time = self._fault(goal.joint_names), preemption.handover, self._clock.time
         must_replan = fault.is_transient if fault else self._is_out_of_date(preemption)
         if must_replan and goal.number >= self._last_started:
-            if not fault and self.goal is self.jogger.goal:  # It would outdate the next plan too.
+            if self.goal is self.jogger.goal:  # It would outdate the next plan too.
                 self._stop(Ending(TerminalState.PREEMPTED, _TAKEN_OVER))
             return False
         if self._admit(goal, fault):
@@ -210,6 +210,8 @@ class MotionStateMachine:
     def fault(self, now: float, joint_names: Collection[str], *, to_move: bool) -> Fault | None:
         """Return why these joints cannot be moved now, or if not `to_move`, cannot be read."""
         self._set_time(now)
+        if to_move and self.goal is self.jogger.goal:  # It keeps a controller busy until `start`.
+            return self._supervisor.fault(self._mask(joint_names))
         if to_move:
             return self._fault(joint_names)
         return self._supervisor.reading_fault(self._mask(joint_names))

@@ -12,6 +12,7 @@ from robokin_ros.control.clock import MotionClock
 from robokin_ros.control.command import Command
 from robokin_ros.control.commanded_state import CommandedState
 from robokin_ros.control.events import Source
+from robokin_ros.control.jog.jogger import Jogger
 from robokin_ros.control.measured_state import MeasuredState
 from robokin_ros.control.state_machine import MotionStateMachine
 from robokin_ros.control.supervision import Supervisor
@@ -72,10 +73,10 @@ def believes_an_unhomed_encoder(patch):
 
 
 def tells_a_new_listener_the_command(patch):
-    def set_listeners(self, count, _):
+    def set_listeners(self, count, is_emulated):
         if count > self._listeners and self._commanded.revision:
             self._commanded.pin(self._commanded.measured.heard)
-        self._listeners = count
+        self._listeners, self._is_emulated = count, is_emulated
 
     patch(CommandStream, "set_listeners", set_listeners)
     patch(CommandStream, "after_reading", lambda _: None)
@@ -114,6 +115,10 @@ def forgets_the_command_at_a_clock_reset(patch):
     patch(Supervisor, "restart", lambda self: self._commanded.lose_track(self._commanded.driven))
 
 
+def resumes_a_stopped_jog(patch):
+    patch(Jogger, "halt", lambda *_: None)
+
+
 FAULTS = {
     takes_sag_for_a_move_by_others: "jumps|creeps",
     clamps_a_start_beyond_a_limit: "jumps",
@@ -128,6 +133,7 @@ FAULTS = {
     takes_its_own_stall_for_stale_states: "stale.* is not true",
     leaves_the_topic_unsupervised: "goes on in spite of",
     waits_for_a_hung_controller_for_ever: "never ends",
+    resumes_a_stopped_jog: "stopped jog resumes",
     ignores_another_commander: "in spite of rival",
     forgets_the_command_at_a_clock_reset: "jumps|creeps|leaves the limits",
 }

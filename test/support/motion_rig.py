@@ -190,8 +190,9 @@ class Rig:
         self._jog_until, self._jog_was_stopped = self.time + seconds, False
 
     @property
-    def is_jog_held(self):
-        return self.time <= self._jog_until
+    def may_jog(self):
+        """Whether the last jog input still counts."""
+        return self.time < self._jog_until + 0.101
 
     def cancel(self):
         self.goals[self.active].is_canceled = True
@@ -328,7 +329,7 @@ class Rig:
             if event == "read" and arguments[0].stamp:
                 self.reading = np.array(list(arguments[0].positions.values()))
             getattr(self.machine, event)(self.now, *arguments)
-        if self.is_jog_held:
+        if self.time <= self._jog_until:
             self._send_jog(self._jog)
 
     def _send_jog(self, wanted):
@@ -402,7 +403,7 @@ class Rig:
         if goal not in self.goals:
             assert not self.active, "a jog takes over from a goal"
             assert not self._jog_was_stopped, "a stopped jog resumes"
-            assert self.time < self._jog_until + 0.101, "a jog starts with no input"
+            assert self.may_jog, "a jog starts with no input"
             self.goals[goal] = Record(joints, None)
             self._on_started(goal)
         self.goals[goal].joints = joints

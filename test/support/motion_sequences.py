@@ -121,7 +121,7 @@ class MotionSequences(RuleBasedStateMachine):
     @precondition(lambda self: not self.rig.cause and not self.rig.is_emulated)
     @rule(step=pick([(0.008, 0.0, 0.0), (0.4, -0.3, 0.5)]))
     def move_by_hand_and_listen(self, step):
-        self.rig.run_until(lambda: self.rig.is_idle and not self.rig.is_jog_held, 30)
+        self.rig.run_until(lambda: self.rig.is_idle and not self.rig.may_jog, 30)
         self.rig.await_reading()
         self.rig.push(step)
         self.rig.listeners += 1
@@ -135,7 +135,7 @@ class MotionSequences(RuleBasedStateMachine):
         """Every goal ends, and once nothing is wrong any more a new one arrives."""
         if not (rig := self.rig) or sys.exc_info()[0]:  # A step has failed already.
             return
-        rig.run_until(lambda: not rig.active and not rig.is_jog_held, 30)
+        rig.run_until(lambda: not rig.active and not rig.may_jog, 30)
         if rig.cause:
             self.mend()
         rig.run_until(lambda: not rig.machine.fault(rig.now, NAMES, to_move=True), 7)

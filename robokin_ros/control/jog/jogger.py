@@ -45,7 +45,7 @@ class Jogger:
         fault: Callable[[Collection[str]], Fault | None],
     ) -> None:
         self._commanded, self._limits, self._fault = commanded, commanded.limits, fault
-        self._backend, self._settings, self._clock = backend, settings, clock
+        self._backend, self._clock = backend, clock
         self.goal = Goal(-1, Source.JOG, (), Tolerances((), np.zeros((2, 0)), np.zeros((2, 0)), 0))
         self._tolerances = self.goal.tolerances
         self._input = self._planned = JogInput(np.zeros(0, np.int64), np.zeros(0))
@@ -169,8 +169,10 @@ class Jogger:
 
     def _command(self) -> Command:
         joints, last = np.flatnonzero(self._joints), self._states[-1]
-        knots = np.array([state[:3] for state in self._states]).transpose(1, 0, 2)[:, :, joints]
-        spline = Spline.through(STEP * np.arange(len(self._states)), knots, degree=3)
+        states = [(each.position, each.velocity, each.acceleration) for each in self._states]
+        knots = np.array(states).transpose(1, 0, 2)[:, :, joints]
+        times = np.arange(len(self._states), dtype=np.float64) * STEP
+        spline = Spline.through(times, knots, degree=3)
         motions = [JointMotion(joints, spline)]
         if last.velocity.any():
             stop = brake(last.position[joints], last.velocity[joints], self._limits.subset(joints))

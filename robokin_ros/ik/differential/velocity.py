@@ -106,7 +106,8 @@ class VelocitySolver:
     def _least_singular_value(self, q: FloatArray) -> FloatArray:
         if not self.rank:
             return np.zeros(())
-        return np.linalg.svd(self.chain.scaled_jacobians(q), compute_uv=False)[..., self.rank - 1]
+        values = np.linalg.svd(self.chain.scaled_jacobians(q), compute_uv=False)
+        return np.asarray(values[..., self.rank - 1], float)
 
 
 class VelocityResult:
@@ -146,7 +147,7 @@ class VelocityResult:
         """Why the scale is below 1; empty if it is not."""
         if self.scale == 1:
             return ""
-        solver, joints = self._solver, np.flatnonzero(self._sides)
+        solver, joints = self._solver, np.flatnonzero(self._sides).tolist()
         lead = f"scaled to {self.scale:.4g}" if self.scale else "no motion"
         if not len(joints):
             return f"{lead}: {solver.why_impossible(self._q, self._velocity)}"

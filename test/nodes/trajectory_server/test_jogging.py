@@ -1,6 +1,8 @@
 """Jogging over DDS: the topics, their frames, bad messages, goals, and an external controller."""
 
-from support.moving import Bench, start_controller, waypoint
+from random import uniform
+
+import support.ros  # noqa: F401
 
 import numpy as np
 import pytest
@@ -16,6 +18,7 @@ from robokin_ros.msg import Status
 from robokin_ros.nodes.common.conversions import to_time
 from support.arms import arm, arm_urdf
 from support.motions import distance_from_line
+from support.moving import Bench, start_controller, waypoint
 
 pin = pytest.importorskip("pinocchio")
 
@@ -187,5 +190,11 @@ def test_a_controller_is_jogged_along_a_line():
         direction = np.array([-0.1, 0.05, 0.1])
         joystick.jog(twist(direction), travel=0.4)
         assert_on_line([each.position[::-1] for each in joystick.commands], direction)
-        joystick.jog(JointJog(joint_names=["j5"], velocities=[0.5]))
+        before = joystick.q[5]
+        # An input that never holds still has the server replace the trajectory all the time.
+        joystick.held = wobbling = JointJog(joint_names=["j5"], velocities=[0.2])
+        joystick.node.create_timer(
+            0.02, lambda: setattr(wobbling, "velocities", [uniform(0.1, 0.3)])
+        )
+        joystick.until(lambda: joystick.q[5] > before + 0.2)
         assert joystick.move(waypoint(BENT)).status.code == Status.OK
