@@ -38,7 +38,8 @@ _ON_LIMIT = 1e-12  # The least distance from a limit that counts, so that no wei
 _BEYOND_LIMIT = 3e-7  # A joint that rests on a limit may seem this far out, owing to the offset.
 _ARRIVED = 1e-6  # What is left of the path. At a singular end no step can take all of it.
 _END_ZONE = 2e-3  # Farther than this from both ends of the path, the tip must keep moving:
-_STANDSTILL = 1e-4  # its speed must exceed this share of the joints'.
+_STANDSTILL = 1e-4  # its speed must exceed this share of the joints',
+_SHORT_STEP, _MAX_SHORT_STEPS = 3e-3, 80  # and no more steps in a row may be this short.
 
 
 class _Work(NamedTuple):
@@ -94,14 +95,16 @@ def trace(
     tangent, turning, following = np.zeros(joints + 1), np.zeros(joints + 1), np.empty(joints + 1)
     _linearise_at(chain, poses, offset, points[0], work)
     _fill_tangent(chain, rank, bias, sign, points[0], work, tangent)
-    count, step = 1, _FIRST_STEP
+    count, step, short_steps = 1, _FIRST_STEP, 0
     for attempt in range(1, len(points)):
         last, x = points[count - 1], points[count]
         s, advance = last[joints], abs(tangent[joints])
         if count > 1 and sign * (end - s) * length <= _ARRIVED:
             return count, attempt, True
         is_inside = min(s, 1 - s) * length > _END_ZONE
-        if step < _MIN_STEP or (is_inside and advance * length < _STANDSTILL):
+        short_steps = short_steps + 1 if step < _SHORT_STEP else 0
+        is_stuck = advance * length < _STANDSTILL or short_steps > _MAX_SHORT_STEPS
+        if step < _MIN_STEP or (is_inside and is_stuck):
             return count, attempt, False
 
         step = min(step, _MAX_STEP, 1 / (len(poses[2]) * max(advance, _MIN_STEP)))

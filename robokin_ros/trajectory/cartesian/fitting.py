@@ -8,9 +8,9 @@ from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.ik.tolerances import CONVERGED
 from robokin_ros.kinematics.serial_chain import SerialChain
 from robokin_ros.trajectory.cartesian.continuation import MAX_RESIDUAL
+from robokin_ros.trajectory.cartesian.starts import residuals
 from robokin_ros.trajectory.cartesian.stencil import with_derivatives
 from robokin_ros.trajectory.cartesian.tip_path import TipPath
-from robokin_ros.trajectory.cartesian.traces import residuals
 from robokin_ros.trajectory.splines.piecewise import POSITION, Spline
 from robokin_ros.trajectory.splines.sampling import subdivide
 

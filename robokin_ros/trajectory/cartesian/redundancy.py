@@ -6,6 +6,7 @@ Transactions on Systems, Man, and Cybernetics, 1977. Here the null-space bias b 
 of a cost. It is constant along the path, and a shooting method finds it. That search is local.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -24,6 +25,7 @@ _DIFFERENCE_STEP = 1e-3  # Of the finite differences; far above the error of the
 _MAX_STEP = 1.0  # Of the bias in one iteration, since the patharisation holds only nearby.
 _RCOND = 1e-2  # Drops the directions of the bias that the null-space projection all but removes.
 _MAX_ITERATIONS = 15  # Each follows the path once for every joint, and once more.
+_PROGRESS, _MAX_STALLS = 0.9, 2  # An iteration has stalled unless it cuts the residual this far.
 _MAX_KNOTS = 1200  # For each turn, summed over the iterations. It bounds the time of a search.
 
 Followed = tuple[TipPath, Spline]  # A path with its null-space bias, and the joint path q(s).
@@ -64,16 +66,17 @@ def _shoot(
     Entries of the residual that are zero, such as limits that are kept, do not constrain a step.
     """
     deltas = _DIFFERENCE_STEP * np.diag(path.chain.kinematics.joint_scale)
-    knots = 0
+    knots, stalls, to_beat = 0, 0, math.inf
     try:
         for _ in range(_MAX_ITERATIONS):
             spline = follow_branch(path, start)
             if is_solved(spline):
                 return path, spline
-            knots += len(spline.times)
-            if knots > _MAX_KNOTS * path.curve.turns:
+            residual, knots = residual_of(spline), knots + len(spline.times)
+            norm = math.hypot(*residual)
+            to_beat, stalls = (_PROGRESS * norm, 0) if norm < to_beat else (to_beat, stalls + 1)
+            if stalls > _MAX_STALLS or knots > _MAX_KNOTS * path.curve.turns:
                 break
-            residual = residual_of(spline)
             varied = [follow_branch(replace(path, bias=path.bias + d), start) for d in deltas]
             slopes = np.column_stack([residual_of(each) - residual for each in varied])
             step = -np.linalg.lstsq(slopes[residual != 0], residual[residual != 0], _RCOND)[0]

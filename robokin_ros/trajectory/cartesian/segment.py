@@ -25,12 +25,7 @@ from robokin_ros.trajectory.cartesian.line import line
 from robokin_ros.trajectory.cartesian.redundancy import Followed, avoid_limits, reach_joints
 from robokin_ros.trajectory.cartesian.singular_ends import trace_to_joints, trace_to_target
 from robokin_ros.trajectory.cartesian.tip_path import ContinuationError, TipPath
-from robokin_ros.trajectory.cartesian.traces import (
-    NEAR_SINGULAR,
-    distance_to_singularity,
-    nearness,
-    search,
-)
+from robokin_ros.trajectory.cartesian.traces import search
 from robokin_ros.trajectory.joint_path import JointPath
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.request import Request
@@ -120,7 +115,7 @@ def _ways_to_follow(path: TipPath) -> list[TipPath]:
         return [replace(path, rank=kinematics.clear_rank)]
     if not (kinematics.is_short and (query.forgives or query.is_loose)):
         return [path]
-    rank = int(clear_rank_of(np.linalg.svd(query.linearised(query.seed)[1], compute_uv=False)))
+    rank = int(clear_rank_of(np.linalg.svd(path.jacobian(query.seed), compute_uv=False)))
     ways = [path, replace(path, rank=rank)]
     # To follow exactly where only rounding lets the tip move, the joints would swing widely.
     return ways[::-1] if rank < kinematics.generic_rank else ways
@@ -185,7 +180,7 @@ def _lurches(path: TipPath, spline: Spline, near: float) -> bool:
     travel = ((highest - lowest).sum(axis=0) / units).max()
     if (peaks / units).max() <= _LURCH * travel * path.curve.turns:
         return False
-    return any(distance_to_singularity(path, q) < near for q in (path.query.seed, spline.end))
+    return any(path.distance_to_singularity(q) < near for q in (path.query.seed, spline.end))
 
 
 def _trace(path: TipPath, start: FloatArray, goal: FloatArray | None) -> list[JointPath]:
@@ -201,8 +196,8 @@ def _trace_or_refuse(
     failure: ContinuationError | PlanningError,
 ) -> list[JointPath]:
     """Trace a path that continuation has failed on, if that can help, or raise the cause."""
-    starts_singular = nearness(path, start) < NEAR_SINGULAR
-    ends_singular = goal is not None and nearness(path, goal) < NEAR_SINGULAR
+    starts_singular = path.is_near_singular(start)
+    ends_singular = goal is not None and path.is_near_singular(goal)
     if isinstance(failure, ContinuationError):
         ends_singular |= failure.fraction > _NEAR_END
     if starts_singular or ends_singular or path.is_redundant:

@@ -18,7 +18,13 @@ from robokin_ros.trajectory.cartesian.fitting import fit_splines
 from robokin_ros.trajectory.cartesian.least_squares import is_on_target
 from robokin_ros.trajectory.cartesian.stencil import spline_through
 from robokin_ros.trajectory.cartesian.tip_path import TipPath
-from robokin_ros.trajectory.cartesian.traces import Trace, search, search_with_hop
+from robokin_ros.trajectory.cartesian.traces import (
+    Span,
+    Trace,
+    search,
+    search_after_self_motion,
+    search_with_hop,
+)
 from robokin_ros.trajectory.splines.piecewise import POSITION, Spline
 
 _HOP_COST = math.pi  # In joint travel. A hop is less exact, so it must save a flip of the wrist.
@@ -33,7 +39,7 @@ _GAP_COST = 3  # Of the distance between the two, in joint travel.
 
 def trace_to_target(path: TipPath, start: FloatArray) -> list[Spline] | None:
     """Return the joint paths from the (joints,) start, between which the arm rests, or None."""
-    for found in islice(_departures(path, start, 1.0), _MAX_FITS):
+    for found in islice(_arrivals(path, start, (0.0, 1.0)), _MAX_FITS):
         end = _settled(path, found.points[-1, :-1], 1.0)
         if path.chain.kinematics.is_short and not is_on_target(path.query, end[:-1]):
             continue
@@ -46,29 +52,31 @@ def trace_to_target(path: TipPath, start: FloatArray) -> list[Spline] | None:
 def trace_to_joints(path: TipPath, start: FloatArray, goal: FloatArray) -> list[Spline] | None:
     """Do the same as far as the goal's joint values, or their 2π-equivalents."""
     kinematics, path = path.chain.kinematics, replace(path, bias=goal - start)
-    backwards = [t for t in search(path, goal, (1.0, _OVERLAP[0] - _MARGIN)) if t.has_arrived]
+    backwards = _arrivals(path, goal, (1.0, _OVERLAP[0] - _MARGIN), may_hop=False)
     if not backwards:
         return None
-    forwards = _departures(path, start, _OVERLAP[1] + _MARGIN)
+    forwards = _arrivals(path, start, (0.0, _OVERLAP[1] + _MARGIN))
     pairs = []
     for (ahead, first), (back, second) in product(_halfway(forwards), _halfway(backwards)):
         turns = np.round((first - second) / math.tau) * kinematics.periodic * math.tau
         gap = np.linalg.norm((first - second - turns) / kinematics.joint_scale)
-        points = _starting_at(np.append(goal, 1.0), back.points)[::-1] + np.append(turns, 0.0)
         if np.all((kinematics.lower <= goal + turns) & (goal + turns <= kinematics.upper)):
-            pairs.append((_cost(ahead) + _cost(back) + _GAP_COST * gap, ahead, points))
-    for _, ahead, points in sorted(pairs, key=lambda pair: pair[0])[:_MAX_FITS]:
+            pairs.append((_cost(ahead) + _cost(back) + _GAP_COST * gap, ahead, back, turns))
+    for _, ahead, back, turns in sorted(pairs, key=lambda pair: pair[0])[:_MAX_FITS]:
+        points = _starting_at(np.append(goal, 1.0), back.points)[::-1] + np.append(turns, 0.0)
         joined = _joined(path, ahead.points, points)
         if splines := _fit_from(path, start, replace(ahead, points=joined)):
             return splines
     return None
 
 
-def _departures(path: TipPath, start: FloatArray, end: float) -> list[Trace]:
-    """Return the traces that get from the start as far as a value of s, the best first."""
-    traces = [each for each in search(path, start, (0.0, end)) if each.has_arrived]
-    if min(map(_cost, traces), default=math.inf) > _HOP_COST:
-        traces += [each for each in search_with_hop(path, start, (0.0, end)) if each.has_arrived]
+def _arrivals(path: TipPath, q: FloatArray, span: Span, *, may_hop: bool = True) -> list[Trace]:
+    """Return the traces from some joint values that cover a span of s, the best first."""
+    traces = [each for each in search(path, q, span) if each.has_arrived]
+    if may_hop and min(map(_cost, traces), default=math.inf) > _HOP_COST:
+        traces += [each for each in search_with_hop(path, q, span) if each.has_arrived]
+    if not traces:
+        traces += [each for each in search_after_self_motion(path, q, span) if each.has_arrived]
     return sorted(traces, key=_cost)
 
 

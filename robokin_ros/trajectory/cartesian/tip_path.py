@@ -14,6 +14,10 @@ from robokin_ros.trajectory.cartesian.curve import Curve
 from robokin_ros.trajectory.cartesian.kernels import Poses, fill_error, fill_pose, follow_poses
 from robokin_ros.trajectory.splines.piecewise import POSITION
 
+_NEAR_SINGULAR = 2e-3  # Of `inverse_condition`. A wrist is then about 0.006 rad from aligned.
+_LEAST_SLOPE = 0.03  # Of the same. It is flat where calibration has blurred a singularity.
+_DIFFERENCE_STEP = 1e-8
+
 
 class ContinuationError(Exception):
     """The branch cannot be followed beyond this fraction of the tip's path."""
@@ -67,6 +71,12 @@ class TipPath:
         return len(self.bias) > (self.rank or self.chain.kinematics.generic_rank)
 
     @property
+    def regular_rank(self) -> int:
+        """The Jacobian's rank away from singularities, and without the rounding in a file."""
+        kinematics = self.chain.kinematics
+        return kinematics.clear_rank if kinematics.is_short else kinematics.generic_rank
+
+    @property
     def poses(self) -> Poses:
         """The path as kernels take it."""
         return self.start, self.rotation, self.curve.points.coefficients
@@ -83,6 +93,25 @@ class TipPath:
     def query_at(self, s: float) -> Query:
         """Return the request for the pose at a fraction of the path."""
         return replace(self.query, pose=self.pose_at(s))
+
+    def jacobian(self, q: FloatArray) -> FloatArray:
+        """Return the dimensionless 6 x n Jacobian, whose rows outside the task are zero."""
+        return self.query.linearised(q)[1]
+
+    def inverse_condition(self, q: FloatArray) -> float:
+        """Return the Jacobian's least singular value over its largest; 0 at a singularity."""
+        sigma = np.linalg.svd(self.jacobian(q), compute_uv=False)
+        return float(sigma[self.regular_rank - 1] / sigma[0]) if sigma[0] else 0.0
+
+    def is_near_singular(self, q: FloatArray) -> bool:
+        """Whether some joint values are so near a singularity that its branches all but meet."""
+        return self.inverse_condition(q) < _NEAR_SINGULAR
+
+    def distance_to_singularity(self, q: FloatArray) -> float:
+        """Estimate it in the joints' units, from `inverse_condition` and its gradient."""
+        here, steps = self.inverse_condition(q), np.diag(self.chain.kinematics.joint_scale)
+        changes = [self.inverse_condition(q + _DIFFERENCE_STEP * step) - here for step in steps]
+        return here / max(math.hypot(*changes) / _DIFFERENCE_STEP, _LEAST_SLOPE)
 
     def follow(self, s: FloatArray, guesses: FloatArray, tolerance: float) -> FloatArray:
         """Return the (3, N, joints) q, q' and q'' at (N,) fractions, next to guesses of q.

@@ -35,7 +35,14 @@ def checked_positions(trajectory):
 
 @pytest.mark.parametrize(
     ("name", "least"),
-    [("singular_home", 9), ("ur5", 5), ("crx", 7), ("iiwa", 2), ("home_on_limits", 1)],
+    [
+        ("singular_home", 9),
+        ("ur5", 5),
+        ("crx", 7),
+        ("iiwa", 2),
+        ("panda", 3),
+        ("home_on_limits", 1),
+    ],
 )
 def test_a_line_from_home_is_planned_wherever_a_dense_trace_finds_a_way(name, least):
     peer, planned = peer_of(name), 0
