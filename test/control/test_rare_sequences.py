@@ -121,3 +121,11 @@ def test_sliders_that_appear_between_two_readings_are_not_taken_for_a_restarted_
     sequence.go_wrong(during=None, number=1, pause=0.3)
     sequence.jump_clock(during=(0.6, 0.3, 0.7), seconds=-60.0)
     sequence.teardown()
+
+
+def test_a_stop_waits_for_a_slow_controller_to_show_its_pace(sequence):
+    sequence.power_up(start=(0.5, 0.5, 0.5), arm="slow controller", period=0.1, **SOUND)
+    sequence.jog(held=2.5, joints=None, pause=0.1, velocity=(0.6, 0.3, 0.7))
+    sequence.jump_clock(during=None, seconds=5.0)
+    sequence.glitch(during=(0.6, 0.3, 0.7))
+    sequence.teardown()

@@ -43,7 +43,7 @@ class _Request:
         heard_now: The same on the caller's clock, which also shows a stall.
         reported_at: When its latest feedback was written [s], or else when it was sent.
         leads_in: Whether the controller has yet to reach that point, which it may do late.
-        must_stop: It is to be stopped as soon as it has been accepted.
+        must_stop: It is to be stopped once it has been accepted, and its pace is known.
         desired: The (joints,) positions in the latest feedback.
         feedbacks: How many there have been since the last gap in their stamps.
         strays: How many of them in a row were not on it.
@@ -85,6 +85,7 @@ class ExternalController(Backend):
         self._failure: Ending | None = None
         self._is_lost = False  # Whether the controller decides where the joints stop.
         self._is_in_step = True  # Whether it has kept to our timing since we were last at rest.
+        self._has_shown_pace = False  # By two feedbacks in a row, since then.
         self._gives_feedback, self._round_trip, self._state_at = False, 0.0, -np.inf
         self._controlled = self._moved = np.zeros(len(self._commanded.driven), bool)
 
@@ -117,7 +118,9 @@ class ExternalController(Backend):
     def stop(self) -> None:
         """Send a braking trajectory if we know where the controller is, or else cancel."""
         commanded, request = self._commanded, self._request
-        if request and not request.is_accepted:
+        # A stop that assumed full pace would make a slower controller step, so it waits.
+        awaits_pace = request and request.feedbacks and not self._has_shown_pace and self._is_heard
+        if request and (not request.is_accepted or awaits_pace):
             request.must_stop = True
         elif self.is_in_step:
             time = self._clock.time + min(self.latency, _RECENT)  # It is a short message.
@@ -127,7 +130,9 @@ class ExternalController(Backend):
             self._cancel()
 
     def tick(self) -> Ending | None:
-        """Notice a controller that hangs."""
+        """Send a stop that had to wait, and notice a controller that hangs."""
+        if self._request and self._request.must_stop:
+            self.stop()
         request, uptime = self._request, self._clock.uptime
         self._commanded.pinned &= uptime < self._state_at + FRESH
         has_fallen_silent = (
@@ -151,6 +156,7 @@ class ExternalController(Backend):
         else:
             self._commanded.rest(settled)
         self._is_lost, self._is_in_step, self._moved = False, True, np.zeros_like(settled)
+        self._has_shown_pace = False
 
     def on_answer(self, number: int, answer: Answer, reason: str) -> None:
         """Take in what the controller says about a trajectory."""
@@ -191,6 +197,7 @@ class ExternalController(Backend):
         # Across a jump of the clock, the time that has passed says nothing about its pace.
         follows_gap = abs(stamp - request.reported_at) > _MAX_GAP
         request.reported_at, request.feedbacks = stamp, 1 if follows_gap else request.feedbacks + 1
+        self._has_shown_pace |= request.feedbacks >= 2
         time = clock.from_caller(stamp)
         if not joints.any() or time <= request.first_point:
             return
