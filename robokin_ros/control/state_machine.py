@@ -282,9 +282,7 @@ class MotionStateMachine:
             self._end(Ending(TerminalState.CANCELED, f"{_TAKEN_OVER} while the robot was stopping"))
         self._end(Ending(TerminalState.PREEMPTED, _TAKEN_OVER))
         self.goal, goal.duration = goal, duration
-        self._last_started = max(
-            self._last_started, goal.number
-        )  # A jog has no place in the order.
+        self._last_started = max(self._last_started, goal.number)  # A jog has no number.
         self._reported_at, self._violated, self._has_given_way = -math.inf, None, False
         self._commanded.start(command)
         self._backend.start()
