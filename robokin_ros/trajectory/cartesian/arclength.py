@@ -24,7 +24,12 @@ from robokin_ros.jit import helper, kernel
 from robokin_ros.kinematics.kernels.packed_chain import IN_PLANE
 from robokin_ros.kinematics.kernels.se3 import read_frame
 from robokin_ros.kinematics.kernels.task_error import linearise
-from robokin_ros.numerics.linalg import copy, orthonormalise_rows, project_onto_solutions
+from robokin_ros.numerics.linalg import (
+    copy,
+    orthonormalise_rows,
+    project_onto_solutions,
+    sum_of_squares,
+)
 from robokin_ros.trajectory.cartesian.kernels import Poses, fill_twist, frame_at, point_at, turned
 
 _FIRST_STEP, _MIN_STEP, _MAX_STEP = 1e-4, 1e-9, 0.02  # The longest still lets a spline fit.
@@ -37,9 +42,11 @@ _LIMIT_RANGE = 0.1  # A joint this far from a limit has half its mobility, squar
 _ON_LIMIT = 1e-12  # The least distance from a limit that counts, so that no weight is infinite.
 _BEYOND_LIMIT = 3e-7  # A joint that rests on a limit may seem this far out, owing to the offset.
 _ARRIVED = 1e-6  # What is left of the path. At a singular end no step can take all of it.
-_END_ZONE = 2e-3  # Farther than this from both ends of the path, the tip must keep moving:
-_STANDSTILL = 1e-4  # its speed must exceed this share of the joints',
-_SHORT_STEP, _MAX_SHORT_STEPS = 3e-3, 80  # and no more steps in a row may be this short.
+# Farther than `_END_ZONE` from both ends of the path, a trace that is stuck is given up.
+_END_ZONE = 2e-3
+_SHORT_STEP, _MAX_SHORT_STEPS = 3e-3, 80  # It is stuck after so many short steps in a row,
+_STANDSTILL = 1e-4  # or if the tip has only this share of the joints' speed, as when a wrist flips.
+_REGULAR = 1e-3  # The latter counts once the least singular value has exceeded this.
 
 
 class _Work(NamedTuple):
@@ -95,7 +102,7 @@ def trace(
     tangent, turning, following = np.zeros(joints + 1), np.zeros(joints + 1), np.empty(joints + 1)
     _linearise_at(chain, poses, offset, points[0], work)
     _fill_tangent(chain, rank, bias, sign, points[0], work, tangent)
-    count, step, short_steps = 1, _FIRST_STEP, 0
+    count, step, short_steps, has_left = 1, _FIRST_STEP, 0, False
     for attempt in range(1, len(points)):
         last, x = points[count - 1], points[count]
         s, advance = last[joints], abs(tangent[joints])
@@ -103,7 +110,7 @@ def trace(
             return count, attempt, True
         is_inside = min(s, 1 - s) * length > _END_ZONE
         short_steps = short_steps + 1 if step < _SHORT_STEP else 0
-        is_stuck = advance * length < _STANDSTILL or short_steps > _MAX_SHORT_STEPS
+        is_stuck = (has_left and advance * length < _STANDSTILL) or short_steps > _MAX_SHORT_STEPS
         if step < _MIN_STEP or (is_inside and is_stuck):
             return count, attempt, False
 
@@ -125,6 +132,7 @@ def trace(
             _fill_tangent(chain, rank, bias, sign, x, work, following)
             bend = _distance(tangent, following)
         if bend <= 2 * _BEND:
+            has_left = has_left or sum_of_squares(work.c, rank) < _REGULAR**-2
             for k in range(joints + 1):
                 turning[k], tangent[k] = (following[k] - tangent[k]) / step, following[k]
             count, step = count + 1, step * _BEND / max(bend, _BEND / _MAX_GROWTH)

@@ -62,7 +62,9 @@ def _corners(points: FloatArray) -> list[int]:
     angles = np.linalg.norm(chords[0] + chords[1], axis=1)
     slower, faster = np.sort(np.abs([before[:, -1], after[:, -1]]) * along[-1] / reach, axis=0)
     least = np.where(faster > _STILL + 10 * slower, _SLIGHT_CORNER, _CORNER)
-    angles[(slower > _STILL) | ~(angles > least)] = 0.0
+    share, done = along[inner] / along[-1], points[inner, -1]
+    sides = (done - points[0, -1]) / share, (points[-1, -1] - done) / (1 - share)
+    angles[(np.min([slower, *sides], axis=0) > _STILL) | ~(angles > least)] = 0.0
     if not angles.any():
         return []
     corner = int(inner[angles.argmax()])
