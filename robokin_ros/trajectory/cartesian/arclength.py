@@ -156,7 +156,7 @@ def fill_residuals(
         copy(work.error, errors[k])
 
 
-@kernel
+@helper
 def _linearise_at(
     chain: RecordArray, poses: Poses, offset: FloatArray, x: FloatArray, work: _Work
 ) -> float:
@@ -236,7 +236,7 @@ def _fill_tangent(
         tangent[k] /= math.sqrt(square)
 
 
-@kernel
+@helper
 def _solve(chain: RecordArray, rank: int, x: FloatArray, weight_of_s: float, work: _Work) -> None:
     """Fill in the change of least weighted norm that solves J Δq - V Δs = e."""
     joints, weights, change = len(x) - 1, work.weights, work.change
