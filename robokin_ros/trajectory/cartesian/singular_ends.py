@@ -120,7 +120,9 @@ def _joined(path: TipPath, first: FloatArray, second: FloatArray) -> FloatArray:
     """Return points that begin as the first and end as the second, by a self-motion on the way."""
     low, high = _OVERLAP
     s = np.linspace(low, high, _OVERLAP_POINTS * path.curve.turns)
-    parts = (each[np.abs(each[:, -1] - 0.5) < high - 0.5 + 2 * _MARGIN] for each in (first, second))
+    parts = [each[np.abs(each[:, -1] - 0.5) < high - 0.5 + 2 * _MARGIN] for each in (first, second)]
+    if min(map(len, parts)) < 2:  # The path is so short that a trace covers it in one step.
+        return np.vstack([first[0], second[-1]])
     old, new = (spline_through(part[:, -1], part[:, :-1]).sample(s)[POSITION] for part in parts)
     u = np.linspace(0.0, 1.0, len(s))[:, None]
     guesses = old + (new - old) * u**4 * (35 - 84 * u + 70 * u**2 - 20 * u**3)  # Flat to 3rd order.

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
+from robokin_ros.ik.tolerances import DEFAULT_TOLERANCE
 from robokin_ros.kinematics.serial_chain import SerialChain, rank_of
 from robokin_ros.trajectory.cartesian.arclength import fill_residuals
 from robokin_ros.trajectory.cartesian.tip_path import TipPath
@@ -95,6 +96,11 @@ def hopped(path: TipPath, point: FloatArray) -> Iterator[Start]:
     left, _, right = np.linalg.svd(jacobian)
     in_place = np.eye(len(q)) - np.linalg.pinv(jacobian[:3], _WEAK) @ jacobian[:3]
 
+    given_distance, given_angle = (  # Tolerances that the user gives are strict.
+        math.inf if tolerance is DEFAULT_TOLERANCE else tolerance
+        for tolerance in (path.query.position_tolerance, path.query.orientation_tolerance)
+    )
+
     def crosses(first: FloatArray) -> bool:
         beyond = left.T[:rank] @ path.jacobian(first[:-1]) @ right[:rank].T
         return bool(np.linalg.det(beyond) < 0)
@@ -106,7 +112,8 @@ def hopped(path: TipPath, point: FloatArray) -> Iterator[Start]:
             for first in itertools.islice(filter(crosses, hops), _HOPS_TRIED):
                 error = residuals(path, first[None])[0]
                 rate = max(path.length / (_FADE * max(math.hypot(*error), _OFFSET)), _LEAST_FADE)
-                if math.hypot(*error[:3]) * kinematics.size < _MAX_HOP_DISTANCE:
+                distance, angle = math.hypot(*error[:3]) * kinematics.size, math.hypot(*error[3:])
+                if distance < min(_MAX_HOP_DISTANCE, given_distance) and angle < given_angle:
                     yield Start(first, _offset(kinematics, error, rate, point[-1]), rank)
 
 

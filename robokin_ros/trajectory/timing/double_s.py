@@ -68,10 +68,12 @@ def finite(piece: Bounds) -> Bounds:
 
 def _slowed(piece: Bounds, fraction: float, duration: float) -> Bounds:
     """Return the piece with a fraction of its speed. Its ramps shrink, but not to mere spikes."""
-    velocity, acceleration = piece.velocity * fraction, piece.acceleration
-    if fraction < 1:
-        acceleration = min(acceleration, max(acceleration * fraction, velocity / duration / _BRIEF))
-    return piece._replace(velocity=velocity, acceleration=acceleration)
+    if fraction == 1:
+        return piece
+    length, velocity, acceleration, jerk = piece
+    ramp_time = velocity / acceleration or math.sqrt(velocity / jerk)
+    share = min(1.0, fraction * max(1.0, ramp_time / (_BRIEF * duration)))
+    return Bounds(length, velocity * fraction, acceleration * share, jerk * share)
 
 
 def junction_speeds(pieces: Sequence[Bounds]) -> list[float]:

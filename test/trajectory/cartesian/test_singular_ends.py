@@ -140,3 +140,26 @@ def test_a_refusal_from_a_singular_start_names_the_true_cause(limits, target, st
     with pytest.raises(PlanningError, match=words) as caught:
         plan(unit_links(limits=limits), Waypoint(target=target), start=[0, 0], path="line")
     assert caught.value.status == status
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e-7, 1e-5])
+def test_a_tiny_line_between_joint_values_at_a_singularity(size):
+    chain = peer_of("ur5").chain
+    for goal in size * np.random.default_rng(0).normal(size=(5, 6)):
+        trajectory = plan(chain, goal, start=np.zeros(6), path="line")
+        assert_allclose(checked_positions(trajectory)[-1], goal, atol=1e-12)
+
+
+def test_a_hop_keeps_a_given_tolerance():
+    room_to_flip = {"j4": (-4, 4), "j6": (-4, 4)}
+    chain, worst = peer_of("singular_home").chain.robot.chain(limits=room_to_flip), {}
+    for tolerance in (None, 1e-5):
+        for start in np.random.default_rng(0).uniform(-1e-3, 1e-3, (6, 6)):
+            goal = chain.fk(start)
+            goal[2, 3] -= 0.05
+            keywords = {"start": start, "path": "line", "orientation_tolerance": tolerance}
+            trajectory = plan(chain, Waypoint(target=goal), **keywords)
+            poses = trajectory.sample_tool(trajectory.times).poses
+            turned = np.abs(poses[:, :3, :3] - goal[:3, :3]).max()
+            worst[tolerance] = max(worst.get(tolerance, 0), turned)
+    assert worst[1e-5] < 1e-5 < worst[None]
