@@ -176,7 +176,9 @@ def test_a_rebuild_needs_no_network_and_compiles_only_what_changed(workspace):
     assert "WARNING" not in workspace.build(**OFFLINE)
     after = workspace.kernels()
     changed = {path.parent.name.partition("-")[0] for path, _ in before.items() ^ after.items()}
-    assert (changed, len(after)) == ({"trajectory.splines.kernels"}, len(before))
+    importers = ("splines.composition", "timing.toppra", "cartesian.continuation")
+    expected = {f"trajectory.{name}" for name in ("splines.kernels", *importers)}
+    assert (changed, len(after)) == (expected, len(before))
     workspace.assert_ready_compiled()
 
 
