@@ -18,7 +18,7 @@ from robokin_ros.input_limits import MAX_DURATION, MAX_MODEL_VALUE
 PATHS = ("joint", "line", "arc")
 MIN_INTERVAL = 1e-6  # [s] between two waypoints; the spline divides by powers of it
 _MIN_RATE = 1e-6  # Of a speed or a bound. Limits are multiplied by it, and must stay well above 0.
-_ARC_FIELDS = ("via", "centre", "axis", "angle")
+ARC_FIELDS = ("via", "centre", "axis", "angle")
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ def read_segment(point: Waypoint, default: Segment, prefix: str = "") -> Segment
     wait = read_time(point.wait or 0.0, f"{prefix}wait")
     if not wait and set(map(type, _OWN_FIELDS(point))) == {NoneType}:
         return default
-    arc = {name: value for name in _ARC_FIELDS if (value := getattr(point, name)) is not None}
+    arc = {name: value for name in ARC_FIELDS if (value := getattr(point, name)) is not None}
     path = point.path if point.path is not None else "arc" if arc else default.path
     check_choice(f"{prefix}path", path, PATHS)
     if arc and path != "arc":

@@ -8,12 +8,18 @@ from typing import Any
 
 from robokin_ros.errors import InputError, RobokinError
 from robokin_ros.input_limits import MAX_SEGMENTS, MAX_WAYPOINTS
-from robokin_ros.trajectory.waypoint import PATHS, Waypoint, check_choice, concerning, waypoint_name
+from robokin_ros.trajectory.waypoint import (
+    ARC_FIELDS,
+    PATHS,
+    Waypoint,
+    check_choice,
+    concerning,
+    waypoint_name,
+)
 from robokin_ros.wording import shorten
 
 SPLINE = "spline"  # The path of segments that together make one joint spline.
 SEGMENT_PATHS = (*PATHS, SPLINE)
-_ARC_FIELDS = {"via", "centre", "axis", "angle"}
 _WAYPOINT = re.compile(r"\bwaypoint (?=\d)")
 
 
@@ -39,7 +45,7 @@ class Program:
         settings = dict(settings)
         path, blend = settings.pop("path", "joint"), settings.pop("blend", 0.0)
         filled = [
-            {"path": "arc" if _ARC_FIELDS & fields.keys() else path}
+            {"path": "arc" if fields.keys() & ARC_FIELDS else path}
             | ({"blend": blend} if blend and not fields.get("wait") else {})
             | dict(fields)
             for fields in segments
@@ -104,6 +110,6 @@ def _check_path(waypoint: Waypoint, name: str, is_spline: bool) -> None:
     check_choice(f"{name}: path", str(waypoint.path), SEGMENT_PATHS)
     if (waypoint.path == SPLINE) != is_spline:
         raise InputError(f"{name}: the path 'spline' must be that of all segments, or of none")
-    for field in ("blend", "wait", *sorted(_ARC_FIELDS)) if is_spline else ():
-        if (value := getattr(waypoint, field)) is not None and (field in _ARC_FIELDS or value):
+    for field in ("blend", "wait", *sorted(ARC_FIELDS)) if is_spline else ():
+        if (value := getattr(waypoint, field)) is not None and (field in ARC_FIELDS or value):
             raise InputError(f"{name}: a spline passes through its points, and takes no {field}")
