@@ -20,6 +20,7 @@ from robokin_ros.arrays import (
     describe_shape,
     frozen,
 )
+from robokin_ros.dynamics.model import DynamicModel
 from robokin_ros.errors import InputError
 from robokin_ros.ik.analytic.fast_path import solve_fast
 from robokin_ros.ik.differential.velocity import VelocityResult, VelocitySolver
@@ -37,6 +38,7 @@ from robokin_ros.kinematics.ready import find_ready, robot_ready
 from robokin_ros.kinematics.serial_chain import SerialChain
 from robokin_ros.kinematics.tasks import read_tool
 from robokin_ros.model.robot_model import RobotModel
+from robokin_ros.parsing.files import log
 from robokin_ros.wording import list_names, match_name, unknown
 
 _MATRIX = np.eye(4)  # An example of a kernel's argument.
@@ -313,6 +315,47 @@ class Chain(Generic[_Owner]):
         joints, solver = self._configuration(q, "joints"), self.velocity_solver
         return VelocityResult(solver, joints, self.jacobian(joints), solver.checked(velocity))
 
+    def inverse_dynamics(self, q: ArrayLike, qd: ArrayLike, qdd: ArrayLike) -> FloatArray:
+        """Return the efforts [N m or N] that give joint accelerations at positions and velocities.
+
+        They carry the links and the config's payload under gravity, without motors or friction.
+        Joints outside the chain are held. Each argument is one row or N of them.
+        """
+        if (
+            type(q) is type(qd) is type(qdd) is ndarray
+            and q.dtype is qd.dtype is qdd.dtype is FLOAT
+            and q.ndim == qd.ndim == qdd.ndim == 1
+            and q.flags.carray
+            and qd.flags.carray
+            and qdd.flags.carray
+        ):
+            efforts, model = empty(len(q)), self.dynamics
+            if model.fill_efforts(model.bodies, q, qd, qdd, 1.0, efforts):
+                return efforts
+        rates = self._rates(qd, "velocities"), self._rates(qdd, "accelerations")
+        return self.dynamics.inverse_dynamics(self._configurations(q), *rates)
+
+    def forward_dynamics(self, q: ArrayLike, qd: ArrayLike, efforts: ArrayLike) -> FloatArray:
+        """Return the joint accelerations that efforts give; the inverse of `inverse_dynamics`."""
+        rates = self._rates(qd, "velocities"), self._rates(efforts, "efforts")
+        return self.dynamics.forward_dynamics(self._configurations(q), *rates)
+
+    def gravity(self, q: ArrayLike) -> FloatArray:
+        """Return the efforts [N m or N] that hold the arm still."""
+        return self.dynamics.gravity(self._configurations(q))
+
+    def mass_matrix(self, q: ArrayLike) -> FloatArray:
+        """Return the n x n matrix M, with which the kinetic energy is ½ qdᵀ M qd."""
+        return self.dynamics.mass_matrix(self._configurations(q))
+
+    @cached_property
+    def dynamics(self) -> DynamicModel:
+        """The bodies that the chain moves (internal). Doubts about their inertias are logged."""
+        model = DynamicModel(self.robot, self.joint_names, self._locked)
+        for warning in model.warnings:
+            log.warning("%s", warning)
+        return model
+
     @cached_property
     def velocity_solver(self) -> VelocitySolver:
         """What `ik_velocity` and jogging solve with (internal)."""
@@ -375,6 +418,9 @@ class Chain(Generic[_Owner]):
                 f"but has {describe_shape(given)}"
             )
         return given
+
+    def _rates(self, values: ArrayLike, name: str) -> FloatArray:
+        return self._configurations(as_array(values, name), name)
 
     def _of_chain(self, values: FloatArray) -> FloatArray:
         by_name = dict(zip(self.robot.joint_names, values, strict=True))

@@ -19,6 +19,7 @@ class Drive:
         ratio: Motor angle per joint motion [rad/rad or rad/m]; negative if the drive reverses.
         backlash: The total of all stages, at the joint [rad or m].
         assumed: The parts that are defaults, as the config does not declare them.
+        rated: Whether the config gives any value of the motor itself.
     """
 
     joint: Joint
@@ -27,6 +28,7 @@ class Drive:
     encoder: EncoderConfig
     motor: MotorConfig
     assumed: tuple[str, ...] = ()
+    rated: bool = False
 
     @property
     def counts_per_turn(self) -> int:
@@ -63,4 +65,4 @@ def drive_of(robot: Robot, name: str) -> Drive:
     for stage in config.stages or [DEFAULT_GEARBOX if joint.is_revolute else DEFAULT_SCREW]:
         ratio *= stage.ratio
         backlash = backlash / abs(stage.ratio) + stage.backlash
-    return Drive(joint, ratio, backlash, config.encoder, config.motor, config.assumed)
+    return Drive(joint, ratio, backlash, config.encoder, config.motor, config.assumed, config.rated)

@@ -15,6 +15,10 @@ from robokin_ros.geometry.transforms import axis_angle_to_matrix, rigid
 JointKind = Literal["revolute", "continuous", "prismatic", "fixed", "floating", "planar"]
 MULTI_DOF_KINDS = ("floating", "planar")  # Joints that joint_states does not report.
 
+# A moment of inertia that is negative by less than either is zero, as rounded in its file.
+_ROUNDING_SHARE = 1e-3  # Of the largest moment.
+_NEGLIGIBLE_INERTIA = 1e-12  # [kg m²]
+
 
 @dataclass(frozen=True)
 class Mimic:
@@ -41,6 +45,8 @@ class Joint:
         jerk: The jerk limit [rad/s³ or m/s³].
         soft_limits: The lower and upper limit of <safety_controller>, where they are narrower.
         reduction: The ratio in <transmission> [rad/rad or rad/m].
+        damping: The viscous friction in <dynamics> [N m s/rad or N s/m].
+        friction: The dry friction in <dynamics> [N m or N].
         fault: Why no chain may pass through the joint, with its place in the file.
     """
 
@@ -59,6 +65,8 @@ class Joint:
     jerk: float = inf
     soft_limits: tuple[float, float] | None = None
     reduction: float | None = None
+    damping: float = 0.0
+    friction: float = 0.0
     fault: str = ""
 
     @property
@@ -119,14 +127,25 @@ class Inertial:
     origin: FloatArray
     inertia: FloatArray
 
+    @property
+    def fault(self) -> str:
+        """What no body can have, as words that follow its name; empty if there is nothing."""
+        if self.mass < 0:
+            return f"has a negative mass, {self.mass:g} kg"
+        smallest, _, largest = np.linalg.eigvalsh(self.inertia)
+        if smallest < -max(_ROUNDING_SHARE * largest, _NEGLIGIBLE_INERTIA):
+            return f"has a negative principal moment of inertia, {smallest:.3g} kg m²"
+        return ""
+
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A rigid body."""
+    """A rigid body. `fault` says why its <inertial> is of no use, with its place in the file."""
 
     name: str
     visuals: tuple[Visual, ...] = ()
     inertial: Inertial | None = None
+    fault: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -114,12 +114,14 @@ class DriveConfig:
     Attributes:
         stages: From the motor to the joint; none means the default.
         assumed: Which of `transmission`, `encoder` and `motor` the config leaves out.
+        rated: Whether the config gives any value of the motor itself, as a data sheet would.
     """
 
     stages: tuple[Stage, ...] = ()
     encoder: EncoderConfig = EncoderConfig()
     motor: MotorConfig = MotorConfig()
     assumed: tuple[str, ...] = _PARTS
+    rated: bool = False
 
 
 def read_drives(section: Section, tree: Tree) -> dict[str, DriveConfig]:
@@ -208,7 +210,10 @@ def _read_drive(drive: _DriveSection, joint: Joint) -> DriveConfig:
         drive.refuse("transmission", f"one {need} a screw or a rack: the joint is {joint.kind}")
     encoder = _read_encoder(drive.section("encoder"), joint)
     assumed = tuple(part for part in _PARTS if part not in drive)
-    return DriveConfig(stages, encoder, _read_motor(drive.section("motor"), joint), assumed)
+    motor = drive.section("motor")
+    config = _read_motor(motor, joint)
+    rated = any(key not in ("model", "position_gain", "link_inertia") for key in motor.entries)
+    return DriveConfig(stages, encoder, config, assumed, rated)
 
 
 def _read_transmission(drive: _DriveSection) -> tuple[Stage, ...]:

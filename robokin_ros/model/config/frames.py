@@ -1,6 +1,8 @@
 """The config's `frames`: links that the description lacks, such as a tool's."""
 
-from robokin_ros.arrays import frozen
+from collections.abc import Sequence
+
+from robokin_ros.arrays import FloatArray, frozen
 from robokin_ros.geometry.transforms import rigid, rpy_to_matrix
 from robokin_ros.input_limits import MAX_JOINTS, MAX_MODEL_VALUE
 from robokin_ros.model.tree import Joint, Tree
@@ -34,14 +36,22 @@ def _read_frame(section: Section, name: str, tree: Tree, names: dict[str, None])
     parent = given if given in names else match_name(given, names)
     if parent is None:
         frame.refuse("parent", f"frame {name!r}: {unknown('parent link', given, names)}")
-
-    def triple(key: str, kind: Kind) -> list[float]:
-        label = f"{key} of frame {name}"
-        items = frame.items_of(key, label, 3, frame.get(key, [0, 0, 0]))
-        values = [items.number(index, label, kind) for index in items]
-        if max(map(abs, values)) > MAX_MODEL_VALUE:
-            frame.refuse(key, f"{label} must lie within ±{MAX_MODEL_VALUE:g}")
-        return values
-
-    origin = frozen(rigid(rpy_to_matrix(triple("rpy", ANGLE)), triple("xyz", LENGTH)))
+    origin = read_origin(frame, f"frame {name}")
     return Joint(f"{parent} to {name}", "fixed", parent, name, origin, origin[0, :3])
+
+
+def read_origin(section: Section, owner: str) -> FloatArray:
+    """Return the 4x4 pose under the keys `xyz` and `rpy`; an error says that it is `owner`'s."""
+    rotation = rpy_to_matrix(read_values(section, "rpy", f"rpy of {owner}", ANGLE))
+    return frozen(rigid(rotation, read_values(section, "xyz", f"xyz of {owner}", LENGTH)))
+
+
+def read_values(
+    section: Section, key: str, label: str, kind: Kind, default: Sequence[float] = (0, 0, 0)
+) -> list[float]:
+    """Return as many numbers under a key as its default has; an error calls them `label`."""
+    items = section.items_of(key, label, len(default), section.get(key, default))
+    values = [items.number(index, label, kind) for index in items]
+    if max(map(abs, values)) > MAX_MODEL_VALUE:
+        section.refuse(key, f"{label} must lie within ±{MAX_MODEL_VALUE:g}")
+    return values

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
+from robokin_ros.arrays import FloatArray
 from robokin_ros.model.config.coordinate_map import CoordinateMap, read_coordinate_map
 from robokin_ros.model.config.drives import DriveConfig, read_drives
 from robokin_ros.model.config.frames import read_frames
 from robokin_ros.model.config.group import Group
 from robokin_ros.model.config.joint_limits import value_kind, with_limits
+from robokin_ros.model.config.loads import Payload, read_gravity, read_payloads
 from robokin_ros.model.config.poses import Pose, read_pose, read_poses, rounded_to_limits
 from robokin_ros.model.config.sources import CHAIN_KEYS, as_text, read_settings
 from robokin_ros.model.config.srdf import Srdf, read_srdf
@@ -35,6 +37,7 @@ class Config:
         poses: Likewise, for each name in the config or its SRDF.
         weights: By joint name.
         tolerances: The `position` [m] and the `orientation` [rad], where they are given.
+        gravity: [m/s²] In the root link.
         textbook: Other coordinates for the same joints; the identity if none are declared.
         warnings: About its units, and the files that it names.
         text: All settings as YAML, which is accepted wherever the path of a config is.
@@ -53,6 +56,8 @@ class Config:
     weights: Mapping[str, float]
     tolerances: Mapping[str, float]
     drives: Mapping[str, DriveConfig]
+    gravity: FloatArray
+    payloads: tuple[Payload, ...]
     textbook: CoordinateMap
     warnings: tuple[str, ...]
     text: str
@@ -94,11 +99,12 @@ def _read_checked(described: Tree, settings: Section, warnings: list[str]) -> Co
     poses = read_poses(settings.section("poses"), tree, arms if len(arms) == 1 else [])
     tolerances = settings.section("tolerances").keyed("tolerance", _TOLERANCE_KINDS)
     weight_kinds = {joint.name: value_kind(joint) ** -2 for joint in tree.independent_joints}
+    group, tips = _read_group(settings, tree), [limb.tip for limb in limbs if limb.is_arm]
     return Config(
         tree=tree,
         frames=frames,
         limbs=limbs,
-        **vars(_read_group(settings, tree)),
+        **vars(group),
         groups=MappingProxyType(_read_groups(settings.section("groups"), tree)),
         srdf=srdf,
         home=MappingProxyType(home),
@@ -106,6 +112,8 @@ def _read_checked(described: Tree, settings: Section, warnings: list[str]) -> Co
         weights=_read_positive(settings.section("weights"), "weight of {}", weight_kinds),
         tolerances=_read_positive(tolerances, "the {} tolerance", _TOLERANCE_KINDS),
         drives=MappingProxyType(read_drives(settings.section("drives"), tree)),
+        gravity=read_gravity(settings),
+        payloads=read_payloads(settings, tree, group.tip or (tips[0] if len(tips) == 1 else None)),
         textbook=read_coordinate_map(
             settings.section("textbook"), described.independent_joints, warnings
         ),

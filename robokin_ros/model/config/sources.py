@@ -22,7 +22,7 @@ CHAIN_KEYS = ("base", "tip", "task")
 _PER_JOINT_KEYS = ("home", *LIMIT_KEYS, "weights", "drives")
 _KEYS = (
     *("version", *CHAIN_KEYS, "groups", "frames", "poses", *_PER_JOINT_KEYS),
-    *("soft_limits", "tolerances", "srdf", "joint_limits", "textbook"),
+    *("soft_limits", "tolerances", "srdf", "joint_limits", "textbook", "gravity", "payload"),
 )
 
 

@@ -11,8 +11,10 @@ from robokin_ros.errors import ModelError
 from robokin_ros.model.tree import Inertial, Link, Visual
 from robokin_ros.model.urdf.attributes import UrdfElement
 from robokin_ros.parsing.files import log
+from robokin_ros.parsing.xml_document import location_of
 
 _Part = TypeVar("_Part")
+_IGNORED = "%s (ignored: kinematics does not need it)"
 
 
 def named_materials(robot: Element) -> dict[str, Element]:
@@ -24,16 +26,22 @@ def named_materials(robot: Element) -> dict[str, Element]:
 def read_link(link: UrdfElement, materials: Mapping[str, Element]) -> Link:
     """Return a <link> with the visuals and the inertia that can be read."""
     visuals = [_read_or_warn(_read_visual, visual, materials) for visual in link.find_all("visual")]
-    element = link.find("inertial")
-    inertial = _read_or_warn(_read_inertial, element) if element else None
-    return Link(link.text("name"), tuple(filter(None, visuals)), inertial)
+    inertial, fault = None, ""
+    if element := link.find("inertial"):
+        try:
+            inertial = _read_inertial(element)
+        except ModelError as error:
+            log.warning(_IGNORED, fault := str(error))
+        if inertial and inertial.fault:
+            fault = f"{location_of(element.element)}: {link.owner} {inertial.fault}"
+    return Link(link.text("name"), tuple(filter(None, visuals)), inertial, fault)
 
 
 def _read_or_warn(read: Callable[..., _Part], *arguments: Any) -> _Part | None:
     try:
         return read(*arguments)
     except ModelError as error:
-        log.warning("%s (ignored: kinematics does not need it)", error)
+        log.warning(_IGNORED, error)
         return None
 
 

@@ -131,12 +131,23 @@ def _with_motion(joint: Joint, element: UrdfElement, is_v1_2: bool) -> Joint:
     if mimic := element.find("mimic"):
         factors = mimic.number("multiplier", 1.0), mimic.number("offset", 0.0)
         joint = replace(joint, mimic=Mimic(mimic.text("joint"), *factors))
+    if dynamics := element.find("dynamics"):
+        joint = _with_friction(joint, dynamics)
     if limit := element.find("limit"):
         return _with_soft_limits(_with_limits(joint, limit, is_v1_2), element)
     if joint.kind != "continuous":
         advice = "; one that turns freely has the type 'continuous'" if joint.is_revolute else ""
         element.refuse(f"a {joint.kind} joint needs <limit lower upper effort velocity>{advice}")
     return joint
+
+
+def _with_friction(joint: Joint, dynamics: UrdfElement) -> Joint:
+    """Apply a <dynamics>. Kinematics does not need it, so a bad value counts as none."""
+    values = {}
+    for name in ("damping", "friction"):
+        with suppress(ModelError):
+            values[name] = max(dynamics.number(name, 0.0), 0.0)
+    return replace(joint, damping=values.get("damping", 0.0), friction=values.get("friction", 0.0))
 
 
 def _link_name(reference: UrdfElement, links: _ByName) -> str:

@@ -1,0 +1,1 @@
+"""Rigid-body dynamics: the efforts that a motion takes, and the motion that efforts cause."""
