@@ -3,7 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from robokin_ros.model.config.drives import DriveConfig, EncoderConfig, MotorConfig, Stage
+import numpy as np
+
+from robokin_ros.arrays import FloatArray
+from robokin_ros.model.config.drives import DriveConfig, MotorConfig
+from robokin_ros.model.config.encoders import EncoderConfig
+from robokin_ros.model.config.transmission import Stage
 from robokin_ros.model.tree import Joint
 from robokin_ros.robot import Robot
 
@@ -14,6 +19,9 @@ DEFAULT_SCREW = Stage(math.tau / 0.01, linear=True)  # A lead of 10 mm.
 @dataclass(frozen=True)
 class Drive:
     """The motor, transmission and encoder behind one joint.
+
+    A drive in a coupling turns a sum of joints, which then stands for "the joint" here, except
+    for an encoder that is mounted on the joint. See `coupling_matrix`.
 
     Attributes:
         ratio: Motor angle per joint motion [rad/rad or rad/m]; negative if the drive reverses.
@@ -29,6 +37,7 @@ class Drive:
     motor: MotorConfig
     assumed: tuple[str, ...] = ()
     rated: bool = False
+    second_encoder: EncoderConfig | None = None
 
     @property
     def counts_per_turn(self) -> int:
@@ -65,4 +74,19 @@ def drive_of(robot: Robot, name: str) -> Drive:
     for stage in config.stages or [DEFAULT_GEARBOX if joint.is_revolute else DEFAULT_SCREW]:
         ratio *= stage.ratio
         backlash = backlash / abs(stage.ratio) + stage.backlash
-    return Drive(joint, ratio, backlash, config.encoder, config.motor, config.assumed, config.rated)
+    parts = config.encoder, config.motor, config.assumed, config.rated, config.second_encoder
+    return Drive(joint, ratio, backlash, *parts)
+
+
+def coupling_matrix(robot: Robot) -> FloatArray:
+    """Return the (n, n) matrix C over `joint_names`, which is the identity without couplings.
+
+    The drive coordinates are u = C q. Motor i turns by its drive's ratio times u[i], and the
+    efforts at the joints are Cᵀ times those of the drives.
+    """
+    names = robot.joint_names
+    matrix = np.eye(len(names))
+    for coupling in robot.config.couplings:
+        indices = [names.index(name) for name in coupling.joints]
+        matrix[np.ix_(indices, indices)] = coupling.matrix
+    return matrix

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from robokin_ros.errors import InputError, ModelError
-from robokin_ros.model.config.drives import Stage, read_stages
+from robokin_ros.model.config.transmission import Stage, read_stages
 from robokin_ros.parsing.vectors import parse_number
 
 UNKNOWN = "x"

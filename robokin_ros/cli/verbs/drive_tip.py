@@ -17,7 +17,7 @@ from robokin_ros.drives.robot_sizing import (
     tip_error,
     tip_step,
 )
-from robokin_ros.model.config.drives import EncoderConfig
+from robokin_ros.model.config.encoders import EncoderConfig
 from robokin_ros.parsing.quantities import (
     ANGLE,
     ANGULAR_VELOCITY,

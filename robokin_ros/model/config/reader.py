@@ -7,6 +7,7 @@ from typing import Any
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.model.config.coordinate_map import CoordinateMap, read_coordinate_map
+from robokin_ros.model.config.couplings import Coupling, read_couplings
 from robokin_ros.model.config.drives import DriveConfig, read_drives
 from robokin_ros.model.config.frames import read_frames
 from robokin_ros.model.config.group import Group
@@ -56,6 +57,7 @@ class Config:
     weights: Mapping[str, float]
     tolerances: Mapping[str, float]
     drives: Mapping[str, DriveConfig]
+    couplings: tuple[Coupling, ...]
     gravity: FloatArray
     payloads: tuple[Payload, ...]
     textbook: CoordinateMap
@@ -100,6 +102,7 @@ def _read_checked(described: Tree, settings: Section, warnings: list[str]) -> Co
     tolerances = settings.section("tolerances").keyed("tolerance", _TOLERANCE_KINDS)
     weight_kinds = {joint.name: value_kind(joint) ** -2 for joint in tree.independent_joints}
     group, tips = _read_group(settings, tree), [limb.tip for limb in limbs if limb.is_arm]
+    drives = read_drives(settings.section("drives"), tree)
     return Config(
         tree=tree,
         frames=frames,
@@ -111,7 +114,8 @@ def _read_checked(described: Tree, settings: Section, warnings: list[str]) -> Co
         poses=MappingProxyType(states | poses),
         weights=_read_positive(settings.section("weights"), "weight of {}", weight_kinds),
         tolerances=_read_positive(tolerances, "the {} tolerance", _TOLERANCE_KINDS),
-        drives=MappingProxyType(read_drives(settings.section("drives"), tree)),
+        drives=MappingProxyType(drives),
+        couplings=read_couplings(settings, tree, drives),
         gravity=read_gravity(settings),
         payloads=read_payloads(settings, tree, group.tip or (tips[0] if len(tips) == 1 else None)),
         textbook=read_coordinate_map(

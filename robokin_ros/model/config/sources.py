@@ -21,7 +21,7 @@ from robokin_ros.wording import match_name, shorten
 CHAIN_KEYS = ("base", "tip", "task")
 _PER_JOINT_KEYS = ("home", *LIMIT_KEYS, "weights", "drives")
 _KEYS = (
-    *("version", *CHAIN_KEYS, "groups", "frames", "poses", *_PER_JOINT_KEYS),
+    *("version", *CHAIN_KEYS, "groups", "frames", "poses", *_PER_JOINT_KEYS, "couplings"),
     *("soft_limits", "tolerances", "srdf", "joint_limits", "textbook", "gravity", "payload"),
 )
 
