@@ -11,21 +11,24 @@ class TickSchedule:
 
     The times that it returns never precede a `now` that it was given before, so they can be
     interleaved with commands. A clock that is set back restarts it from there.
+
+    Attributes:
+        latest: The last `now` that `overdue` or `due` was given.
     """
 
     def __init__(self, rate: float, now: float) -> None:
         self._rate = rate
-        self._origin = self._latest = now
+        self._origin = self.latest = now
         self._next = 1
 
     def overdue(self, now: float) -> list[float]:
         """Return the times of the ticks that were missed, which leaves out the current one."""
         current = self._number_at(now)
-        if now < self._latest:
+        if now < self.latest:
             self._next = current
         missed = range(max(self._next, current + 1 - MAX_TICKS_AT_ONCE), current)
-        times = [max(self._origin + number / self._rate, self._latest) for number in missed]
-        self._next, self._latest = max(self._next, current), now
+        times = [max(self._origin + number / self._rate, self.latest) for number in missed]
+        self._next, self.latest = max(self._next, current), now
         return times
 
     def due(self, now: float) -> list[float]:
@@ -35,6 +38,10 @@ class TickSchedule:
             self._next += 1
             times.append(now)
         return times
+
+    def time_left(self, now: float) -> float:
+        """Return how long it is until the next tick; 0 if one is due."""
+        return max(0.0, self._origin + self._next / self._rate - now)
 
     def _number_at(self, time: float) -> int:
         return math.floor((time - self._origin) * self._rate + _EARLY_TOLERANCE)
