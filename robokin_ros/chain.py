@@ -85,6 +85,7 @@ class Chain(Generic[_Owner]):
         size = self._kinematics.size
         self._tolerance = residual_tolerance(size, DEFAULT_TOLERANCE, DEFAULT_TOLERANCE)
         self._fast_loop: RecordArray | None = None  # Set once the solver is prepared.
+        self._fill_efforts: Callable[..., bool] | None = None  # Set at the first use.
 
     def __repr__(self) -> str:
         return f"<Chain {self.base} to {self.tip}, {len(self.joint_names)} joints, {self.task}>"
@@ -321,32 +322,32 @@ class Chain(Generic[_Owner]):
         They carry the links and the config's payload under gravity, without motors or friction.
         Joints outside the chain are held. Each argument is one row or N of them.
         """
+        fill = self._fill_efforts
         if (
-            type(q) is type(qd) is type(qdd) is ndarray
+            fill is not None
+            and type(q) is type(qd) is type(qdd) is ndarray
             and q.dtype is qd.dtype is qdd.dtype is FLOAT
             and q.ndim == qd.ndim == qdd.ndim == 1
-            and q.flags.carray
-            and qd.flags.carray
-            and qdd.flags.carray
         ):
-            efforts, model = empty(len(q)), self.dynamics
-            if model.fill_efforts(model.bodies, q, qd, qdd, 1.0, efforts):
+            efforts = self._zeros.copy()
+            if fill(q, qd, qdd, efforts):
                 return efforts
+        self._fill_efforts = self.dynamics.quick_efforts
         rates = self._rates(qd, "velocities"), self._rates(qdd, "accelerations")
-        return self.dynamics.inverse_dynamics(self._configurations(q), *rates)
+        return self.dynamics.inverse_dynamics(self._rows(q), *rates)
 
     def forward_dynamics(self, q: ArrayLike, qd: ArrayLike, efforts: ArrayLike) -> FloatArray:
         """Return the joint accelerations that efforts give; the inverse of `inverse_dynamics`."""
         rates = self._rates(qd, "velocities"), self._rates(efforts, "efforts")
-        return self.dynamics.forward_dynamics(self._configurations(q), *rates)
+        return self.dynamics.forward_dynamics(self._rows(q), *rates)
 
     def gravity(self, q: ArrayLike) -> FloatArray:
         """Return the efforts [N m or N] that hold the arm still."""
-        return self.dynamics.gravity(self._configurations(q))
+        return self.inverse_dynamics(q, self._zeros, self._zeros)
 
     def mass_matrix(self, q: ArrayLike) -> FloatArray:
         """Return the n x n matrix M, with which the kinetic energy is ½ qdᵀ M qd."""
-        return self.dynamics.mass_matrix(self._configurations(q))
+        return self.dynamics.mass_matrix(self._rows(q))
 
     @cached_property
     def dynamics(self) -> DynamicModel:
@@ -420,7 +421,13 @@ class Chain(Generic[_Owner]):
         return given
 
     def _rates(self, values: ArrayLike, name: str) -> FloatArray:
-        return self._configurations(as_array(values, name), name)
+        return self._rows(as_array(values, name) if isinstance(values, str) else values, name)
+
+    def _rows(self, q: ArrayLike, name: str = "joints") -> FloatArray:
+        """Like `_configurations`, but a batch is not copied, which costs as much as its use."""
+        if is_plain(q, 2) and q.shape[1] == len(self._zeros) and np.isfinite(q).all():
+            return q
+        return self._configurations(q, name)
 
     def _of_chain(self, values: FloatArray) -> FloatArray:
         by_name = dict(zip(self.robot.joint_names, values, strict=True))

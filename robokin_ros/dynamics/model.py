@@ -1,20 +1,18 @@
 """`DynamicModel`: the equation of motion M(q) qdd + c(q, qd) + g(q) = efforts, for some joints."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.dynamics.bodies import pack_bodies
 from robokin_ros.dynamics.inertials import check_inertials
-from robokin_ros.dynamics.mass_matrix import fill_mass_matrices, solve_accelerations
-from robokin_ros.dynamics.rnea import fill_efforts, fill_efforts_of_rows
+from robokin_ros.dynamics.mass_matrix import fill_accelerations, fill_mass_matrices
+from robokin_ros.dynamics.rnea import fill_efforts, fill_efforts_of_rows, work_array
 from robokin_ros.errors import InputError, ModelError
-from robokin_ros.jit import unchecked
+from robokin_ros.jit import HOLDS_GIL, is_plain, unchecked
 from robokin_ros.model.robot_model import RobotModel
-
-_SINGULAR = 1e-14  # A smaller pivot of the mass matrix, beside its largest entry, is rounding.
 
 
 class DynamicModel:
@@ -41,10 +39,15 @@ class DynamicModel:
         self.bodies = pack_bodies(robot, self.names, held)
 
     @cached_property
-    def fill_efforts(self) -> Callable[..., bool]:
-        """The kernel of that name, for arrays that are known to be plain."""
-        zeros = np.zeros(len(self.names))
-        return unchecked(fill_efforts, self.bodies, zeros, zeros, zeros, 1.0, zeros)
+    def quick_efforts(self) -> Callable[..., bool] | None:
+        """`fill_efforts` of only q, qd, qdd and the result: vectors of floats, with any stride.
+
+        All calls share one work array, so there is none where two threads could be in the kernel.
+        """
+        if not HOLDS_GIL:
+            return None
+        fixed, strided = (self.bodies, work_array(self.bodies), 1.0), np.zeros(4)[::2]
+        return partial(unchecked(fill_efforts, *fixed, *[strided] * 3, np.zeros(2)), *fixed)
 
     def inverse_dynamics(self, q: FloatArray, qd: FloatArray, qdd: FloatArray) -> FloatArray:
         """Return the efforts [N m or N] that give a state these accelerations."""
@@ -56,10 +59,9 @@ class DynamicModel:
     def forward_dynamics(self, q: FloatArray, qd: FloatArray, efforts: FloatArray) -> FloatArray:
         """Return the accelerations that efforts give a state."""
         shape, (q, qd, efforts) = _as_rows(q, qd, efforts)
-        result = efforts - self.inverse_dynamics(q, qd, np.zeros(q.shape))
-        regularity = solve_accelerations(self.bodies, q, result)
-        if self.names and regularity.min(initial=1.0) < _SINGULAR:
-            raise ModelError(self._why_singular(q[regularity.argmin()]))
+        result = np.empty(q.shape)
+        if (singular := fill_accelerations(self.bodies, q, qd, efforts, result)) >= 0:
+            raise ModelError(self._why_singular(q[singular]))
         return _finite(result, "accelerations").reshape(shape)
 
     def gravity(self, q: FloatArray) -> FloatArray:
@@ -85,15 +87,17 @@ class DynamicModel:
 
 def _as_rows(*arrays: FloatArray) -> tuple[tuple[int, ...], list[FloatArray]]:
     """Return the arrays' common shape, and each as the (N, n) array that kernels take."""
-    counts = sorted({len(array) for array in arrays if array.ndim == 2})
+    counts = [*{len(array): None for array in arrays if array.ndim == 2}]
     if len(counts) > 1:
         raise InputError(f"the arrays need as many rows each, but have {counts[0]} and {counts[1]}")
     shape = (*counts, arrays[0].shape[-1])
-    full = (a if a.shape == shape else np.broadcast_to(a, shape).copy() for a in arrays)
-    return shape, [np.require(np.atleast_2d(array), float, "CAW") for array in full]
+    rows = [a if a.ndim == 2 else a[None].repeat(counts[0] if counts else 1, 0) for a in arrays]
+    return shape, [
+        array if is_plain(array, 2) else np.array(array, float, order="C") for array in rows
+    ]
 
 
 def _finite(result: FloatArray, name: str) -> FloatArray:
-    if not np.isfinite(result).all():
+    if np.count_nonzero(np.isfinite(result)) < result.size:
         raise InputError(f"the values are so large that the {name} overflow")
     return result

@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
-from robokin_ros.jit import helper, kernel
+from robokin_ros.jit import brief_kernel, helper, kernel
 from robokin_ros.kinematics.kernels.se3 import (
     Frame,
     Motion,
@@ -28,9 +28,9 @@ from robokin_ros.kinematics.kernels.se3 import (
 from robokin_ros.numerics.fast_trig import cos_sin
 
 # The quantities of the work array. From _OMEGA on, each is a vector in three rows.
-_VALUE, _RATE, _ACCELERATION, _COS, _SIN = range(5)
-_OMEGA, _ALPHA, _LINEAR, _FORCE, _MOMENT, QUANTITIES = range(5, 23, 3)
-_BLOCK = 16
+_VALUE, _RATE, _ACCELERATION, _COS, _SIN, _EFFORT = range(6)
+_OMEGA, _ALPHA, _LINEAR, _FORCE, _MOMENT, _QUANTITIES = range(6, 24, 3)
+_BLOCK = 32
 
 
 @helper
@@ -81,13 +81,16 @@ def _outward(bodies: RecordArray, i: int, work: FloatArray, count: int) -> None:
     slides, mass, first_moment = 1.0 - turns, record["mass"], _vector(record["first_moment"])
     tensor = record["inertia"]
     inertia = _vector(tensor[0]), _vector(tensor[1]), _vector(tensor[2])
+    for row in range(_OMEGA, _FORCE):  # The long loops vectorise only if they use one body.
+        for k in range(count):
+            body[row, k] = parent[row, k]
     for k in range(count):
         body[_COS, k], body[_SIN, k] = cos_sin(turns * body[_VALUE, k])
     for k in range(count):
         motion = Motion(body[_COS, k], body[_SIN, k], slides * body[_VALUE, k])
-        omega, alpha = _get(parent, _OMEGA, k), _get(parent, _ALPHA, k)
+        omega, alpha = _get(body, _OMEGA, k), _get(body, _ALPHA, k)
         arm = add(frame.origin, scale(frame.z, motion.d))
-        linear = add(_get(parent, _LINEAR, k), _relative_acceleration(omega, alpha, arm))
+        linear = add(_get(body, _LINEAR, k), _relative_acceleration(omega, alpha, arm))
         omega, alpha = _to_child(frame, motion, omega), _to_child(frame, motion, alpha)
         linear = _to_child(frame, motion, linear)
 
@@ -109,17 +112,24 @@ def _outward(bodies: RecordArray, i: int, work: FloatArray, count: int) -> None:
 
 @helper
 def _inward(bodies: RecordArray, i: int, work: FloatArray, count: int) -> None:
-    """Add the force and the moment that a body's joint carries to those of its parent."""
+    """Note the effort of a body's joint, and add the force and the moment to its parent's."""
     record = bodies[i]
     frame, body, parent = read_frame(record["frame"]), work[i], work[record["parent"]]
-    slides = 0.0 if record["is_revolute"] else 1.0
+    slides, axial = (0.0, _MOMENT + 2) if record["is_revolute"] else (1.0, _FORCE + 2)
+    for k in range(count):
+        body[_EFFORT, k] = body[axial, k]
+    if record["parent"] == 0:
+        return
     for k in range(count):
         motion = Motion(body[_COS, k], body[_SIN, k], slides * body[_VALUE, k])
         force = _to_parent(frame, motion, _get(body, _FORCE, k))
         moment = _to_parent(frame, motion, _get(body, _MOMENT, k))
         moment = add(moment, cross(add(frame.origin, scale(frame.z, motion.d)), force))
-        _put(parent, _FORCE, k, add(_get(parent, _FORCE, k), force))
-        _put(parent, _MOMENT, k, add(_get(parent, _MOMENT, k), moment))
+        _put(body, _FORCE, k, force)
+        _put(body, _MOMENT, k, moment)
+    for row in range(_FORCE, _QUANTITIES):
+        for k in range(count):
+            parent[row, k] += body[row, k]
 
 
 @helper
@@ -132,23 +142,23 @@ def _recurse(bodies: RecordArray, gravity: float, work: FloatArray, count: int) 
     for i in range(1, len(bodies)):
         _outward(bodies, i, work, count)
     for i in range(len(bodies) - 1, 0, -1):
-        if bodies[i]["parent"] > 0:
-            _inward(bodies, i, work, count)
+        _inward(bodies, i, work, count)
 
 
 @helper
-def _effort_row(bodies: RecordArray, i: int) -> int:
-    """Return the row of the work array with what a body's joint carries along its axis."""
-    return (_MOMENT if bodies[i]["is_revolute"] else _FORCE) + 2
+def work_array(bodies: RecordArray) -> FloatArray:
+    """Return what `fill_efforts` works in."""
+    return np.empty((len(bodies), _QUANTITIES, 1))
 
 
-@kernel
+@brief_kernel
 def fill_efforts(
     bodies: RecordArray,
+    work: FloatArray,
+    gravity: float,
     q: FloatArray,
     qd: FloatArray,
     qdd: FloatArray,
-    gravity: float,
     efforts: FloatArray,
 ) -> bool:
     """Fill in the efforts of one state, with a share of gravity from 0 to 1.
@@ -157,18 +167,18 @@ def fill_efforts(
     """
     if not len(q) == len(qd) == len(qdd) == bodies[0]["joint_count"]:
         return False
-    work, total = np.empty((len(bodies), QUANTITIES, 1)), 0.0
+    if work.shape[1:] != (_QUANTITIES, 1) or work.strides[1:] != (8, 8):
+        return False  # Never so, but the compiler can then take them as constants.
     for i in range(1, len(bodies)):
         joint, multiplier = bodies[i]["source"], bodies[i]["multiplier"]
         _put(work[i], _VALUE, 0, scale((q[joint], qd[joint], qdd[joint]), multiplier))
-    _recurse(bodies, gravity, work, 1)
-    for joint in range(len(q)):
         efforts[joint] = 0.0
-        total += abs(q[joint]) + abs(qd[joint]) + abs(qdd[joint])
+    _recurse(bodies, gravity, work, 1)
+    total = 0.0  # Any value that is not finite makes an effort so.
     for i in range(1, len(bodies)):
-        effort = bodies[i]["multiplier"] * work[i, _effort_row(bodies, i), 0]
+        effort = bodies[i]["multiplier"] * work[i, _EFFORT, 0]
         efforts[bodies[i]["source"]] += effort
-        total += abs(effort)
+        total += effort
     return math.isfinite(total)
 
 
@@ -177,7 +187,7 @@ def fill_efforts_of_rows(
     bodies: RecordArray, q: FloatArray, qd: FloatArray, qdd: FloatArray, efforts: FloatArray
 ) -> None:
     """Add the (N, n) efforts of N states to `efforts`."""
-    work = np.empty((len(bodies), QUANTITIES, _BLOCK))
+    work = np.empty((len(bodies), _QUANTITIES, _BLOCK))
     for first in range(0, len(q), _BLOCK):
         count = min(_BLOCK, len(q) - first)
         for i in range(1, len(bodies)):
@@ -188,6 +198,5 @@ def fill_efforts_of_rows(
         _recurse(bodies, 1.0, work, count)
         for i in range(1, len(bodies)):
             joint, multiplier = bodies[i]["source"], bodies[i]["multiplier"]
-            row = _effort_row(bodies, i)
             for k in range(count):
-                efforts[first + k, joint] += multiplier * work[i, row, k]
+                efforts[first + k, joint] += multiplier * work[i, _EFFORT, k]

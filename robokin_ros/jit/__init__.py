@@ -1,6 +1,7 @@
 """Decorators that have Numba compile ordinary functions, or leave them alone without it."""
 
 import logging
+import sysconfig
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeGuard, TypeVar
@@ -20,6 +21,8 @@ _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
 
 _numba, WHY_UNCOMPILED = import_numba()
 COMPILED = _numba is not None
+# Whether only one thread at a time can be in a `brief_kernel`.
+HOLDS_GIL = COMPILED and not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 
 @cache
