@@ -20,6 +20,7 @@ _MOTOR_KINDS = {
     "friction": quantities.VISCOUS_FRICTION,
     "voltage_limit": quantities.VOLTAGE,
     "current_limit": quantities.CURRENT,
+    "continuous_current": quantities.CURRENT,
     "position_gain": quantities.TIME**-1,
 }
 _MAX_POSITION_GAIN = 500.0  # [1/s] A higher gain needs ever more servo steps per simulated second.
@@ -40,6 +41,7 @@ class MotorConfig:
         current_limit: [A].
         position_gain: Of the position loop [1/s].
         link_inertia: The load at the joint [kg m² or kg]; None to compute it from the URDF.
+        continuous_current: The RMS current [A] that does not overheat it; None if it is unknown.
     """
 
     model: str = "ideal"
@@ -52,6 +54,7 @@ class MotorConfig:
     current_limit: float = 15.0
     position_gain: float = 50.0
     link_inertia: float | None = None
+    continuous_current: float | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class DriveConfig:
         stages: From the motor to the joint; none means the default.
         assumed: Which of `transmission`, `encoder` and `motor` the config leaves out.
         rated: Whether the config gives any value of the motor itself, as a data sheet would.
+        motor_keys: Those that the config gives under `motor`.
     """
 
     stages: tuple[Stage, ...] = ()
@@ -70,6 +74,7 @@ class DriveConfig:
     assumed: tuple[str, ...] = _PARTS
     rated: bool = False
     second_encoder: EncoderConfig | None = None
+    motor_keys: frozenset[str] = frozenset()
 
 
 def read_drives(section: Section, tree: Tree) -> dict[str, DriveConfig]:
@@ -89,7 +94,8 @@ def _read_drive(drive: DriveSection, joint: Joint) -> DriveConfig:
     motor = drive.section("motor")
     config = _read_motor(motor, joint)
     rated = any(key not in ("model", "position_gain", "link_inertia") for key in motor.entries)
-    return DriveConfig(stages, encoder, config, assumed, rated, *second)
+    parts = stages, encoder, config, assumed, rated, next(iter(second), None)
+    return DriveConfig(*parts, motor_keys=frozenset(motor.entries))
 
 
 def _read_motor(motor: DriveSection, joint: Joint) -> MotorConfig:
