@@ -4,22 +4,19 @@ Both kinds take and give joint units [rad or m], measured on the motor's side of
 """
 
 import math
-from collections import deque
 from typing import NamedTuple
 
+from robokin_ros.drives import tuning
 from robokin_ros.drives.drive import Drive
 from robokin_ros.drives.motor import DcMotor
+from robokin_ros.drives.setpoint import COMMAND_DELAY as COMMAND_DELAY
+from robokin_ros.drives.setpoint import Setpoint
 from robokin_ros.errors import ModelError
 
-COMMAND_DELAY = 0.02  # [s]; leaves time for the next command to arrive, to interpolate towards it.
 COMMAND_TIMEOUT = 0.25  # [s] without a command, after which an ideal motor counts as at rest.
 
-_MIN_PERIOD, _MAX_PERIOD = 1e-5, 5e-4  # [s] of the servo loops; a shorter one costs too many steps.
+_MIN_PERIOD = 1e-5  # [s] of the servo loops; a shorter one costs too many steps.
 _PERIODS_PER_RESPONSE = 5  # At least, in the motor's own response time, so that steps resolve it.
-_MAX_GAIN_PER_PERIOD = 0.1  # Speed gain × period; so small that the loop acts as if continuous.
-_MAX_GAIN_PER_RISE = 1 / 8  # Position gain × the current's rise time; a faster loop oscillates.
-_BRAKING_SHARE = 0.5  # Of the peak torque, to plan braking with; the rest corrects the speed.
-_MAX_STEPS = 200_000  # In one advance, so that a jump of the clock cannot stall the feed.
 # A motor within these [rad, rad/s] of rest at its target is not simulated until the next command.
 _SETTLED_ANGLE, _SETTLED_SPEED = 1e-11, 1e-6
 _SETTLED_RELATIVE = 1e-13  # Of the angle, where it is so large that rounding exceeds the above.
@@ -64,11 +61,8 @@ class IdealServo:
 class DcServo:
     """Position, speed and current loops in cascade, around a DC motor.
 
-    The position and speed loops are proportional, and the current loop is deadbeat. They run on a
-    time grid of their own, so the motion is the same however often it is read.
-
-    This is independent joint control, as in B. Siciliano, L. Sciavicco, L. Villani and G. Oriolo,
-    "Robotics: Modelling, Planning and Control", Springer, 2009.
+    This is independent joint control. The loops run on a time grid of their own, so the motion is
+    the same however often it is read.
     """
 
     def __init__(self, drive: Drive, link_inertia: float, position: float) -> None:
@@ -76,22 +70,16 @@ class DcServo:
         config = self._config = drive.motor
         self._ratio = drive.ratio
         self._inertia = config.inertia + link_inertia / drive.ratio**2
-        peak_current = min(config.current_limit, config.voltage_limit / config.resistance)
-        self._deceleration = _BRAKING_SHARE * config.torque_constant * peak_current / self._inertia
-
-        rise_time = config.inductance * peak_current / config.voltage_limit
-        excess = config.position_gain * rise_time / _MAX_GAIN_PER_RISE
-        self._position_gain = config.position_gain / max(1.0, excess)
-        self._speed_gain = 4 * self._position_gain  # Critically damped.
+        braking_torque = tuning.BRAKING_SHARE * config.torque_constant * tuning.peak_current(config)
+        self._deceleration = braking_torque / self._inertia
+        self._position_gain = tuning.stable_position_gain(drive)
+        self._speed_gain = tuning.SPEED_GAIN_RATIO * self._position_gain
         self._period = self._choose_period(drive.joint.name)
-        # The gain that brings the current to its demand within one period.
-        inductance = config.inductance
-        decay = self._period * config.resistance / inductance if inductance else math.inf
-        self._current_gain = config.resistance / -math.expm1(-decay)
+        self._current_gain = tuning.current_gain(config, self._period)
 
         self._motor = DcMotor(config, self._inertia, self._period)
         self._motor.angle = position * drive.ratio
-        self._setpoint = _Setpoint(self._motor.angle)
+        self._setpoint = Setpoint(self._motor.angle)
         self._voltage = 0.0
         self._saturated = False
         self._steps = 0
@@ -119,13 +107,12 @@ class DcServo:
     def command(self, time: float, position: float, velocity: float | None, age: float) -> None:
         """Follow a position that was commanded `age` seconds ago. The velocity is not used."""
         self.advance(time)
-        delay = COMMAND_DELAY - age if age < COMMAND_DELAY else COMMAND_DELAY
-        self._setpoint.extend(time, time + delay, position * self._ratio)
+        self._setpoint.extend(time, position * self._ratio, age)
 
     def advance(self, time: float) -> None:
         """Run the loops until `time` [s since power-up]."""
         last = int(time / self._period)
-        for step in range(self._steps, min(last, self._steps + _MAX_STEPS)):
+        for step in range(self._steps, min(last, self._steps + tuning.MAX_STEPS)):
             target, target_speed = self._setpoint.at(step * self._period)
             if not target_speed and self._setpoint.holding and self._has_settled(target):
                 self._rest_at(target)
@@ -137,11 +124,7 @@ class DcServo:
     def _control(self, error: float, target_speed: float) -> None:
         """Set the next period's voltage from the angle error [rad] and setpoint speed [rad/s]."""
         config, motor = self._config, self._motor
-        # Never approach faster than the motor can brake, or a long step would overshoot.
-        receding_speed = abs(target_speed) if target_speed * error > 0 else 0.0
-        speed_limit = receding_speed + math.sqrt(2 * self._deceleration * abs(error))
-        speed = _clamp(self._position_gain * error, speed_limit)
-
+        speed = tuning.demanded_speed(error, target_speed, self._position_gain, self._deceleration)
         torque = self._inertia * self._speed_gain * (speed - motor.speed) + config.friction * speed
         wanted_current = torque / config.torque_constant
         current = _clamp(wanted_current, config.current_limit)
@@ -173,44 +156,7 @@ class DcServo:
                 f"torque_constant²), but dc_motor needs at least {min_response:g} s; "
                 "check that the values are in SI units"
             )
-        for_loop = _MAX_GAIN_PER_PERIOD / self._speed_gain
-        return min(_MAX_PERIOD, for_loop, response / _PERIODS_PER_RESPONSE)
-
-
-class _Setpoint:
-    """Interpolates the commanded motor angles linearly, as a drive does between bus cycles."""
-
-    def __init__(self, angle: float) -> None:
-        self._knots = deque([(0.0, angle)])  # (time [s], angle [rad])
-
-    @property
-    def holding(self) -> bool:
-        """Whether the last command has been reached."""
-        return len(self._knots) == 1
-
-    def extend(self, now: float, due: float, angle: float) -> None:
-        """Reach an angle at the time `due`, in place of whatever was due from then on."""
-        knots = self._knots
-        while len(knots) > 1 and knots[-1][0] >= due:
-            knots.pop()
-        last_due, last_angle = knots[-1]
-        if angle == last_angle:
-            return
-        if last_due < now:
-            knots.append((now, last_angle))
-        knots.append((due, angle))
-
-    def at(self, time: float) -> tuple[float, float]:
-        """Return the angle [rad] and its rate [rad/s]; time must not decrease."""
-        knots = self._knots
-        while len(knots) > 1 and knots[1][0] <= time:
-            knots.popleft()
-        start, angle = knots[0]
-        if len(knots) == 1:
-            return angle, 0.0
-        end, next_angle = knots[1]
-        rate = (next_angle - angle) / (end - start)
-        return angle + rate * (time - start), rate
+        return min(tuning.loop_period(self._position_gain), response / _PERIODS_PER_RESPONSE)
 
 
 def _clamp(value: float, limit: float) -> float:

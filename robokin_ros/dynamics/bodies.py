@@ -6,6 +6,7 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
 from robokin_ros.geometry.transforms import frame_along, rigid
+from robokin_ros.model.config.loads import Payload
 from robokin_ros.model.robot_model import RobotModel
 from robokin_ros.model.tree import Inertial, Mimic
 
@@ -30,7 +31,10 @@ BODY_RECORD = np.dtype(
 
 
 def pack_bodies(
-    robot: RobotModel, names: Sequence[str], held: Mapping[str, float] | None = None
+    robot: RobotModel,
+    names: Sequence[str],
+    held: Mapping[str, float] | None = None,
+    payloads: Sequence[Payload] | None = None,
 ) -> RecordArray:
     """Merge the links and payloads into the bodies that some independent joints move.
 
@@ -38,6 +42,7 @@ def pack_bodies(
         robot: The robot.
         names: The joints that move. Their mimics move too.
         held: The values [rad or m] of other joints; the rest are at `home`.
+        payloads: In place of the config's.
     """
     tree, index = robot.tree, {name: place for place, name in enumerate(names)}
     moving = {j.name for j in tree.joints.values() if j.is_movable and j.source in index}
@@ -60,7 +65,8 @@ def pack_bodies(
             body, pose = count, along.T
         placed[joint.child] = body, pose
     own = [(link.name, link.inertial) for link in tree.links.values() if link.inertial]
-    for link, inertial in own + [(load.frame, load.inertial) for load in robot.config.payloads]:
+    loads = robot.config.payloads if payloads is None else payloads
+    for link, inertial in own + [(load.frame, load.inertial) for load in loads]:
         _add_mass(bodies, *placed[link], inertial)
     return bodies
 
