@@ -55,6 +55,7 @@ class Supervisor:
         self._disagreements: Mapping[str, str] = {}
         self._jumps: dict[int, _Jump] = {}  # By joint.
         self.unhomed: Collection[str] = ()
+        self._were_unhomed: Collection[str] = ()  # At the reading before.
         self._newest_publisher = -1
         self._moving_until = np.full(size, -np.inf)
         self._commanded_at = self._commanded_until = np.full(size, -np.inf)
@@ -67,6 +68,9 @@ class Supervisor:
         self._newest_publisher = max(self._newest_publisher, reading.publisher)
         possible = _SPEED_MARGIN * measured.reach(reading, _JITTER) + commanded.following_tolerance
         measured.update(reading, command)
+        if self._were_unhomed:  # Homing may shift a reading by about a turn, which is no wrap.
+            measured.turns[np.isin(self._limits.names, list(self._were_unhomed))] = 0.0
+        self._were_unhomed = self.unhomed
         commanded.on_reading()
         self._disagreements = reading.disagreements
         change, is_other = measured.position - before, measured.publisher != publisher
@@ -165,7 +169,8 @@ class Supervisor:
         if names := list_names([name for name in watched if name in self.unhomed]):
             yield Fault(
                 f"the encoder of {names} is not homed, so its readings are not the joint's values. "
-                "Home it first; on the emulator, call the service encoder_emulator/home"
+                "Home it first; on the emulator, call the service encoder_emulator/home and wait "
+                "for its answer, as the joint may have to creep to an index pulse and back"
             )
         for joint, jump in self._jumps.items():
             if joints[joint] and self._clock.uptime < jump.until:

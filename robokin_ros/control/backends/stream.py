@@ -67,6 +67,9 @@ class CommandStream(Backend):
     def after_reading(self) -> None:
         """Trust the readings again once they all agree with the command."""
         commanded = self._commanded
+        if commanded.pinned.any() and (unhomed := self._supervisor.unhomed):
+            # Homing moves such a joint, and the old command would then pull it back in one step.
+            commanded.pinned &= self._is_silent() | ~np.isin(commanded.limits.names, list(unhomed))
         if commanded.pinned.any() and not self._settings.controller:
             error = np.abs(commanded.measured.position - commanded.position())
             is_off = np.where(

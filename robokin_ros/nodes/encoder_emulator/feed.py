@@ -1,11 +1,12 @@
 """The emulated drives as the node runs them: from power-up, through commands, to publishing."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from time import monotonic
 from typing import Any
 
-from robokin_ros.drives.emulator import Emulator, split_commands
+from robokin_ros.drives.commands import split_commands
+from robokin_ros.drives.emulator import Emulator
 from robokin_ros.drives.faults import Faults
 from robokin_ros.errors import InputError
 from robokin_ros.nodes.common.diagnostics import ERROR, WARN
@@ -18,7 +19,6 @@ from robokin_ros.wording import list_names
 
 # Readings start this late [s] unless a command comes, so that a restart does not show `home`.
 _POWER_UP_DELAY = 0.5
-_WARM_UP_TIME = 0.05  # [s] of a trial run, in which the drives begin to follow a command.
 _MAX_REPORTS = 20  # That wait for the executor; of a flood, the latest are kept.
 
 
@@ -27,17 +27,20 @@ class Feed:
 
     Attributes:
         reports: Subject, message and level of the problems that the node has yet to report.
+        is_homing: Whether the last `home` has yet to end, or to show in the readings.
     """
 
     def __init__(self, node: RobotNode, options: Mapping[str, Any]) -> None:
         """`options` are those of `Emulator`."""
         self.reports: deque[tuple[str, str, bytes]] = deque(maxlen=_MAX_REPORTS)
+        self.is_homing = False
         self._node, self._options = node, options
         self._outputs = EncoderPublishers(node)
         self._emulator: Emulator | None = None
         self._faults = Faults()
         self._silent_until: float | None = None
         self._early_command: Command | None = None
+        self._seeking_at = 0.0  # [s]; the latest time at which homing was under way.
         self._last_error = "", ""  # As raised, and as reported.
 
     @property
@@ -61,9 +64,7 @@ class Feed:
         """Power up the drives. A new description of the same robot leaves its joints in place."""
         before = self._emulator
         kept = before.positions if before and before.robot.name == robot.name else {}
-        positions = {**start, **split_commands(robot, kept)[0]}
-        self._warm_up(robot, positions)
-        self._power_up(robot, positions)
+        self._power_up(robot, {**start, **split_commands(robot, kept)[0]})  # Loads any kernels.
         self._silent_until = monotonic() + _POWER_UP_DELAY
         command, self._early_command = self._early_command, None
         if command:
@@ -93,19 +94,34 @@ class Feed:
             if monotonic() < self._silent_until:
                 return
             self._silent_until = None
+        if self.is_homing and (emulator.seeking or time < self._seeking_at):
+            self._seeking_at = time
         self._outputs.publish(time, emulator.tick(time))
+        if self.is_homing and not emulator.seeking:
+            self.is_homing = time - self._seeking_at < emulator.faults.latency
 
-    def report_error(self, error: Exception) -> None:
-        """Report an error. One that comes at every tick has its traceback logged only once."""
-        if repr(error) != self._last_error[0]:
-            self._last_error = repr(error), f"the feed is failing: {status_of(error).message}"
-        self.reports.append(("feed", self._last_error[1], ERROR))
+    def home(self, time: float, await_reading: bool) -> None:
+        """Home the encoders. `await_reading` keeps `is_homing` until a tick, even with no creep."""
+        assert self._emulator
+        self._silent_until = None  # Or the first command would power up new, unhomed drives.
+        self._emulator.seek_index(time)
+        self.is_homing, self._seeking_at = await_reading or bool(self._emulator.seeking), time
 
-    def _warm_up(self, robot: Robot, positions: Mapping[str, float]) -> None:
-        """Load the kernels with a trial run, so that the feed has no gap later."""
-        trial = Emulator(robot, start=positions, **self._options)
-        trial.command(0.0, positions)
-        trial.tick(_WARM_UP_TIME)
+    def check(self) -> None:
+        """Report what keeps the drives from following their commands."""
+        if self.emulator and (problems := self.emulator.problems()):
+            self.reports.append(("drives", "; ".join(problems), WARN))
+
+    def attempt(self, call: Callable[..., None], *arguments: object) -> bool:
+        """Return whether a call succeeds, and report it if not. No error may end the feed."""
+        try:
+            call(*arguments)
+        except Exception as error:
+            if repr(error) != self._last_error[0]:  # Or each tick would log the same traceback.
+                self._last_error = repr(error), f"the feed is failing: {status_of(error).message}"
+            self.reports.append(("feed", self._last_error[1], ERROR))
+            return False
+        return True
 
     def _power_up(self, robot: Robot, positions: Mapping[str, float]) -> Emulator:
         self._emulator = emulator = Emulator(robot, start=positions, **self._options)

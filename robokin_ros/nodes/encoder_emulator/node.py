@@ -6,18 +6,17 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from std_srvs.srv import Trigger
-
 from robokin_ros.drives.emulator import VELOCITY_WINDOW
+from robokin_ros.drives.encoder import VELOCITY_METHODS
 from robokin_ros.drives.faults import FAULT_RANGES
 from robokin_ros.input_limits import RATE_RANGE
 from robokin_ros.model.config.drives import MOTOR_MODELS
 from robokin_ros.nodes.common.robot_node import RobotNode
 from robokin_ros.nodes.common.timers import wall_timer
 from robokin_ros.nodes.encoder_emulator.feed import Feed
+from robokin_ros.nodes.encoder_emulator.home_service import HomeService
 from robokin_ros.nodes.encoder_emulator.ticker import Ticker
 from robokin_ros.robot import Robot
-from robokin_ros.wording import list_names
 
 _HOUSEKEEPING_PERIOD = 0.25  # [s]
 
@@ -45,23 +44,28 @@ class EncoderEmulator(RobotNode):
         self._feed = Feed(self, self._declare_options())
         self._ticker = Ticker(self, self._feed, self._rate)
         self._declare_faults()
-        self.create_service(Trigger, "~/home", self._on_home)
+        self._home = HomeService(self, self._feed, self._ticker)
         wall_timer(self, _HOUSEKEEPING_PERIOD, self._keep_house)
         self._ticker.start()
 
     def on_robot(self, robot: Robot) -> None:
         """Power up the drives."""
+        self._home.abort("the robot description changed")
         start = robot.ready if self._start == "ready" else robot.home
         with self._ticker.paused():
             self._feed.set_robot(robot, dict(zip(robot.joint_names, start.tolist(), strict=True)))
             self._ticker.skip_missed_ticks()  # They were before power-up.
 
     def on_stop(self) -> None:
-        """End the feed."""
+        """End the feed, and answer the calls that wait."""
+        self._home.abort("the emulator is shutting down")
         self._ticker.stop()
 
     def report_problems(self) -> None:
-        """Also compare our readings with those of a second publisher, once there is one."""
+        """Also report the drives' problems, and compare the readings of any second publisher."""
+        with self._ticker.paused():
+            self._feed.attempt(self._feed.check)
+        self._pass_on_reports()
         if (
             not self._follows_joint_states
             and self.count_publishers(self.resolve_topic_name("joint_states")) > 1
@@ -84,6 +88,12 @@ class EncoderEmulator(RobotNode):
                 "",
                 "The motor model of all joints; empty for what the config says.",
                 choices=("", *MOTOR_MODELS),
+            ),
+            "velocity_method": self.parameter(
+                "velocity_method",
+                "window",
+                "Velocities come from the counts in a window, or from the time between edges.",
+                choices=VELOCITY_METHODS,
             ),
             "velocity_window": self.parameter(
                 "velocity_window",
@@ -108,17 +118,8 @@ class EncoderEmulator(RobotNode):
     def _keep_house(self) -> None:
         """Do what the feed's thread leaves to the executor."""
         self._ticker.match_publishers()
+        self._pass_on_reports()
+
+    def _pass_on_reports(self) -> None:
         for _ in range(len(self._feed.reports)):
             self.report(*self._feed.reports.popleft())
-
-    def _on_home(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        with self._ticker.paused():
-            if not self._feed.emulator:
-                response.message = "there is no robot yet"
-                return response
-            waiting = self._feed.emulator.home()
-        response.success = True
-        response.message = (
-            f"homed at their next index pulse: {list_names(waiting)}" if waiting else "homed"
-        )
-        return response

@@ -35,7 +35,7 @@ class EncoderPublishers:
         self._steps = emulator.steps
         self._measured = NamedArrays([*driven, *followers], "ddd")
         self._truth = NamedArrays([*driven, *followers], "ddd")
-        self._counts = NamedArrays(driven, "qd??")
+        self._counts = NamedArrays(emulator.encoder_names, "qd??")
         self._motors: NamedArrays | None = None
 
     def publish(self, time: float, tick: Tick) -> None:
@@ -59,7 +59,7 @@ class EncoderPublishers:
     def _joint_state(
         self, positions: list[float], velocities: list[float], efforts: list[float]
     ) -> tuple[list[float], list[float], list[float]]:
-        """Return the arrays with mimic joints added: robot_state_publisher cannot follow them all."""
+        """Return the arrays with the mimic joints, as robot_state_publisher cannot follow all."""
         _check_finite(sum(positions + velocities + efforts))
         if not (mimics := self._mimics):
             return positions, velocities, efforts

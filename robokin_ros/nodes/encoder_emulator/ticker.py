@@ -9,7 +9,7 @@ A simulation's clock comes through the executor, which then delivers both.
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -72,17 +72,17 @@ class Ticker(ReentrantCallbackGroup):
 
     def _on_command(self, message: JointState) -> None:
         with self.paused() as now:
-            self._guarded(self._feed.command, now, read_command(message))
+            self._feed.attempt(self._feed.command, now, read_command(message))
 
     def _on_timer(self) -> None:
         with self.paused() as now:
-            self._guarded(self._feed.tick, now)
+            self._feed.attempt(self._feed.tick, now)
 
     def _run(self) -> None:
         while not self._is_stopped:
             delay = _MAX_SLEEP
             with self._lock:
-                if not self.in_simulation and self._guarded(self._step):
+                if not self.in_simulation and self._feed.attempt(self._step):
                     delay = min(delay, self._schedule.time_left(time.time()))
             time.sleep(delay)
 
@@ -92,24 +92,15 @@ class Ticker(ReentrantCallbackGroup):
             self._tick(self._schedule.due(now))
 
     def _catch_up(self) -> float:
-        """Deliver the commands that have arrived, and the ticks that were missed. Return the time."""
+        """Deliver the waiting commands and the missed ticks, and return the time [s]."""
         schedule, messages, now = self._schedule, self._commands.take(), time.time()
         for arrival, message in messages:
             arrival = min(max(arrival, schedule.latest), now)
             self._tick(schedule.overdue(arrival))
-            self._guarded(self._feed.command, arrival, read_command(message))
+            self._feed.attempt(self._feed.command, arrival, read_command(message))
         self._tick(schedule.overdue(now))
         return now
 
     def _tick(self, times: list[float]) -> None:
         for instant in times:
-            self._guarded(self._feed.tick, instant)
-
-    def _guarded(self, call: Callable[..., None], *arguments: object) -> bool:
-        """Return whether a call succeeded. No error may end the feed, or pass in silence."""
-        try:
-            call(*arguments)
-        except Exception as error:
-            self._feed.report_error(error)
-            return False
-        return True
+            self._feed.attempt(self._feed.tick, instant)

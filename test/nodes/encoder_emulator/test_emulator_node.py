@@ -8,7 +8,7 @@ from support.ros import Client, Stack
 import numpy as np
 import pytest
 from control_msgs.msg import JointTrajectoryControllerState
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.duration import Duration
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
@@ -16,62 +16,13 @@ from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
 from robokin_ros.action import Move
-from robokin_ros.msg import EncoderCounts, MotorStates, Status, Waypoint
-from robokin_ros.nodes.common.conversions import seconds, to_time
+from robokin_ros.msg import Status, Waypoint
+from robokin_ros.nodes.common.conversions import to_time
 from robokin_ros.robot import load
 from support.drives import MIMICS, bench
+from support.feed import Feed, SimulatedFeed, stamp, start
 
 SCARA = load("scara")
-
-
-class Feed:
-    """Listens to an emulator, and commands it."""
-
-    def __init__(self, client):
-        self.client = client
-        self.measured = client.listen(JointState, "joint_states")
-        self.counts = client.listen(EncoderCounts, "encoders")
-        self.truth = client.listen(JointState, "true_joint_states")
-        self.motors = client.listen(MotorStates, "motor_states")
-
-    def send(self, **fields):
-        publisher = self.client.publisher(JointState, "joint_commands")
-        self.client.until(publisher.get_subscription_count)
-        publisher.publish(JointState(**fields))
-
-    def command(self, **positions):
-        self.send(name=list(positions), position=list(positions.values()))
-
-    def tick(self, condition=lambda measured, counts, truth: True):
-        """Wait for a new tick that meets a condition, and return its three messages."""
-        topics = (self.measured, self.counts, self.truth)
-        for messages in topics:
-            messages.clear()
-
-        def found():
-            by_stamp = [{stamp(message): message for message in each} for each in topics]
-            shared = sorted(set(by_stamp[0]).intersection(*by_stamp))
-            ticks = (tuple(each[time] for each in by_stamp) for time in shared)
-            return next((tick for tick in ticks if condition(*tick)), None)
-
-        return self.client.until(found, "a tick")
-
-    def at(self, *positions):
-        return self.tick(lambda _, __, truth: list(truth.position) == pytest.approx(positions))
-
-    def set_faults(self, **faults):
-        values = {f"faults.{name}": value for name, value in faults.items()}
-        return self.client.set_parameters("encoder_emulator", **values)
-
-
-def stamp(message):
-    return seconds(message.header.stamp)
-
-
-def start(client, robot, **parameters):
-    client.start("encoder_emulator", config=robot.config.text, **{"rate": 50.0, **parameters})
-    client.describe(robot.urdf)
-    return Feed(client)
 
 
 @pytest.fixture
@@ -117,10 +68,9 @@ def test_the_three_messages_of_a_tick_agree(feed):
     ],
 )
 def test_a_bad_command_is_reported_and_ignored(feed, names, positions, words, joint2):
-    reports = feed.client.listen(DiagnosticArray, "/diagnostics")
     feed.client.sync("encoder_emulator")
     feed.send(name=names, position=positions)
-    feed.client.until(lambda: any(words in s.message for r in reports for s in r.status), words)
+    feed.until_reported(words)
     feed.command(joint4=1.0)
     feed.at(0, joint2, 0, 1)
 
@@ -219,6 +169,70 @@ def test_it_powers_up_where_a_command_that_came_first_says(client):
     client.describe(bench().urdf)
     client.until(lambda: feed.truth)
     assert list(feed.truth[0].position) == [50.0]
+
+
+def test_at_a_low_rate_a_command_does_not_wait_for_the_next_tick(client):
+    feed = start(client, SCARA, rate=1.0, motor_model="dc_motor")
+    feed.at(*SCARA.home)
+    feed.command(joint4=0.01)
+    for _ in range(50):  # These must not push the first out of the queue.
+        feed.command(joint1=0.01)
+    publisher = client.publisher(JointState, "joint_commands")
+    assert publisher.wait_for_all_acked(Duration(seconds=60))
+    heard = client.node.get_clock().now().nanoseconds * 1e-9
+    _, _, truth = feed.tick(lambda measured, *_: stamp(measured) > heard + 0.3)
+    assert [truth.position[0], truth.position[3]] == pytest.approx([0.01, 0.01], abs=1e-5)
+
+
+def test_at_the_highest_rate_it_still_serves_and_stops(client):
+    feed = start(client, SCARA, rate=10_000.0, motor_model="dc_motor")
+    client.until(lambda: feed.measured)
+    assert feed.set_faults(noise=0.01)[0].successful
+    assert client.processes[0].stop() == 0
+
+
+def test_the_clock_can_be_changed_while_it_runs(client):
+    feed = start(client, bench())
+    feed.at(0)
+    client.set_parameters("encoder_emulator", use_sim_time=True)
+    simulated = SimulatedFeed(client)
+    client.until(lambda: simulated.advance_clock() or any(stamp(each) < 1e6 for each in feed.truth))
+    client.set_parameters("encoder_emulator", use_sim_time=False)
+    feed.command(j=1.0)
+    assert stamp(feed.at(1.0)[0]) > 1e6
+
+
+FAILING = """
+from robokin_ros.standalone.environment import prepare_ros
+prepare_ros()
+from robokin_ros.drives.emulator import Emulator
+from robokin_ros.nodes.entry import run
+
+def tick(self, time, tick=Emulator.tick):
+    result = tick(self, time)
+    if result.truth.positions == [1.0]:
+        raise ZeroDivisionError("a bug")
+    if result.truth.positions == [2.0]:
+        result.readings[0].velocities[0] = float("nan")
+    return result
+
+Emulator.tick = tick
+raise SystemExit(run("encoder_emulator"))
+"""
+
+
+def test_a_tick_that_fails_is_reported_and_the_feed_goes_on(client):
+    node = client.run("-c", FAILING, "--ros-args", "-r", f"__ns:={client.namespace}")
+    client.describe(bench().urdf)
+    feed = Feed(client)
+    feed.at(0)
+    for position, words in [(1.0, "ZeroDivisionError('a bug')"), (2.0, "is not finite")]:
+        feed.command(j=position)
+        assert feed.until_reported(words).level == DiagnosticStatus.ERROR
+    assert np.isfinite([message.velocity for message in feed.measured]).all()
+    feed.command(j=3.0)
+    feed.at(3.0)
+    assert node.stop() == 0 and node.output.count("Traceback") == 1
 
 
 def test_a_move_drives_dc_motors():
