@@ -25,7 +25,7 @@ from launch.utilities import normalize_to_list_of_substitutions, perform_substit
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from robokin_ros.nodes.bringup import CHAIN_OPTIONS, OPTIONS, Bringup, plan_bringup
+from robokin_ros.nodes.bringup import LATER_OPTIONS, OPTIONS, Bringup, plan_bringup
 from robokin_ros.nodes.inherited_arguments import could_be_ours
 from robokin_ros.view.rviz_layout import fitted_layout
 
@@ -47,7 +47,7 @@ def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the nodes once their values are known."""
     declarations = [
         DeclareLaunchArgument(name, default_value=option.default, description=option.description)
-        for name, option in (OPTIONS | CHAIN_OPTIONS).items()
+        for name, option in (OPTIONS | LATER_OPTIONS).items()
     ]
     start = OpaqueFunction(function=_start, args=[_including_action()])
     # The declarations serve --show-args. In a group, their defaults reach nobody else.
@@ -93,7 +93,7 @@ def _inherited_options(
         perform_substitutions(context, normalize_to_list_of_substitutions(name))
         for name, _ in include.launch_arguments
     }
-    return [name for name in OPTIONS | CHAIN_OPTIONS if name not in given]
+    return [name for name in OPTIONS | LATER_OPTIONS if name not in given]
 
 
 def _is_included() -> bool:

@@ -49,16 +49,21 @@ OPTIONS = {
     "host": Option("127.0.0.1", "Address that the browser view listens on."),
     "port": Option("8080", "Port of the browser view; 0 takes any free one."),
     "rate": Option("100", "Rate of the joint commands and the encoder feed [Hz]."),
-    "motor_model": Option("", "ideal or dc_motor for every joint. Empty: as in the config."),
+    "motor_model": Option(
+        "", "ideal, dc_motor or rigid_body for every joint. Empty: as in the config."
+    ),
     "controller": Option("", "A FollowJointTrajectory controller that executes the moves."),
     "use_sim_time": Option("false", "Follow /clock instead of the wall clock."),
 }
 
 # These came later, so a model's argument of the same name comes first.
-CHAIN_OPTIONS = {
+LATER_OPTIONS = {
     "base": Option("", "First link of the default chain. Empty: as in the config, or the root."),
     "tip": Option("", "Its last link. Empty: as in the config, or the end of the arm."),
     "task": Option("", "Its task, such as position. Empty: as in the config, or pose."),
+    "velocity_method": Option(
+        "", "How the emulator gets velocities from counts: window or edges. Empty: window."
+    ),
 }
 
 _NAMESPACE = re.compile(r"(/[A-Za-z_]\w*)*", re.ASCII)
@@ -110,25 +115,28 @@ def plan_bringup(
     """Check `name:=value` arguments, and return the nodes that they start.
 
     Args:
-        arguments: Those of `OPTIONS` and `CHAIN_OPTIONS`, `NODE.PARAMETER`, and the model's, bare
+        arguments: Those of `OPTIONS` and `LATER_OPTIONS`, `NODE.PARAMETER`, and the model's, bare
             or as `arg.NAME`.
         browser: Whether the visualizer serves the browser view unless told otherwise.
         chain: A default `base`, `tip` or `task` to replace the config's.
         ignore_unknown: Drop bare names that the model lacks, such as a parent launch file's.
-        inherited: Those of `CHAIN_OPTIONS` that a parent launch file did not pass on to us.
+        inherited: Those of `LATER_OPTIONS` that a parent launch file did not pass on to us.
     """
     options = {name: arguments.get(name, default) for name, (default, _) in OPTIONS.items()}
     others = {name: value for name, value in arguments.items() if name not in OPTIONS}
     overrides = {n: v for n, v in others.items() if "." in n and n.split(".")[0] in NODE_CLASSES}
     model_arguments = {name: value for name, value in others.items() if name not in overrides}
-    robot, ends = _load_robot(options, model_arguments, ignore_unknown)
-    ends = {name: value for name, value in ends.items() if value and name not in inherited}
-    robot = _with_chain(robot, ends | (chain or {}))
+    robot, later = _load_robot(options, model_arguments, ignore_unknown)
+    later = {name: value for name, value in later.items() if value and name not in inherited}
+    velocity_method = later.pop("velocity_method", "")
+    robot = _with_chain(robot, later | (chain or {}))
     view = _boolean(options, "view")
     use_sim_time = _boolean(options, "use_sim_time") if "use_sim_time" in arguments else None
     # As text where possible, so that a node needs no file.
     shared = {"config": robot.config.text if robot else options["config"]}
     own = _node_parameters(options, robot, browser)
+    if velocity_method:
+        own["encoder_emulator"]["velocity_method"] = velocity_method
     parameters = {name: shared | own[name] for name in _node_names(options, view)}
     if robot and "kinematics" not in parameters:  # That node gives the warnings otherwise.
         robot.warn()
@@ -161,22 +169,22 @@ def normal_namespace(text: str) -> str:
 def _load_robot(
     options: Mapping[str, str], given: Mapping[str, str], ignore_unknown: bool
 ) -> tuple[Robot | None, dict[str, str]]:
-    """Return the robot, or None when attaching, and the `CHAIN_OPTIONS` that are not its own."""
+    """Return the robot, or None when attaching, and the `LATER_OPTIONS` that are not its own."""
     try:
         return _load_strictly(options, given), {}
     except UnknownArgumentError as error:
         lacking = {
             n: v for n, v in given.items() if n not in error.known and not n.startswith("arg.")
         }
-        ends = {name: value for name, value in lacking.items() if name in CHAIN_OPTIONS}
-        dropped = lacking if ignore_unknown else ends
+        later = {name: value for name, value in lacking.items() if name in LATER_OPTIONS}
+        dropped = lacking if ignore_unknown else later
         if not dropped:
-            names = ", ".join([*OPTIONS, *CHAIN_OPTIONS])
+            names = ", ".join([*OPTIONS, *LATER_OPTIONS])
             raise InputError(
                 f"{error}. The options are: {names}" if options["robot"] else str(error)
             ) from None
     kept = {name: value for name, value in given.items() if name not in dropped}
-    return _load_robot(options, kept, False)[0], ends
+    return _load_robot(options, kept, False)[0], later
 
 
 def _load_strictly(options: Mapping[str, str], given: Mapping[str, str]) -> Robot | None:

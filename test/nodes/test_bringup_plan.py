@@ -162,6 +162,16 @@ def test_the_chain_may_be_named_unless_a_parent_only_has_the_same_argument():
     assert "unknown tip link 'hand'" in refusal("up planar_prr tip:=hand")
 
 
+def test_the_velocity_method_goes_to_the_emulator_unless_the_model_has_such_an_argument(tmp_path):
+    assert (
+        parameters(plan(velocity_method="edges"))["encoder_emulator"]["velocity_method"] == "edges"
+    )
+    path = save(tmp_path, "arm.xacro", COLLIDING.replace("rate", "velocity_method"))
+    bringup = plan_bringup({"robot": str(path), "velocity_method": "2"})
+    assert "velocity_method" not in parameters(bringup)["encoder_emulator"]
+    assert bringup.robot.arguments["velocity_method"] == "2"
+
+
 def test_a_models_own_argument_called_tip_stays_the_models(tmp_path):
     path = save(tmp_path, "arm.xacro", COLLIDING.replace("rate", "tip"))
     chain = plan_bringup({"robot": str(path), "tip": "2", "task": "position"}).robot.chain()

@@ -11,7 +11,7 @@ from robokin_ros.cli.app import App
 from robokin_ros.cli.main import INTERRUPTED
 from robokin_ros.cli.options import NOT_GIVEN, Base, ConfigFile, TaskName, Tip, text_argument
 from robokin_ros.errors import InputError
-from robokin_ros.nodes.bringup import CHAIN_OPTIONS, OPTIONS, Bringup, plan_bringup
+from robokin_ros.nodes.bringup import LATER_OPTIONS, OPTIONS, Bringup, plan_bringup
 from robokin_ros.standalone.environment import prepare_ros
 
 Arguments = Annotated[
@@ -27,7 +27,7 @@ app = App()
 
 def _help() -> str:
     rows = {
-        f"{name}:={default}": text for name, (default, text) in (OPTIONS | CHAIN_OPTIONS).items()
+        f"{name}:={default}": text for name, (default, text) in (OPTIONS | LATER_OPTIONS).items()
     }
     rows["NODE.NAME:="] = "Any parameter of a node, as in encoder_emulator.faults.noise:=0.001."
     rows["NAME:=, arg.NAME:="] = "An argument of the model, as in L:=0.4."
