@@ -4,7 +4,8 @@ Run `python benchmarks/encoder_feed.py` where the tests run. The peer is a bare 
 hears the same commands and publishes the same messages, with nothing computed. Rate and jitter
 are those of `joint_states` arriving in another process, while the kinematics node, the trajectory
 server and the TF publisher listen too. `--all-topics` adds listeners to the counts and the truth.
-It exits with 1 if the mean rate is off by more than 1%, or if memory grew.
+It exits with 1 if the mean rate is off by more than 1%, if a feed takes more of a core than its
+bar, or if memory grew. For a quick look: `--feeds dc_motor --seconds 5 --soak 5`.
 """
 
 import argparse
@@ -33,6 +34,7 @@ RATE = 1000.0  # Hz
 MOVE_SECONDS = 5.0
 MEMORY_SLACK = 2.0  # MB
 PEER = "bare rclpy"
+CPU_BARS = {"ideal": 25, "dc_motor": 25, "rigid_body": 35}  # % of one core
 OTHER_TOPICS = {"encoders": EncoderCounts, "true_joint_states": JointState}
 
 
@@ -134,11 +136,18 @@ def measure(feed: str, seconds: float, all_topics: bool) -> Figures:
     )
 
 
+def meets_bars(feed: str, figures: Figures) -> bool:
+    """Return whether a feed kept its rate, within its share of a core and with flat memory."""
+    keeps_rate = abs(figures.rate / RATE - 1) <= 0.01
+    return keeps_rate and figures.cpu <= CPU_BARS[feed] and figures.growth < MEMORY_SLACK
+
+
 def main() -> int:
     """Print the table, and return the exit status."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=30, help="for the peer and ideal motors")
-    parser.add_argument("--soak", type=float, default=600, help="seconds for the DC motors")
+    parser.add_argument("--soak", type=float, default=600, help="seconds for each other model")
+    parser.add_argument("--feeds", nargs="+", choices=CPU_BARS, default=CPU_BARS, help="to measure")
     parser.add_argument("--all-topics", action="store_true", help="hear counts and truth too")
     parser.add_argument("--peer", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
@@ -148,20 +157,18 @@ def main() -> int:
 
     print("| Feed | Seconds | Mean rate | p99 jitter | CPU | CPU / peer | Memory | Growth |")
     print("| --- " * 8 + "|")
-    runs = {PEER: arguments.seconds, "ideal": arguments.seconds, "dc_motor": arguments.soak}
     results = {}
-    for feed, seconds in runs.items():
+    for feed in (PEER, *arguments.feeds):
+        seconds = arguments.seconds if feed in (PEER, "ideal") else arguments.soak
         rate, jitter, cpu, memory, growth = results[feed] = measure(
             feed, seconds, arguments.all_topics
         )
         print(
-            f"| {feed} | {seconds:g} | {rate:.1f} Hz | {jitter:.2f} ms | {cpu:.0f}% "
+            f"| {feed} | {seconds:g} | {rate:.1f} Hz | {jitter:.2f} ms | {cpu:.1f}% "
             f"| {cpu / results[PEER].cpu:.2f}× | {memory:.0f} MB | {growth:.1f} MB |",
             flush=True,
         )
-    del results[PEER]
-    held = all(abs(r.rate / RATE - 1) <= 0.01 and r.growth < MEMORY_SLACK for r in results.values())
-    return 0 if held else 1
+    return 0 if all(meets_bars(feed, results[feed]) for feed in arguments.feeds) else 1
 
 
 if __name__ == "__main__":
