@@ -3,6 +3,9 @@
 Run `python benchmarks/profiles.py` where the tests run. Our time is that of the whole `plan`, which
 also chooses its grid and checks the limits between the grid points. It exits with 1 if a bar is
 missed where toppra's grid has as many points as ours.
+
+A second table has effort limits that bind, on four arms with a payload and on every kind of path.
+There toppra takes its efforts from Pinocchio, which also checks ours on dense samples.
 """
 
 import os
@@ -19,11 +22,13 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.trajectory import Trajectory, plan
+from support import efforts
 from support.arms import arm
 from support.judges import chord_lengths, toppra_duration
 
 CASES = 200
 GRIDS = (100, 1000)  # For toppra, besides the size of our own.
+EFFORT_CASES, EFFORT_GRID = 15, 2000  # For each arm and kind of path; toppra's grid there.
 MAX_DURATION_RATIO, MAX_TIME_RATIO = 1.01, 0.2
 
 
@@ -46,8 +51,8 @@ def timed(job: Callable[[], float]) -> tuple[float, float]:
     return result, min(times)
 
 
-def main() -> int:
-    """Print the table, and return 1 if a bar is missed."""
+def without_efforts() -> bool:
+    """Print the first table, and return whether its bars are met."""
     rng, rows = np.random.default_rng(0), []
     for _ in range(CASES):
         points = rng.uniform(-1.5, 1.5, (rng.integers(3, 9), 6)) * rng.choice([0.1, 1])
@@ -64,8 +69,31 @@ def main() -> int:
         ratios, time_ratio = durations[0] / duration, np.median(times[0] / peer_time)
         spread = ", ".join(f"{ratio:.4f}" for ratio in np.percentile(ratios, [0, 50, 100]))
         print(f"{grid:>13}{np.median(peer_time) * 1e3:>15.1f}{time_ratio:>12.2f}  {spread}")
-    return int(ratios.max() > MAX_DURATION_RATIO or time_ratio > MAX_TIME_RATIO)
+    return bool(ratios.max() <= MAX_DURATION_RATIO and time_ratio <= MAX_TIME_RATIO)
+
+
+def judged(case: efforts.Case) -> list[float]:
+    """Return our time [s], our duration over toppra's, and the most that we use of a limit."""
+    motion = case.plan(limit_efforts=True)
+    _, our_time = timed(lambda: case.plan(limit_efforts=True).duration)
+    peer = efforts.toppra_duration_within_efforts(motion, EFFORT_GRID)
+    return [our_time, motion.duration / peer, efforts.greatest_share(motion)]
+
+
+def with_efforts() -> bool:
+    """Print the second table, and return whether its bars are met."""
+    rng, is_met = np.random.default_rng(0), True
+    print(f"\nWith effort limits, on {EFFORT_CASES * len(efforts.ARMS)} paths of each kind:\n")
+    print("path    our time [ms]  effort / limit: least, greatest  duration ratio: as above")
+    for path in efforts.PATHS:
+        cases = (efforts.random_case(name, path, rng) for name in efforts.ARMS * EFFORT_CASES)
+        times, ratios, shares = np.transpose([judged(case) for case in cases])
+        spread = ", ".join(f"{ratio:.4f}" for ratio in np.percentile(ratios, [0, 50, 100]))
+        used = f"{shares.min():.7f}, {shares.max():.7f}"
+        print(f"{path:<8}{np.median(times) * 1e3:>13.1f}{used:>33}  {spread}", flush=True)
+        is_met &= bool(ratios.max() <= MAX_DURATION_RATIO and shares.max() <= 1)
+    return is_met
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(not all([without_efforts(), with_efforts()]))

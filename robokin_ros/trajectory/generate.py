@@ -37,6 +37,7 @@ def plan(
     tool_speed: float | None = None,
     tool_acceleration: float | None = None,
     smoothing: float | None = None,
+    limit_efforts: bool = False,
 ) -> Trajectory:
     """Plan a motion that respects the position, velocity and acceleration limits.
 
@@ -58,16 +59,19 @@ def plan(
         tool_speed: A bound on the tip's speed [m/s].
         tool_acceleration: A bound on the norm of its acceleration [m/s²].
         smoothing: How far [rad or m] a joint spline may pass from noisy waypoints.
+        limit_efforts: Also keep `Chain.inverse_dynamics` within the effort limits. "optimal" slows
+            down only where it must, and the other profiles all the way from stop to stop.
 
     Raises:
         InputError: An argument is malformed.
+        ModelError: Efforts are to be limited, but inertias are missing or impossible.
         PlanningError: The motion is impossible; the message says where and why.
     """
     tolerances = position_tolerance, orientation_tolerance
     each = Waypoint(
         path=path, blend=blend, tool_speed=tool_speed, tool_acceleration=tool_acceleration
     )
-    options = profile, each, duration, speed, smoothing, tolerances
+    options = profile, each, duration, speed, smoothing, tolerances, limit_efforts
     request = read_request(chain, waypoints, start, *options)
     return _feasible_branches(request, max_count=1)[0]
 
@@ -87,6 +91,7 @@ def plan_branches(
     tool_speed: float | None = None,
     tool_acceleration: float | None = None,
     smoothing: float | None = None,
+    limit_efforts: bool = False,
 ) -> list[Trajectory]:
     """Plan a motion from every IK solution of the start, and return the feasible ones.
 
@@ -95,13 +100,14 @@ def plan_branches(
 
     Raises:
         InputError: An argument is malformed.
+        ModelError: Efforts are to be limited, but inertias are missing or impossible.
         PlanningError: No branch is feasible; the message tells why the nearest is not.
     """
     tolerances = position_tolerance, orientation_tolerance
     each = Waypoint(
         path=path, blend=blend, tool_speed=tool_speed, tool_acceleration=tool_acceleration
     )
-    options = profile, each, duration, speed, smoothing, tolerances
+    options = profile, each, duration, speed, smoothing, tolerances, limit_efforts
     request = read_request(chain, waypoints, start, *options)
     return _feasible_branches(request, max_count=None)
 

@@ -124,7 +124,7 @@ class Limits:
         lowest, highest = spline.extremes.lowest, spline.extremes.highest
         excess = self._excess(lowest, highest)
         segment = int((excess > EPSILON).any(axis=1).argmax())
-        times, (positions, _, _) = _sample_segment(spline, segment)
+        times, (positions, _, _) = sample_segment(spline, segment)
         sampled_excess = self._excess(positions, positions)
         if sampled_excess.max() > EPSILON:
             sample, joint = np.argwhere(sampled_excess > EPSILON)[0]
@@ -145,7 +145,7 @@ class Limits:
         if factors.max() <= 1 + EPSILON:
             return None
         segment, joint = map(int, np.unravel_index(factors.argmax(), factors.shape))
-        times, states = _sample_segment(spline, segment)
+        times, states = sample_segment(spline, segment)
         sample = np.abs(states[order, :, joint]).argmax()
         return Violation(times[sample], self.needs(order, joint, peaks[segment, joint]))
 
@@ -174,7 +174,7 @@ class Limits:
         return text
 
 
-def _sample_segment(spline: Spline, segment: int) -> tuple[FloatArray, FloatArray]:
+def sample_segment(spline: Spline, segment: int) -> tuple[FloatArray, FloatArray]:
     """Return close times [s] within one segment, and the (3, times, joints) states at them."""
     start, end = spline.times[segment : segment + 2]
     times = np.linspace(start, np.nextafter(end, start), _SEGMENT_SAMPLES)

@@ -12,6 +12,7 @@ from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError, PlanningError
 from robokin_ros.ik.result import IKResult
 from robokin_ros.input_limits import MAX_LINE_WAYPOINTS, MAX_MODEL_VALUE, MAX_WAYPOINTS
+from robokin_ros.trajectory.efforts import EffortLimits
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.splines.piecewise import DERIVATIVES
 from robokin_ros.trajectory.waypoint import (
@@ -45,6 +46,7 @@ class Request:
         poses: The 4x4 pose in the base frame, by index, of each waypoint that is a target.
         times_from_start: (waypoints,) when to reach each [s]; 0 if not given.
         tolerances: Those that are given, as keywords of `Chain.ik`.
+        efforts: The effort limits, if they are to be kept.
     """
 
     chain: Chain
@@ -58,6 +60,7 @@ class Request:
     poses: dict[int, FloatArray]
     times_from_start: FloatArray
     tolerances: dict[str, Any]
+    efforts: EffortLimits | None
 
 
 def read_request(
@@ -70,11 +73,13 @@ def read_request(
     speed: float,
     smoothing: float | None,
     tolerances: tuple[float | None, float | None],
+    limit_efforts: bool,
 ) -> Request:
     """Validate the arguments of `plan`. Those that a waypoint can override come as `defaults`.
 
     Raises:
         InputError: An argument is malformed.
+        ModelError: Efforts are to be limited, but inertias are missing or impossible.
         PlanningError: The joint values or rates given for a waypoint are beyond the limits.
     """
     if not isinstance(chain, Chain):
@@ -110,7 +115,10 @@ def read_request(
     smoothing = as_number(smoothing or 0.0, "smoothing")
     if smoothing < 0:
         raise InputError(f"smoothing is {smoothing:g}, but must be a distance, or 0 for none")
+    if not isinstance(limit_efforts, bool | np.bool_):
+        raise InputError(f"limit_efforts is {reprlib.repr(limit_efforts)}, but must be a bool")
 
+    efforts = EffortLimits.of(chain, speed) if limit_efforts else None
     limits = Limits.of(chain).slowed(speed)
     if violation := limits.state_violation(states):
         index, reason = violation
@@ -124,7 +132,7 @@ def read_request(
     if chain.kinematics.broken_lock:
         raise PlanningError(chain.kinematics.broken_lock, "out_of_limits")
     options = speed, profile, tuple(segments), is_sequence, smoothing
-    return Request(chain, limits, *options, states, poses, times, keywords)
+    return Request(chain, limits, *options, states, poses, times, keywords, efforts)
 
 
 def check_count(count: int, path: str) -> None:

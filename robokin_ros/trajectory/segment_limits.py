@@ -8,17 +8,14 @@ import numpy as np
 from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.chain import Chain
 from robokin_ros.kinematics.kernels.tip_motion import tip_rates
+from robokin_ros.trajectory.efforts import EffortLimits
 from robokin_ros.trajectory.motion_limits import EPSILON, Limits, Violation
 from robokin_ros.trajectory.request import Request
+from robokin_ros.trajectory.splines.peaks import peaks_of
 from robokin_ros.trajectory.splines.piecewise import Spline
-from robokin_ros.trajectory.splines.sampling import subdivide
 from robokin_ros.wording import beyond_limit
 
 _JERK = 3  # The order of that derivative.
-_MIN_INTERVALS = 64  # Into which a motion is cut to find the peaks of the tip's rates.
-_MAX_TRAVEL = 0.05  # Of a joint in one such interval, in radians or units of the arm's size.
-_MAX_INTERVALS = 10_000  # Bounds the memory for a motion of very many turns.
-_PROBES = np.linspace(0.0, 1.0, 5)  # In each interval.
 _TOOL_RATES = (("speed", "m/s"), ("acceleration", "m/s²"))
 
 
@@ -31,6 +28,7 @@ class SegmentLimits:
         speed: (segments,) the fraction of their full speed that each may use.
         tool: (segments, 2) bounds on the norms of the tip's velocity [m/s] and acceleration [m/s²].
         is_jerk_limited: Whether the jerk limits count.
+        efforts: The effort limits, if they count.
     """
 
     chain: Chain
@@ -38,6 +36,7 @@ class SegmentLimits:
     speed: FloatArray
     tool: FloatArray
     is_jerk_limited: bool
+    efforts: EffortLimits | None
 
     @classmethod
     def of(cls, request: Request, is_jerk_limited: bool = False) -> "SegmentLimits":
@@ -46,7 +45,9 @@ class SegmentLimits:
             [(s.speed, s.tool_speed, s.tool_acceleration) for s in request.segments[1:]]
         )
         tool = rows[:, 1:] * (request.speed * rows[:, :1]) ** [1, 2]
-        return cls(request.chain, request.limits, rows[:, 0], tool, is_jerk_limited)
+        return cls(
+            request.chain, request.limits, rows[:, 0], tool, is_jerk_limited, request.efforts
+        )
 
     def rows(self, indices: IntArray) -> "SegmentLimits":
         """Return the limits for a spline whose segments have these rows."""
@@ -71,11 +72,21 @@ class SegmentLimits:
             factors = np.maximum(factors, self._jerk_factors(spline).max(axis=1))
         if self.bounds_tool:
             factors = np.maximum(factors, self._tool_factors(spline).max(axis=1))
+        if self.efforts:
+            factors = np.maximum(factors, self.efforts.scale_factors(spline) / self.speed)
         return factors
 
     def contains(self, spline: Spline) -> bool:
-        """Whether a motion stays within the position limits."""
-        return self.joints.contains(spline)
+        """Whether a motion keeps the limits that no change of speed would help it to keep."""
+        return self.joints.contains(spline) and not self.gravity_violation(spline)
+
+    def gravity_violation(self, spline: Spline) -> Violation | None:
+        """Return where gravity alone exceeds an effort limit that counts, if it does."""
+        return self.efforts.gravity_violation(spline) if self.efforts else None
+
+    def position_violation(self, spline: Spline) -> Violation | None:
+        """Return why `contains` is false, if it is."""
+        return self.joints.position_violation(spline) or self.gravity_violation(spline)
 
     def allows(self, spline: Spline) -> bool:
         """Whether a motion respects every limit."""
@@ -97,6 +108,8 @@ class SegmentLimits:
             joint = int(by_jerk.argmax())
             needed = joints.jerk[joint] * factors[k] ** _JERK
             return Violation(middle, joints.needs(_JERK, joint, needed))
+        if self.efforts and self.efforts.scale_factors(spline)[k] / self.speed[k] == factors[k]:
+            return self.efforts.rate_violation(spline, k, self.speed[k])
         alone = Spline(spline.times[k : k + 2], spline.coefficients[k : k + 1], spline.end)
         return joints.rate_violation(alone)
 
@@ -105,29 +118,9 @@ class SegmentLimits:
         return np.cbrt(peaks / self.joints.jerk) / self.speed[:, None]
 
     def _tool_factors(self, spline: Spline) -> FloatArray:
-        return (_tool_peaks(self.chain, spline) / self.tool) ** [1, 1 / 2]
+        kinematics = self.chain.kinematics
 
+        def norms(states: FloatArray) -> FloatArray:
+            return np.linalg.norm(tip_rates(kinematics.packed, states)[:, :, :3], axis=2).T
 
-def _tool_peaks(chain: Chain, spline: Spline) -> FloatArray:
-    """Return the (segments, 2) greatest norms of the tip's velocity and acceleration.
-
-    They are sampled closely, and a parabola through each three samples finds a peak between them.
-    """
-    durations, scale = np.diff(spline.times), chain.kinematics.joint_scale
-    by_travel = (spline.extremes.peak_velocity / scale).max(axis=1) * durations / _MAX_TRAVEL
-    by_travel *= _MAX_INTERVALS / max(by_travel.sum(), _MAX_INTERVALS)
-    # A segment in which the motion changes much is cut up, however short it is.
-    change = np.abs(spline.coefficients[:, :, 1:]).max(axis=1)
-    by_shape = change[:, 2:].sum(axis=1) / np.maximum(change.sum(axis=1), np.finfo(float).tiny)
-    pieces = np.maximum(by_travel, _MIN_INTERVALS * durations / spline.duration)
-    knots = subdivide(spline.times, np.maximum(pieces, _MIN_INTERVALS / 8 * by_shape))
-    times = knots[:-1, None] + np.diff(knots)[:, None] * _PROBES
-    times[:, -1] = np.nextafter(knots[1:], -np.inf)  # The acceleration may jump at a knot.
-    rates = tip_rates(chain.kinematics.packed, spline.sample(times.ravel()))
-    norms = np.linalg.norm(rates[:, :, :3], axis=2).reshape(2, *times.shape)
-    before, middle, after = norms[:, :, :-2], norms[:, :, 1:-1], norms[:, :, 2:]
-    slope, bend = (after - before) / 2, 2 * middle - before - after
-    is_between = np.abs(slope) < bend
-    vertices = middle + slope**2 / (2 * np.where(is_between, bend, np.inf))
-    peaks = np.maximum(norms.max(axis=2), vertices.max(axis=2)).T
-    return np.maximum.reduceat(peaks, np.searchsorted(knots, spline.times[:-1]))
+        return (peaks_of(norms, spline, kinematics.joint_scale) / self.tool) ** [1, 1 / 2]

@@ -16,7 +16,7 @@ from robokin_ros.trajectory.segment_limits import SegmentLimits
 from robokin_ros.trajectory.splines.composition import compose
 from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION, Spline
 from robokin_ros.trajectory.timing.segment_durations import cumulative, fit_knots
-from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION, refusal
+from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION, describe_place, refusal
 from robokin_ros.trajectory.trajectory import Trajectory
 from robokin_ros.trajectory.waypoint import MIN_INTERVAL, concerning, waypoint_name
 
@@ -74,10 +74,16 @@ class _Timer:
         self._ends = np.where(np.isnan(ends), 0.0, ends)
         self._ends[POSITION] = section.start, section.path.end
         self._has_rates = bool(self._between and self._ends[DERIVATIVES].any())
+        # `between` keeps every limit but those on the efforts.
+        self._keeps_limits = self._has_rates or bool(self._between and not limits.efforts)
         self._is_still = section.is_stationary and not self._has_rates
+        if not self._between:
+            self._require_holding(section.path)
         fastest = self._time(0.0)
+        if self._between:  # Each joint has its own ramps, so the path is known only now.
+            self._require_holding(fastest.spline)
         if not self._has_rates:
-            factor = 1.0 if self._between else self._scale_factor(fastest)
+            factor = 1.0 if self._keeps_limits else self._scale_factor(fastest)
             fastest = fastest.scaled_to(max(fastest.spline.duration * factor, MIN_DURATION))
         self.fastest = fastest
 
@@ -86,7 +92,7 @@ class _Timer:
         is_longer = duration > self.fastest.spline.duration * (1 + EPSILON)
         if is_longer and self._profile.along_in:
             reshaped = self._time(duration).scaled_to(duration)
-            if self._between or self._scale_factor(reshaped) <= 1 + EPSILON:
+            if self._keeps_limits or self._fits(reshaped):
                 return reshaped
         return self.fastest.scaled_to(duration)
 
@@ -110,10 +116,24 @@ class _Timer:
     def _scale_factor(self, timed: TimedSection) -> float:
         return float(self._all_limits.rows(timed.goals).scale_factors(timed.spline).max())
 
+    def _fits(self, timed: TimedSection) -> bool:
+        is_slow_enough = self._scale_factor(timed) <= 1 + EPSILON
+        return is_slow_enough and not self._limits.gravity_violation(timed.spline)
+
+    def _require_holding(self, path: Spline) -> None:
+        """Refuse a path on which gravity alone exceeds an effort limit."""
+        if violation := self._limits.gravity_violation(path):
+            section = self._section
+            waypoint = 1 + int(section.goals[section.pieces_at(np.array([violation.time]))[0]])
+            place = describe_place(self._limits.chain, path, violation)
+            with concerning(waypoint):
+                where = f"towards {waypoint_name(waypoint)}"
+                raise PlanningError(f"{where}, {violation.text}, {place}", "out_of_limits")
+
     def _require_limits(self, spline: Spline) -> None:
         """Refuse a motion that its first or last velocity carries beyond a limit."""
         limits = self._limits.rows(np.zeros(len(spline.coefficients), int))
-        violation = limits.joints.position_violation(spline)
+        violation = limits.position_violation(spline)
         if not violation and limits.scale_factors(spline).max() > 1 + _RUCKIG_ROUNDING:
             violation = limits.rate_violation(spline)
         if violation:

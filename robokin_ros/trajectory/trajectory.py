@@ -10,6 +10,7 @@ from robokin_ros.arrays import FloatArray, as_array, describe_shape, frozen
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError
 from robokin_ros.kinematics.kernels.tip_motion import tip_rates
+from robokin_ros.trajectory.splines.peaks import peaks_of
 from robokin_ros.trajectory.splines.piecewise import COEFFICIENT_COUNT, POSITION, Spline
 from robokin_ros.trajectory.splines.sampling import dense_times
 
@@ -101,6 +102,16 @@ class Trajectory:
         return self.spline.extremes.peak_acceleration.max(axis=0)
 
     @cached_property
+    def peak_efforts(self) -> FloatArray:
+        """Each joint's highest magnitude of `sample_efforts` [N m or N] over the whole motion."""
+
+        def magnitudes(states: FloatArray) -> FloatArray:
+            return np.abs(self.chain.inverse_dynamics(*states))
+
+        peaks = peaks_of(magnitudes, self.spline, self.chain.kinematics.joint_scale)
+        return frozen(peaks.max(axis=0))
+
+    @cached_property
     def times(self) -> FloatArray:
         """Times [s] from 0 to `duration`, dense enough for a controller to interpolate between."""
         kinematics = self.chain.kinematics
@@ -126,6 +137,14 @@ class Trajectory:
         return ToolSamples(
             kinematics.poses(states[POSITION]), *rates.reshape(2, *states.shape[1:-1], 6)
         )
+
+    def sample_efforts(self, times: ArrayLike) -> FloatArray:
+        """Return the chain's `inverse_dynamics` [N m or N] at one time [s] or at several.
+
+        Raises:
+            ModelError: The links' inertias are missing or impossible.
+        """
+        return self.chain.inverse_dynamics(*self.sample(times))
 
     def _states(self, times: FloatArray) -> FloatArray:
         """Return the (3, times, joints) states. A subclass may compute them more exactly."""

@@ -33,7 +33,7 @@ _CHOICES = {"profile": PROFILES, "path": SEGMENT_PATHS}
 _KINDS = MOTION_KINDS | {"angle": ANGLE, "time": TIME, "wait": TIME}
 _MAY_BE_ZERO = ("blend", "duration", "smoothing", "time", "wait")
 _JOINT_VECTORS = ("joints", "velocities", "accelerations")
-_PROGRAM_KEYS = ("version", "segments", *_CHOICES, *MOTION_KINDS)
+_PROGRAM_KEYS = ("version", "segments", "limit_efforts", *_CHOICES, *MOTION_KINDS)
 _SEGMENT_KEYS = (
     *("label", "joints", "target", "path", "via", "centre", "axis", "angle", "blend", "wait"),
     *("speed", "tool_speed", "tool_acceleration", "time", "velocities", "accelerations"),
@@ -153,7 +153,9 @@ def _read_segment(
     }
 
 
-def _read_scalar(section: Section, key: str) -> float | str:
+def _read_scalar(section: Section, key: str) -> float | str | bool:
+    if key == "limit_efforts":
+        return section.flag(key)
     if choices := _CHOICES.get(key):
         word = section.text(key) or ""
         return match_name(word, choices) or section.refuse(key, unknown(key, word, choices))

@@ -2,7 +2,7 @@
 
 Multiplying time by k keeps a path, and divides its velocities by k and its accelerations by k².
 See J. M. Hollerbach, "Dynamic Scaling of Manipulator Trajectories", Journal of Dynamic Systems,
-Measurement, and Control, 1984; only kinematic limits are applied here.
+Measurement, and Control, 1984.
 """
 
 import math
@@ -14,6 +14,7 @@ from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
 from robokin_ros.errors import PlanningError
 from robokin_ros.input_limits import MAX_DURATION
+from robokin_ros.trajectory.motion_limits import Violation
 from robokin_ros.trajectory.request import Request
 from robokin_ros.trajectory.segment_limits import SegmentLimits
 from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION, Spline
@@ -101,21 +102,26 @@ def refusal(
     if spline.duration > MAX_DURATION and limits.allows(spline):
         waypoint_times = waypoint_times * (MAX_DURATION / spline.duration)
         spline = spline.scaled_to(MAX_DURATION)
-    chain = limits.chain
-    too_fast, too_far = limits.rate_violation(spline), limits.joints.position_violation(spline)
+    too_fast, too_far = limits.rate_violation(spline), limits.position_violation(spline)
     violation = (too_fast or too_far) if shortest else (too_far or too_fast)
     message = f"the motion would take more than {MAX_DURATION:g} s"
     if violation:
-        joints = spline.state_at(violation.time)[POSITION]
-        tip = describe_coordinates(chain, chain.coordinates(joints))
         moment = f"{violation.time:.4g} s of {spline.duration:.4g} s"
-        message = f"{violation.text}, after {moment}, with the tip at {tip}"
+        message = (
+            f"{violation.text}, after {moment}, {describe_place(limits.chain, spline, violation)}"
+        )
     if shortest:
         message += f"; the shortest feasible duration is {_rounded_up(shortest)} s"
     error = PlanningError(message, "out_of_limits", shortest)
     if violation:
         error.waypoint = 1 + int(np.searchsorted(waypoint_times[:-1], violation.time, "right"))
     return error
+
+
+def describe_place(chain: Chain, spline: Spline, violation: Violation) -> str:
+    """Say where the tip is when a motion, or a path, violates a limit."""
+    coordinates = chain.coordinates(spline.state_at(violation.time)[POSITION])
+    return f"with the tip at {describe_coordinates(chain, coordinates)}"
 
 
 def describe_coordinates(chain: Chain, coordinates: FloatArray) -> str:
