@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.cli import parsing
+from robokin_ros.cli.app import Option
 from robokin_ros.cli.options import NOT_GIVEN, OrientationTolerance, PositionTolerance, text_option
 from robokin_ros.errors import InputError
 from robokin_ros.geometry.transforms import pose_or_coordinates
@@ -62,6 +63,9 @@ Times = Annotated[
     str, text_option("--times", "VECTOR", "When to reach each waypoint; 0 means any time.")
 ]
 Speed = Annotated[str, text_option("--speed", "FRACTION", "Of full speed. Default: 1.")]
+LimitEfforts = Annotated[
+    bool, Option("--limit-efforts", help="Also keep the torques and forces within their limits.")
+]
 EndVelocities = Annotated[
     str, text_option("--end-velocities", "VECTOR", "Of the joints. Default: zeros.")
 ]
@@ -95,6 +99,7 @@ class MotionOptions:
     tool_speed: ToolSpeed = ""
     tool_acceleration: ToolAcceleration = ""
     smoothing: Smoothing = ""
+    limit_efforts: LimitEfforts = False
     end_velocities: EndVelocities = ""
     end_accelerations: EndAccelerations = ""
     position_tolerance: PositionTolerance = ""
@@ -103,8 +108,8 @@ class MotionOptions:
     @property
     def settings(self) -> dict[str, Any]:
         """The keywords of `plan` that are given."""
-        names = {key: text for key in ("profile", "path") if (text := getattr(self, key))}
-        return names | {
+        keys = ("profile", "path", "limit_efforts")
+        return {key: value for key in keys if (value := getattr(self, key))} | {
             key: parsing.number(text, flag_of(key), kind)
             for key, kind in MOTION_KINDS.items()
             if (text := getattr(self, key))

@@ -3,6 +3,7 @@
 from robokin_ros.drives.emulator import Emulator
 from robokin_ros.drives.encoder_sizing import size_encoder
 from robokin_ros.drives.faults import Faults
+from robokin_ros.drives.motor_loads import motor_loads
 from robokin_ros.drives.motor_sizing import size_motor
 from robokin_ros.drives.robot_sizing import peak_motor_speeds, tip_error, tip_speed, tip_step
 from robokin_ros.drives.sizing import (
@@ -22,6 +23,7 @@ __all__ = [
     "encoder_tracks",
     "matched_inertia",
     "matched_ratio",
+    "motor_loads",
     "motor_torque",
     "peak_motor_speeds",
     "size_encoder",

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robokin_ros.arrays import FloatArray, as_array, as_vector
-from robokin_ros.drives.drive import Drive, drive_of
+from robokin_ros.drives.drive import Drive, coupling_matrix, drive_of
+from robokin_ros.drives.joint_bounds import NO_MOTION, JointBounds
 from robokin_ros.drives.problem import POSITIVE
 from robokin_ros.errors import InputError
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
     from robokin_ros.trajectory import Trajectory
-
-_MAX_EXACT_JOINTS = 16  # The exact worst case tries all 2ⁿ combinations of signs.
-_NO_MOTION = 1e-9  # [m/rad] Less motion of the tip than this is rounding error.
 
 
 class TipError(NamedTuple):
@@ -26,7 +25,7 @@ class TipError(NamedTuple):
     Attributes:
         distance: Between the positions [m].
         angle: Between the orientations [rad].
-        by_joint: The distance that each joint alone allows [m], shape (n,).
+        by_joint: The distance that each joint's own error allows [m], shape (n,).
     """
 
     distance: float
@@ -55,7 +54,8 @@ def tip_error(
 ) -> TipError:
     """Return the tip error that the encoders allow at a configuration, to first order.
 
-    Each joint may be off by one count, plus its backlash where the encoder is on the motor.
+    Each joint may be off by one count, plus its backlash where the encoder is on the motor. In
+    a coupling, that holds for the sum of joints that the motor turns. A second encoder counts too.
 
     Args:
         chain: The chain.
@@ -64,13 +64,21 @@ def tip_error(
             distances are the components along it.
         steps: How far each joint may be off [rad or m], in place of what its drive allows.
     """
-    jacobian, bounds = chain.jacobian(_configuration(chain, q)), _steps(chain, steps)
-    linear, angular = jacobian[:3] * bounds, jacobian[3:] * bounds
+    return greatest_error(chain, q, direction, _steps(chain, steps))
+
+
+def greatest_error(
+    chain: Chain, q: ArrayLike, direction: ArrayLike | None, bounds: JointBounds
+) -> TipError:
+    """Do the work of `tip_error`, within bounds on the joints' errors."""
+    jacobian = chain.jacobian(_configuration(chain, q))
+    linear, angular = jacobian[:3], jacobian[3:]
     if direction is not None:
-        along = _unit(chain, direction)[None] @ jacobian[:3]
-        linear = along * _of_moving(along, bounds)
-    by_joint = np.linalg.norm(linear, axis=0)
-    return TipError(_longest_sum(linear)[0], _longest_sum(angular)[0], by_joint)
+        linear = _unit(chain, direction)[None] @ linear
+    errors = [bounds.longest(row[None])[0] for row in np.eye(len(chain.joint_names))]
+    levers = np.linalg.norm(linear, axis=0)
+    by_joint = np.where(levers > NO_MOTION, levers * errors, 0.0)
+    return TipError(bounds.longest(linear)[0], bounds.longest(angular)[0], by_joint)
 
 
 def tip_step(
@@ -115,29 +123,49 @@ def greatest_speed(
     chain: Chain,
     q: ArrayLike,
     direction: ArrayLike | None,
-    bounds: FloatArray,
+    bounds: JointBounds,
     hold_orientation: bool = False,
 ) -> TipSpeed:
-    """Do the work of `tip_speed`, within (n,) bounds that may be infinite."""
+    """Do the work of `tip_speed`, within bounds on the joints' velocities."""
     if direction is not None:
         return _farthest(chain, q, direction, bounds, hold_orientation)
     if hold_orientation:
         raise InputError("hold_orientation needs a direction")
-    linear = chain.jacobian(_configuration(chain, q))[_axes(chain)]
-    bounds = _of_moving(linear, bounds)
-    if np.isinf(bounds).any():
-        return TipSpeed(np.inf, np.full(len(bounds), np.nan))
-    speed, signs = _longest_sum(linear * bounds)
-    return TipSpeed(speed, signs * bounds)
+    return TipSpeed(*bounds.longest(chain.jacobian(_configuration(chain, q))[_axes(chain)]))
 
 
-def speed_limits(chain: Chain, drives: list[Drive]) -> FloatArray:
-    """Return the joints' speed limits, lowered to the no-load speed of each declared motor."""
-    of_motors = [
-        np.inf if {"motor", "transmission"} & {*d.assumed} else no_load_speed(d) / abs(d.ratio)
-        for d in drives
+def speed_limits(chain: Chain, drives: list[Drive]) -> JointBounds:
+    """Return the joints' speed limits, and the no-load speed of each declared motor."""
+    speeds = [
+        np.inf if {"motor", "transmission"} & {*drive.assumed} else no_load_speed(drive)
+        for drive in with_coupled(chain, drives)[0]
     ]
-    return np.minimum(chain.velocity_limits, of_motors)
+    of_joints = JointBounds.of_joints(chain.velocity_limits)
+    return JointBounds.all_of([of_joints, motor_speed_limits(chain, drives, speeds)])
+
+
+def motor_speed_limits(chain: Chain, own: list[Drive], speeds: list[float]) -> JointBounds:
+    """Return the bounds that speeds [rad/s] of the first motors of `with_coupled` set."""
+    drives, coupling = with_coupled(chain, own)
+    limits = [speed / abs(drive.ratio) for speed, drive in zip(speeds, drives, strict=False)]
+    return JointBounds(coupling[: len(limits), : len(own)], np.array(limits))
+
+
+def encoder_errors(chain: Chain, own: list[Drive]) -> JointBounds:
+    """Return the motions of the joints that may leave every count as it is."""
+    drives, coupling = with_coupled(chain, own)
+    rows, limits = [], []
+    for drive, of_motor, of_joint in zip(drives, coupling, np.eye(len(drives)), strict=True):
+        for each in by_encoder(drive):
+            rows.append(of_motor if each.encoder.mount == "motor" else of_joint)
+            limits.append(each.uncertainty)
+    return JointBounds(np.array(rows)[:, : len(own)], np.array(limits))
+
+
+def by_encoder(drive: Drive) -> list[Drive]:
+    """Return the drive once with each of its encoders."""
+    second = drive.second_encoder
+    return [drive, replace(drive, encoder=second)] if second else [drive]
 
 
 def no_load_speed(drive: Drive) -> float:
@@ -147,8 +175,16 @@ def no_load_speed(drive: Drive) -> float:
 
 def peak_motor_speeds(trajectory: Trajectory) -> FloatArray:
     """Return the highest speed [rad/s] of each joint's motor along a trajectory, shape (n,)."""
-    ratios = [abs(drive.ratio) for drive in drives_of(trajectory.chain)]
-    return trajectory.peak_velocities * ratios
+    drives = drives_of(trajectory.chain)
+    return peak_speeds(drives, trajectory)[: len(drives)]
+
+
+def peak_speeds(own: list[Drive], trajectory: Trajectory) -> FloatArray:
+    """Return the highest speed [rad/s] of each motor of `with_coupled`."""
+    drives, coupling = with_coupled(trajectory.chain, own)
+    rows, joints = coupling[:, : len(own)], trajectory.spline
+    turned = replace(joints, coefficients=rows @ joints.coefficients, end=rows @ joints.end)
+    return turned.extremes.peak_velocity.max(axis=0) * [abs(drive.ratio) for drive in drives]
 
 
 def drives_of(chain: Chain) -> list[Drive]:
@@ -156,25 +192,34 @@ def drives_of(chain: Chain) -> list[Drive]:
     return [drive_of(chain.robot, name) for name in chain.joint_names]
 
 
+def with_coupled(chain: Chain, own: list[Drive]) -> tuple[list[Drive], FloatArray]:
+    """Return the chain's drives and then those that share a coupling with them; and their matrix.
+
+    The motor of a joint outside the chain may have to turn, in order to hold that joint still.
+    """
+    robot, names = chain.robot, list(chain.joint_names)
+    for coupling in robot.config.couplings:
+        if set(coupling.joints) & set(names):
+            names += [name for name in coupling.joints if name not in names]
+    indices = [robot.joint_names.index(name) for name in names]
+    others = [drive_of(robot, name) for name in names[len(own) :]]
+    return own + others, coupling_matrix(robot)[np.ix_(indices, indices)]
+
+
 def _configuration(chain: Chain, q: ArrayLike) -> FloatArray:
     return as_vector(q, "q", len(chain.joint_names))
 
 
-def _steps(chain: Chain, steps: ArrayLike | None) -> FloatArray:
+def _steps(chain: Chain, steps: ArrayLike | None) -> JointBounds:
     if steps is None:
-        return np.array([drive.uncertainty for drive in drives_of(chain)])
+        return encoder_errors(chain, drives_of(chain))
     return _bounds(chain, steps, "steps")
 
 
-def _bounds(chain: Chain, values: ArrayLike, name: str) -> FloatArray:
+def _bounds(chain: Chain, values: ArrayLike, name: str) -> JointBounds:
     """Return one positive value for each joint."""
     vector = as_vector(values, name, len(chain.joint_names))
-    return np.array([POSITIVE.check(value, name) for value in vector])
-
-
-def _of_moving(jacobian: FloatArray, bounds: FloatArray) -> FloatArray:
-    """Return the bounds, with zero for each joint that has no effect in these rows."""
-    return np.where(np.linalg.norm(jacobian, axis=0) > _NO_MOTION, bounds, 0.0)
+    return JointBounds.of_joints(np.array([POSITIVE.check(value, name) for value in vector]))
 
 
 def _axes(chain: Chain) -> list[int]:
@@ -196,34 +241,13 @@ def _unit(chain: Chain, direction: ArrayLike) -> FloatArray:
 
 
 def _farthest(
-    chain: Chain, q: ArrayLike, direction: ArrayLike, bounds: FloatArray, hold_orientation: bool
+    chain: Chain, q: ArrayLike, direction: ArrayLike, bounds: JointBounds, hold_orientation: bool
 ) -> TipSpeed:
-    """Solve the linear program: the greatest s such that J u = s d, with |u| within the bounds."""
-    from scipy.optimize import linprog  # Slow to import.
-
+    """Return the greatest motion of the tip exactly along a direction."""
     q, axes = _configuration(chain, q), _axes(chain)
-    rows = np.column_stack([chain.jacobian(q)[axes], -_unit(chain, direction)[axes]])
+    rows = chain.jacobian(q)[axes]
     if hold_orientation:
         angular = [label.startswith("w") for label in chain.kinematics.task.row_labels]
-        rows = np.vstack([rows, np.pad(chain.task_jacobian(q)[angular], ((0, 0), (0, 1)))])
-    scale = min(bounds[np.isfinite(bounds)], default=1.0)  # The solver's tolerances are absolute.
-    box = [(-bound, bound) for bound in _of_moving(rows[:, :-1], bounds) / scale]
-    cost = [0.0] * len(bounds) + [-1.0]
-    best = linprog(
-        cost, A_eq=rows, b_eq=np.zeros(len(rows)), bounds=[*box, (0, None)], method="highs"
-    )
-    if not best.success:  # Standing still is feasible, so the program is unbounded.
-        return TipSpeed(np.inf, np.full(len(bounds), np.nan))
-    if best.x[-1] < _NO_MOTION:
-        return TipSpeed(0.0, np.zeros(len(bounds)))
-    return TipSpeed(float(best.x[-1] * scale), best.x[:-1] * scale)
-
-
-def _longest_sum(columns: FloatArray) -> tuple[float, FloatArray]:
-    """Return the greatest length of ±c1 ± c2 … and its signs; for many columns, an upper bound."""
-    count = columns.shape[1]
-    if count > _MAX_EXACT_JOINTS:
-        return float(np.linalg.norm(columns, axis=0).sum()), np.full(count, np.nan)
-    signs = 1.0 - 2 * (np.arange(2**count)[:, None] >> np.arange(count)[::-1] & 1)
-    lengths = np.linalg.norm(signs @ columns.T, axis=1)
-    return float(lengths.max()), signs[lengths.argmax()]
+        rows = np.vstack([rows, chain.task_jacobian(q)[angular]])
+    along = np.pad(_unit(chain, direction)[axes], (0, len(rows) - len(axes)))
+    return TipSpeed(*bounds.farthest(rows, along))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import rclpy
+from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -71,6 +72,15 @@ class BlockingMoveClient:
             raise NotReadyError(response.status.message)
         joints = [name for name in response.joint_names if name not in chain["locked_joints"]]
         return joints, list(response.coordinate_names)
+
+    def server_flag(self, name: str) -> bool:
+        """Return a boolean parameter of the trajectory server; false if it has no such one."""
+        self._wait_for_server()
+        service = self._node.create_client(GetParameters, "trajectory_server/get_parameters")
+        self._wait(service.service_is_ready, f"no node trajectory_server can be asked for {name}")
+        reply = service.call_async(GetParameters.Request(names=[name]))
+        self._wait(reply.done, "trajectory_server/get_parameters did not answer")
+        return any(value.bool_value for value in reply.result().values)
 
     def send(self, goal: Any, on_feedback: Callable[[Any], None]) -> None:
         """Send a goal; feedback is passed on while `result` waits."""

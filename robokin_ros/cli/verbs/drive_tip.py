@@ -9,13 +9,15 @@ from robokin_ros.arrays import FloatArray
 from robokin_ros.cli import parsing
 from robokin_ros.cli.options import at_most_one, text_option
 from robokin_ros.drives.drive import Drive
+from robokin_ros.drives.joint_bounds import JointBounds
 from robokin_ros.drives.problem import NONZERO, POSITIVE, WHOLE, Domain
 from robokin_ros.drives.robot_sizing import (
     drives_of,
+    encoder_errors,
+    greatest_error,
     greatest_speed,
+    motor_speed_limits,
     speed_limits,
-    tip_error,
-    tip_step,
 )
 from robokin_ros.model.config.encoders import EncoderConfig
 from robokin_ros.parsing.quantities import (
@@ -61,11 +63,6 @@ class GivenStep(Drive):
         """The given step."""
         return self.given_step
 
-    @property
-    def uncertainty(self) -> float:
-        """The given step, as the encoder is taken to be on the joint."""
-        return self.given_step
-
 
 def given_drives(chain: "Chain", ratios: str, counts: str, steps: str) -> list[Drive]:
     """Return the chain's drives, with the parts replaced that these options give."""
@@ -77,39 +74,41 @@ def given_drives(chain: "Chain", ratios: str, counts: str, steps: str) -> list[D
         drives[i] = _declared(drives[i], "transmission", ratio=ratio, backlash=0.0)
     for i, count in enumerate(_read(chain, counts, "--counts", [PLAIN] * len(kinds), WHOLE)):
         encoder = EncoderConfig("incremental", pulses=int(count), quadrature=False)
-        drives[i] = _declared(drives[i], "encoder", encoder=encoder)
+        drives[i] = _declared(drives[i], "encoder", encoder=encoder, second_encoder=None)
     for i, step in enumerate(_read(chain, steps, "--steps", kinds, POSITIVE)):
-        drives[i] = GivenStep(**vars(_declared(drives[i], "encoder")), given_step=step)
+        on_joint = EncoderConfig(mount="joint")
+        drive = _declared(drives[i], "encoder", encoder=on_joint, second_encoder=None)
+        drives[i] = GivenStep(**vars(drive), given_step=step)
     return drives
 
 
 def given_limits(
     chain: "Chain", drives: list[Drive], joint_speeds: str, motor_speeds: str
-) -> FloatArray:
-    """Return the joints' speed limits that these options give, or else the robot's own."""
+) -> JointBounds:
+    """Return the speed limits that these options give, or else the robot's own."""
     kinds = rates(joint_kinds(chain.kinematics.angular))
     joints = _read(chain, joint_speeds, "--joint-speeds", kinds, POSITIVE)
     motors = _read(chain, motor_speeds, "--motor-speeds", [ANGULAR_VELOCITY] * len(kinds), POSITIVE)
-    geared = [speed / abs(drive.ratio) for speed, drive in zip(motors, drives, strict=False)]
-    given = [limits for limits in (joints, geared) if limits]
-    return np.min(given, axis=0) if given else speed_limits(chain, drives)
+    given = [JointBounds.of_joints(np.array(joints))] if joints else []
+    given += [motor_speed_limits(chain, drives, motors)] if motors else []
+    return JointBounds.all_of(given) if given else speed_limits(chain, drives)
 
 
 def figures(
-    chain: "Chain", q: FloatArray, direction: str, drives: list[Drive], limits: FloatArray
+    chain: "Chain", q: FloatArray, direction: str, drives: list[Drive], limits: JointBounds
 ) -> dict[str, Any]:
     """Return the JSON keys of the tip's greatest speed, and of the figures along a direction."""
     speed, velocities = greatest_speed(chain, q, None, limits)
-    report = {"speed_limits": limits, "tip_speed": speed, "joint_velocities": velocities}
+    report = {"speed_limits": limits.each_alone, "tip_speed": speed, "joint_velocities": velocities}
     if not direction:
         return report
     along = parsing.vector(direction, "--direction", kinds=LENGTH)
-    steps = [drive.uncertainty for drive in drives]
-    error = tip_error(chain, q, along, steps=steps)
+    steps = encoder_errors(chain, drives)
+    error = greatest_error(chain, q, along, steps)
 
     def motion(hold: bool) -> dict[str, Any]:
         speed, velocities = greatest_speed(chain, q, along, limits, hold)
-        step = tip_step(chain, q, along, steps=steps, hold_orientation=hold)
+        step = greatest_speed(chain, q, along, steps, hold).speed or np.inf
         return {"tip_step": step, "tip_speed": speed, "joint_velocities": velocities}
 
     errors = {"tip_error": error.distance, "tip_error_by_joint": error.by_joint}

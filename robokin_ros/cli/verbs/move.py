@@ -73,6 +73,8 @@ def command(options: MoveOptions, timeout: Timeout = "10", as_json: AsJson = Fal
     chain = {key: getattr(options, key) for key in ("base", "tip", "group", "task")}
     chain |= {"locked_joints": list(locks), "locked_values": list(locks.values())}
     with connected(namespace, wait_seconds, is_sequence=bool(program)) as client:
+        if (program.settings if program else options.settings).get("limit_efforts"):
+            _require_effort_limits(client)
         if expected:
             _check_robot(expected, client.description())
         if _has_units(options):
@@ -120,6 +122,15 @@ def _check_robot(expected: str, urdf: str) -> None:
     running = Robot.from_urdf(urdf).name
     if running != expected:
         raise InputError(f"the running robot is {running!r}, not {expected!r}")
+
+
+def _require_effort_limits(client: "BlockingMoveClient") -> None:
+    """No goal has a field for them, and to set the parameter would change other clients' moves."""
+    if not client.server_flag("limit_efforts"):
+        raise InputError(
+            "the running robot does not limit efforts; start it with "
+            "trajectory_server.limit_efforts:=true, or set that parameter while it runs"
+        )
 
 
 def _has_units(options: MoveOptions) -> bool:

@@ -18,7 +18,7 @@ _MOVE_FIELDS = {"joints", "target", "velocities", "accelerations", "time"}
 
 def fits_move(waypoints: list[dict[str, Any]], settings: Mapping[str, Any]) -> bool:
     """Return whether `move` can say all this. Its target is never a 4x4 pose."""
-    return settings.keys() <= _MOVE_SETTINGS and all(
+    return _of_goal(settings).keys() <= _MOVE_SETTINGS and all(
         fields.keys() <= _MOVE_FIELDS and np.ndim(fields.get("target", ())) < 2
         for fields in waypoints
     )
@@ -42,7 +42,7 @@ def move_goal(
     from robokin_ros.msg import Waypoint
 
     messages = [Waypoint(**_as_lists(fields)) for fields in waypoints]
-    return Move.Goal(**chain, waypoints=messages, **settings)
+    return Move.Goal(**chain, waypoints=messages, **_of_goal(settings))
 
 
 def sequence_goal(chain: Mapping[str, Any], program: "Program") -> "MoveSequence.Goal":
@@ -57,7 +57,12 @@ def sequence_goal(chain: Mapping[str, Any], program: "Program") -> "MoveSequence
         segments.append(Segment(**fields))
     for segment, label in zip(segments, program.labels, strict=False):
         segment.label = label
-    return MoveSequence.Goal(**chain, segments=segments, **program.settings)
+    return MoveSequence.Goal(**chain, segments=segments, **_of_goal(program.settings))
+
+
+def _of_goal(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the setting that is a parameter of the server."""
+    return {key: value for key, value in settings.items() if key != "limit_efforts"}
 
 
 def _as_lists(fields: Mapping[str, Any]) -> dict[str, Any]:

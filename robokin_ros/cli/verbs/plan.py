@@ -19,7 +19,7 @@ from robokin_ros.cli.options import (
     text_option,
     with_shared_options,
 )
-from robokin_ros.cli.output import NO_SOLUTION, print_json, printable
+from robokin_ros.cli.output import NO_SOLUTION, print_json, print_note, printable
 from robokin_ros.cli.verbs.plan_options import PlanOptions
 from robokin_ros.cli.verbs.plan_report import Report
 from robokin_ros.errors import InputError, PlanningError
@@ -91,6 +91,8 @@ def command(
         which = f", branch {branch} of {len(branches)}" if branch else ""
         print(f"{_describe_motion(options, program)}{which}: {_describe_time(options, trajectory)}")
         report.print_tables(coefficients, tip_rates)
+    if excess := report.effort_excess:
+        print_note(f"{excess}; to keep the effort limits, plan with --limit-efforts")
     return 0
 
 

@@ -4,6 +4,8 @@ import csv
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,10 +19,13 @@ from robokin_ros.cli.chain_output import (
     shown_joints,
 )
 from robokin_ros.cli.output import print_table, printable
+from robokin_ros.errors import ModelError
+from robokin_ros.wording import beyond_limit
 
 if TYPE_CHECKING:
     from robokin_ros.trajectory import Trajectory
     from robokin_ros.trajectory.programs.program import Program
+    from robokin_ros.trajectory.trajectory import Samples
 
 _DERIVATIVES = (("", ""), (" velocity", "/s"), (" acceleration", "/s²"))  # Name and unit suffixes.
 _POWERS = ("1", "τ", "τ²", "τ³", "τ⁴", "τ⁵")
@@ -46,7 +51,7 @@ class Report:
     def as_json(self, coefficients: bool) -> dict[str, Any]:
         """Return everything in SI units. Very many phases are given only if they are asked for."""
         trajectory = self.trajectory
-        samples, tool = trajectory.sample(self.times), trajectory.sample_tool(self.times)
+        samples, tool = self._samples, trajectory.sample_tool(self.times)
         has_phases = coefficients or len(trajectory.phases) <= _MAX_UNASKED_PHASES
         return {
             "status": "planned",
@@ -60,6 +65,7 @@ class Report:
             "tool_accelerations": tool.accelerations if self._has_tip else None,
             "peak_velocities": trajectory.peak_velocities,
             "peak_accelerations": trajectory.peak_accelerations,
+            **self._effort_keys(),
             "phases": [each._asdict() for each in trajectory.phases] if has_phases else None,
             **chain_keys(trajectory.chain),
         }
@@ -88,6 +94,7 @@ class Report:
             header, values = self._against_time(parts)
             print(f"\n{title}")
             print_table(values, header)
+        self._print_efforts()
 
     def print_csv(self, coefficients: bool) -> None:
         """Print the samples, or else the phases."""
@@ -95,11 +102,47 @@ class Report:
             header, rows = self._phases()
         else:
             tip = self._tip() if self._has_tip else []
-            header, values = self._against_time([*self._joints(named=True), *self._task(), *tip])
+            parts = [*self._joints(named=True), *self._task(), *tip, *self._efforts(named=True)]
+            header, values = self._against_time(parts)
             rows = (values + 0.0).tolist()
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(_escape_formulas(header))
         writer.writerows(map(_escape_formulas, rows) if coefficients else rows)
+
+    @property
+    def effort_excess(self) -> str:
+        """What each joint that exceeds its effort limit would need; empty if none does."""
+        from robokin_ros.trajectory.efforts import effort_limits, effort_units
+
+        chain = self.trajectory.chain
+        limits, units = effort_limits(chain), effort_units(chain)
+        return "; ".join(
+            beyond_limit(name, self.trajectory.peak_efforts[j], units[j], [limits[j]], "effort")
+            for j, name in enumerate(chain.joint_names)
+            if name in self._overloaded_joints
+        )
+
+    @cached_property
+    def _samples(self) -> "Samples":
+        return self.trajectory.sample(self.times)
+
+    @cached_property
+    def _why_no_efforts(self) -> str:
+        """Why the efforts are unknown, or empty if they are known."""
+        try:
+            self.trajectory.chain.gravity(self.trajectory.spline.end)
+        except ModelError as error:
+            return str(error)
+        return ""
+
+    @cached_property
+    def _overloaded_joints(self) -> list[str]:
+        from robokin_ros.trajectory.efforts import effort_limits
+
+        if self._why_no_efforts:
+            return []
+        is_over = self.trajectory.peak_efforts > effort_limits(self.trajectory.chain)
+        return list(compress(self.trajectory.joint_names, is_over))
 
     @property
     def _has_tip(self) -> bool:
@@ -113,7 +156,7 @@ class Report:
 
     def _joints(self, named: bool) -> list[_Columns]:
         """Return positions, velocities and accelerations; `named` says which in each heading."""
-        chain, samples = self.trajectory.chain, self.trajectory.sample(self.times)
+        chain, samples = self.trajectory.chain, self._samples
         joints = list(zip(chain.joint_names, joint_units(chain, self.degrees), strict=True))
         return [
             (
@@ -129,7 +172,7 @@ class Report:
 
         if not has_robot(self.trajectory.chain):
             return []
-        chain, positions = self.trajectory.chain, self.trajectory.sample(self.times).positions
+        chain, positions = self.trajectory.chain, self._samples.positions
         units = dict.fromkeys(POSITIONS, " [m]")
         units |= dict.fromkeys(ANGLES, f" [{angle_unit(self.degrees)}]")
         header = [label + units.get(label, "") for label in chain.kinematics.task.labels]
@@ -154,6 +197,43 @@ class Report:
             ]
             parts.append((header, np.column_stack(shown)))
         return parts
+
+    def _efforts(self, named: bool) -> list[_Columns]:
+        from robokin_ros.trajectory.efforts import effort_units
+
+        if self._why_no_efforts:
+            return []
+        chain = self.trajectory.chain
+        joints = zip(chain.joint_names, effort_units(chain), strict=True)
+        header = [f"{name}{' effort' * named} [{unit}]" for name, unit in joints]
+        return [(header, chain.inverse_dynamics(*self._samples))]
+
+    def _effort_keys(self) -> dict[str, Any]:
+        from robokin_ros.trajectory.efforts import effort_limits
+
+        known = self._efforts(named=False)
+        return {
+            "efforts": known[0][1] if known else None,
+            "peak_efforts": self.trajectory.peak_efforts if known else None,
+            "effort_limits": effort_limits(self.trajectory.chain),
+            "overloaded_joints": self._overloaded_joints if known else None,
+            "why_no_efforts": self._why_no_efforts or None,
+        }
+
+    def _print_efforts(self) -> None:
+        from robokin_ros.trajectory.axes import has_robot
+        from robokin_ros.trajectory.efforts import effort_limits
+
+        chain = self.trajectory.chain
+        if not self._why_no_efforts:
+            header, values = self._against_time(self._efforts(named=False))
+            limits = [limit if np.isfinite(limit) else "none" for limit in effort_limits(chain)]
+            print("\nEfforts")
+            print_table(
+                [*values, ["peak", *self.trajectory.peak_efforts], ["limit", *limits]], header
+            )
+        elif has_robot(chain):
+            print(f"\nThe efforts are unknown: {printable(self._why_no_efforts)}")
 
     def _segments(self, program: "Program") -> Iterable[list[Any]]:
         rows = zip(program.segments, self.trajectory.waypoint_times, program.labels, strict=True)

@@ -41,7 +41,9 @@ class MoveRequest:
         chain = node.chain_of(goal)
         if goal.start and not goal.plan_only:
             raise InputError("start is only for plan_only; a move starts where the robot is")
-        return cls(goal, chain, *cls.read_motion(node, chain, goal))
+        waypoints, settings = cls.read_motion(node, chain, goal)
+        settings["limit_efforts"] = node.get_parameter("limit_efforts").value
+        return cls(goal, chain, waypoints, settings)
 
     @staticmethod
     def read_motion(

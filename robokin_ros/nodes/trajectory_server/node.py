@@ -45,6 +45,12 @@ class TrajectoryServer(RobotNode):
             "A FollowJointTrajectory controller, such as /arm_controller, that executes the moves. "
             "Empty: this node is the controller.",
         )
+        self.parameter(
+            "limit_efforts",
+            False,
+            "Whether move and move_sequence also keep the joints' efforts within their limits.",
+            on_change=lambda _: None,  # Each goal reads it.
+        )
         self._runner = runner = Runner(self, self._motion_settings.period)
         self._move: MoveAction | None = None
         self._controller = ControllerClient(self, runner, controller) if controller else None

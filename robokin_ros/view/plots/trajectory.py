@@ -11,10 +11,13 @@ from matplotlib.lines import Line2D
 
 from robokin_ros.analysis.workspace.space import Space, plane_through
 from robokin_ros.arrays import FloatArray
+from robokin_ros.chain import Chain
+from robokin_ros.errors import ModelError
 from robokin_ros.kinematics.tasks import ANGLES, POSITIONS
 from robokin_ros.parsing.files import PathLike
 from robokin_ros.trajectory import Trajectory
 from robokin_ros.trajectory.axes import has_robot, has_tip
+from robokin_ros.trajectory.efforts import effort_limits, effort_units
 from robokin_ros.view.plots.colours import BLUE, GREY, INK, SERIES
 from robokin_ros.view.plots.figure import figure_in
 from robokin_ros.view.plots.panel import Panel
@@ -40,28 +43,40 @@ class _Curves(NamedTuple):
 def plot_trajectory(trajectory: Trajectory, path: PathLike) -> None:
     """Draw position, velocity and acceleration: of the joints, of the task, and of the tip.
 
-    Plain axes have no task, and a tip only if they are a gantry.
+    Plain axes have no task, and a tip only if they are a gantry. Below come the joints'
+    efforts, if the inertias are known.
     """
     chain, times = trajectory.chain, _times(trajectory)
     units = ["rad" if angular else "m" for angular in chain.kinematics.angular]
+    samples = trajectory.sample(times)
     columns = {
         "Joints": [
             _Curves(chain.joint_names, [unit + per for unit in units], values)
-            for values, (_, per) in zip(trajectory.sample(times), _QUANTITIES, strict=True)
+            for values, (_, per) in zip(samples, _QUANTITIES, strict=True)
         ]
     }
     if has_robot(chain):
         columns[f"Task of {chain.tip}"] = _task_curves(trajectory, times)
     count = len(columns) + has_tip(chain)
     title = f"{chain.robot.name}: a motion of {trajectory.duration:.4g} s"
-    with figure_in(path, title, 1 + 5 * count, 8.5) as figure:
-        grid = figure.add_gridspec(3, count)
+    try:
+        efforts = chain.inverse_dynamics(*samples)
+    except ModelError:
+        efforts = None
+    rows = len(_QUANTITIES) + (efforts is not None)
+    with figure_in(path, title, 1 + 5 * count, 1 + 2.5 * rows) as figure:
+        grid = figure.add_gridspec(rows, count)
+        bottom = []
         for index, (heading, curves) in enumerate(columns.items()):
-            column = _time_axes(figure, [grid[row, index] for row in range(3)])
+            column = _time_axes(figure, [grid[row, index] for row in range(rows)])
             column[0].set_title(heading)
-            for axes, each, (quantity, _) in zip(column, curves, _QUANTITIES, strict=True):
+            for axes, each, (quantity, _) in zip(column, curves, _QUANTITIES, strict=False):
                 _draw(axes, times, each, quantity)
+            for axes in column:
                 _mark_times(axes, trajectory)
+            bottom.append(column[-1])
+        if efforts is not None:
+            _draw_efforts(bottom, chain, times, efforts)
         if has_tip(chain):
             cells = grid[:, -1].subgridspec(3, 1, height_ratios=(2.4, 1, 1))
             _draw_tip(figure, [cells[row] for row in range(3)], trajectory, times)
@@ -162,6 +177,21 @@ def _task_curves(trajectory: Trajectory, times: FloatArray) -> list[_Curves]:
         _Curves(task.row_labels, [f"{unit}/s" for unit in per_row], velocity),
         _Curves(derivatives, [f"{unit}/s²" for unit in per_row], acceleration),
     ]
+
+
+def _draw_efforts(cells: list[Axes], chain: Chain, times: FloatArray, efforts: FloatArray) -> None:
+    """Draw the efforts, and beside them each over its limit, by which all joints compare."""
+    units, limits = effort_units(chain), effort_limits(chain)
+    _draw(cells[0], times, _Curves(chain.joint_names, units, efforts), "effort")
+    names = [
+        f"{name} / {limit:g} {unit}" if np.isfinite(limit) else f"{name}, no limit"
+        for name, limit, unit in zip(chain.joint_names, limits, units, strict=True)
+    ]
+    shares = np.where(np.isfinite(limits), 100 * efforts / limits, np.nan)
+    _draw(cells[1], times, _Curves(names, ["%"] * len(names), shares), "effort / limit")
+    cells[1].set_title("Joints, against their effort limits")
+    for side in (-100, 100):
+        cells[1].axhline(side, color=INK, linewidth=0.8, zorder=1)
 
 
 def _draw(axes: Axes, times: FloatArray, curves: _Curves, quantity: str) -> None:

@@ -5,6 +5,7 @@ from robokin_ros.cli.verbs.drive_quantities import ENCODER, MOTOR, flag
 from robokin_ros.drives import tip_error
 from robokin_ros.robot import load
 from support.command import refusal, robokin
+from support.processes import ROOT
 
 
 def test_the_ratio_of_a_chain():
@@ -248,3 +249,37 @@ def test_the_smallest_vertical_step_of_an_industrial_arm_s_wrist(tmp_path):
     assert found["steps"][1:3] == pytest.approx([3.93e-5, 12.08e-5], abs=5e-8)
     # The published 8.45e-5 is cut off, and not rounded.
     assert 8.45e-5 <= found["along_direction"]["tip_step"] < 8.46e-5
+
+
+def test_a_program_s_waits_count_in_the_rms_torque(tmp_path):
+    (file := tmp_path / "cycle.yaml").write_text("segments: [{joints: [1, 1], time: 1, wait: 3}]")
+    line = "drive planar_2r --joints 0,0 --profile cubic --json"
+    moving = robokin(f"{line} --to 1,1 --duration 1").json["motor_loads"]["joint1"]
+    cycle = robokin(f"{line} --program {file}").json["motor_loads"]["joint1"]
+    assert cycle["peak_torque"] == pytest.approx(moving["peak_torque"])
+    assert cycle["rms_torque"] == pytest.approx(moving["rms_torque"] / 2, rel=1e-4)
+    assert "not both" in refusal(f"{line} --to 1,1 --program {file}")
+
+
+def test_each_verdict_names_its_grounds(tmp_path):
+    (file := tmp_path / "hot.yaml").write_text("drives: {joint1: {motor: {continuous_current: 1}}}")
+    shown = robokin(f"drive planar_2r --config {file} --to 1,1").out
+    assert "no, by RMS\n" in shown and "yes, by peak and voltage\n" in shown
+    stock = f"drive {ROOT}/test/data/ur5_inertial.urdf --to 1,1,1,1,1,1"
+    shown = robokin(stock).out
+    assert shown.count("yes, by the joint's effort limit") == 6 and "[V]" not in shown
+    assert "The torques are unknown" in robokin(f"drive {ROOT}/examples/ur5.yaml --to ready").out
+
+
+def test_a_coupling_and_a_second_encoder_are_listed(tmp_path):
+    (file := tmp_path / "belt.yaml").write_text(
+        "couplings: [{joints: [joint1, joint2], matrix: [[1, 0], [-0.5, 1]]}]\n"
+        "drives: {joint1: {encoder: [{tracks: 10}, {tracks: 20, mount: joint}]}}"
+    )
+    line = f"drive planar_2r --config {file} --joints 0,0 --to 1,0.5 --ratios 100"
+    shown = robokin(line).out
+    assert "multi_turn on joint" in shown and "- 0.5 joint1 + joint2" in shown
+    report = robokin(f"{line} --motor-speeds 100 --json").json
+    assert report["second_steps"] == [pytest.approx(2 * np.pi / 2**20), None]
+    assert report["peak_motor_speeds"][1] == pytest.approx(0, abs=1e-9)
+    assert report["joint_velocities"] in (pytest.approx([1, 1.5]), pytest.approx([-1, -1.5]))

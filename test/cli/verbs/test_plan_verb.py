@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from robokin_ros import load
 from support.arms import serial_urdf, slide
 from support.command import refusal, robokin
 
@@ -129,3 +130,38 @@ def test_a_plot_is_written(tmp_path):
 )
 def test_bad_input(line, words):
     assert words in refusal(line)
+
+
+HEAVY = "plan planar_2r --start 0,0 --joints 1,1 --acceleration-limits 200 --profile optimal"
+
+
+def test_the_efforts_are_in_every_output():
+    answer = robokin(f"{MOVE} --samples 5 --json").json
+    states = (answer[key] for key in ("positions", "velocities", "accelerations"))
+    efforts = load("planar_2r").chain().inverse_dynamics(*states)
+    assert_allclose(answer["efforts"], efforts)
+    assert (answer["effort_limits"], answer["overloaded_joints"]) == ([300, 100], [])
+    header, *rows = csv.reader(io.StringIO(robokin(f"{MOVE} --samples 5 --degrees --csv").out))
+    assert header[-2:] == ["joint1 effort [N m]", "joint2 effort [N m]"]
+    assert_allclose(np.array(rows, float)[:, -2:], efforts)
+    *_, peaks, _ = robokin(MOVE).out.splitlines()
+    assert_allclose(np.array(peaks.split()[1:], float), answer["peak_efforts"], atol=1e-6)
+
+
+def test_an_exceeded_effort_limit_is_said_and_can_be_kept():
+    outcome = robokin(f"{HEAVY} --json")
+    assert outcome.status == 0 and "joint1" in outcome.json["overloaded_joints"]
+    assert "but its effort limit is 300 N m" in outcome.err and "--limit-efforts" in outcome.err
+    outcome = robokin(f"{HEAVY} --limit-efforts --json")
+    assert outcome.json["overloaded_joints"] == [] and "effort limit" not in outcome.err
+
+
+def test_a_robot_without_inertias_is_planned_without_efforts(tmp_path):
+    (file := tmp_path / "slide.urdf").write_text(serial_urdf([slide()]))
+    line = f"plan {file} --joints 0.5"
+    assert "The efforts are unknown" in robokin(f"{line} --plot {tmp_path / 'plot.png'}").out
+    answer = robokin(f"{line} --json").json
+    assert answer["efforts"] is None and "<inertial>" in answer["why_no_efforts"]
+    assert "effort" not in robokin(f"{line} --csv").out
+    assert "<inertial>" in refusal(f"{line} --limit-efforts")
+    assert "effort" not in robokin("plan --joints 1 --duration 1").out
