@@ -1,7 +1,7 @@
 """Output that is about a chain: its JSON keys, display units, and warnings on joint limits."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -64,8 +64,9 @@ def warn_of_limits(chain: "Chain", q: FloatArray) -> None:
         print_note(note + (f"; for degrees write {q[i]:g}deg" if like_degrees[i] else ""))
 
 
-def unused_ratios(robot: "Robot", joints: Iterable[str]) -> list[str]:
-    """Return a note if the ratio in the <transmission> of some of these joints is not in use."""
+def unused_ratios(robot: "Robot", joints: Sequence[str]) -> list[str]:
+    """Return notes if a ratio or a coupling in these joints' <transmission> is not in use."""
+    from robokin_ros.drives.declared import declared_couplings
     from robokin_ros.drives.drive import drive_of
 
     unused = [
@@ -74,8 +75,12 @@ def unused_ratios(robot: "Robot", joints: Iterable[str]) -> list[str]:
         if (ratio := robot.tree.joints[name].reduction)
         and not math.isclose(abs(ratio), abs(drive_of(robot, name).ratio), rel_tol=1e-6)
     ]
-    note = f"the <transmission> ratio of {list_names(unused)} is not in use"
-    return [f"{note}; `robokin init` writes a config that takes it"] if unused else []
+    parts = [f"ratio of {list_names(unused)}"] if unused else []
+    uncoupled = set(joints).difference(*(each.joints for each in robot.config.couplings))
+    pairs = (each["joints"] for each in declared_couplings(robot))
+    parts += [f"coupling of {' and '.join(pair)}" for pair in pairs if uncoupled & set(pair)]
+    remedy = "`robokin init` writes a config that takes it"
+    return [f"the <transmission> {part} is not in use; {remedy}" for part in parts]
 
 
 def joint_units(chain: "Chain", degrees: bool = False) -> list[str]:

@@ -1,5 +1,9 @@
 """Small robots with one declared drive."""
 
+from pathlib import Path
+
+import numpy as np
+
 from robokin_ros.robot import Robot
 
 _ONE_JOINT = """<robot name="bench"><link name="stand"/>
@@ -38,3 +42,22 @@ def read_at(emulator, time, position):
     """Command `j`, and return the one reading of the same instant."""
     (reading,) = move_to(emulator, time, position).readings
     return reading
+
+
+def arm(name="plain.urdf", **config):
+    """A robot of `test/data` with these entries as its config."""
+    return Robot.from_urdf((Path(__file__).parents[1] / "data" / name).read_text("utf-8"), config)
+
+
+def stream(emulator, times, positions=None, velocities=None):
+    """Send the same command before each tick, and return the ticks."""
+    ticks = []
+    for time in times:
+        assert emulator.command(time, positions or {}, velocities) == []
+        ticks.append(emulator.tick(time))
+    return ticks
+
+
+def true_positions(ticks):
+    """The (ticks, joints) true positions."""
+    return np.array([tick.truth.positions for tick in ticks])

@@ -1,6 +1,5 @@
 """`robokin init`: a commented config with what was found in a description."""
 
-import math
 import os
 import textwrap
 from contextlib import suppress
@@ -23,7 +22,6 @@ from robokin_ros.cli.output import print_json, printable
 from robokin_ros.errors import InputError
 from robokin_ros.model.config.group import Group
 from robokin_ros.model.config.moveit_package import package_settings, srdf_files
-from robokin_ros.model.tree import Joint
 
 if TYPE_CHECKING:
     from robokin_ros.robot import Robot
@@ -45,7 +43,8 @@ _COMMENTS = {
     "joint_limits": "These replace the description's limits.",
     "home": "Where the arm starts: well inside the limits, and far from singularities.",
     "soft_limits": "Keep within the limits of <safety_controller>, where a joint has one.",
-    "drives": "The ratios of <transmission>. Joints that one couples are driven separately here.",
+    "drives": "The ratios of <transmission>. An offset there is the encoder's zero_count here.",
+    "couplings": "Row i times the joints is what the drive of the i-th joint turns.",
 }
 _EXAMPLES = """\
 # More that a config can hold:
@@ -84,6 +83,8 @@ def command(
 
 def _entries(robot: "Robot", given: Group) -> dict[str, Any]:
     """Return what was found, followed by what else the robot's config holds."""
+    from robokin_ros.drives.declared import declared_couplings, declared_drives
+
     kept = yaml.safe_load(robot.config.text)
     soft = kept.get("soft_limits", True)
     robot = robot.configured({"soft_limits": soft, "home": None})
@@ -104,7 +105,7 @@ def _entries(robot: "Robot", given: Group) -> dict[str, Any]:
             "tip": tip,
             "task": group.task or _fitting_task(robot, base, tip),
         }
-    drives = {j.name: _drive(j) for j in robot.tree.independent_joints if j.reduction}
+    drives = declared_drives(robot)
     for name, drive in kept.get("drives", {}).items():
         drives[name] = drives.get(name, {}) | (drive or {})
     found = {
@@ -117,6 +118,8 @@ def _entries(robot: "Robot", given: Group) -> dict[str, Any]:
         "soft_limits": soft,
         "drives": drives,
     }
+    if couplings := kept.get("couplings", declared_couplings(robot)):
+        found["couplings"] = couplings
     return {key: value for key, value in (found | kept | found).items() if value != {}}
 
 
@@ -130,17 +133,6 @@ def _fitting_task(robot: "Robot", base: str, tip: str) -> str:
             if chain.kinematics.clear_rank == len(chain.kinematics.task.row_labels):
                 return chain.task
     return "pose"
-
-
-def _drive(joint: Joint) -> dict[str, Any]:
-    assert joint.reduction
-    ratio = abs(joint.reduction)
-    stage: dict[str, Any] = {"ratio": ratio}
-    if not joint.is_revolute:
-        stage = {"type": "screw", "lead": math.tau / ratio}
-    if joint.reduction < 0:
-        stage["direction"] = -1
-    return {"transmission": ratio if stage == {"ratio": ratio} else stage}
 
 
 def _package_files(options: RobotOptions, folder: Path) -> dict[str, str]:
@@ -159,9 +151,8 @@ def _commented(entries: dict[str, Any], robot: "Robot") -> str:
     blocks += [_comment(f"Warning: {warning}") for warning in robot.warnings]
     for key, value in entries.items():
         is_nested = isinstance(value, dict) and any(isinstance(v, dict) for v in value.values())
-        entry = yaml.safe_dump(
-            {key: value}, default_flow_style=None if is_nested else False, sort_keys=False
-        )
+        style = None if is_nested or key == "couplings" else False
+        entry = yaml.safe_dump({key: value}, default_flow_style=style, sort_keys=False)
         blocks.append(_comment(_COMMENTS.get(key, "")) + entry)
     names = {"tip": entries["tip"], "joint": next(iter(robot.joint_names), "JOINT")}
     return "\n".join([*blocks, _EXAMPLES.format(**{k: printable(v) for k, v in names.items()})])

@@ -1,6 +1,7 @@
 """A drive's `encoder` in the config."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 from robokin_ros.model.config.drive_section import LARGEST, DriveSection
@@ -47,11 +48,16 @@ class EncoderConfig:
             return self.counter_bits
         return self.tracks + (self.turn_bits if self.type == "multi_turn" else 0)
 
-    @property
+    @cached_property
     def count_range(self) -> tuple[int, int]:
         """The lowest and the highest count, before any Gray code."""
         lowest = 0 if self.type == "absolute" or self.gray else -(1 << (self.bits - 1))
         return lowest, lowest + (1 << self.bits) - 1
+
+    def wrap(self, count: int) -> int:
+        """Return what is left of a count in the word that holds it."""
+        lowest, highest = self.count_range
+        return count if lowest <= count <= highest else (count - lowest) % (1 << self.bits) + lowest
 
 
 def read_encoders(drive: DriveSection, joint: Joint) -> list[EncoderConfig]:
