@@ -128,7 +128,9 @@ class Homing:
                 break
             reached = self._plant.positions[joint]
             if abs(end - reached) - play > _MAX_SHORTFALL * (high - low):
-                cause = f"{limits.name} was sent to {end:g}, but its motor left it at {reached:g}"
+                cause = (
+                    f"{limits.name} was sent to {end:.4g}, but its motor left it at {reached:.4g}"
+                )
         if index in self._feedback.stuck:
             cause = "its encoder is stuck"
         back = _Leg(limits, self._time, self._setpoints.positions[joint], origin)

@@ -14,7 +14,7 @@ from robokin_ros.drives.sparse_map import SparseMap
 from robokin_ros.drives.velocity_stream import VelocityStream
 from robokin_ros.robot import Robot
 
-_PERIOD = COMMAND_DELAY / 2  # [s]; a servo always has a next setpoint, however seldom it is read.
+_PERIOD = 0.75 * COMMAND_DELAY  # [s] at most, so that a servo never runs out of setpoints.
 _MAX_PERIODS = 10_000  # In one advance, so that a jump of the clock cannot stall the feed.
 # Velocity commands lead a saturated motor by at most this [rad or m], plus its travel in this [s].
 _MAX_LEAD = {"rad": 0.1, "m": 0.02}

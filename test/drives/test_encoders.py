@@ -4,8 +4,8 @@ from math import tau
 import numpy as np
 import pytest
 
-from robokin_ros.drives import Emulator
-from robokin_ros.errors import InputError
+from robokin_ros.drives import Emulator, Faults
+from robokin_ros.errors import InputError, ModelError
 from robokin_ros.robot import load
 from support.drives import bench, move_to, read_at
 
@@ -110,6 +110,79 @@ def test_only_an_encoder_on_the_joint_sees_backlash(mount, read):
     assert [tick.truth.positions[0] for tick in ticks] == pytest.approx([0.9, 0.9, 0.6])
     assert [tick.truth.velocities[0] for tick in ticks] == pytest.approx([0, 0, -4.5])
     assert [tick.readings[0].positions[0] for tick in ticks] == pytest.approx(read, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("encoder", "expected"),
+    [
+        ({"type": "absolute", "zero_count": 2048}, [2048, 2047, 2049, 0]),
+        ({"type": "absolute", "zero_count": 2048, "gray": True}, [3072, 1024, 3073, 0]),
+        ({"type": "absolute", "zero_count": 100, "direction": -1}, [100, 99, 101, 2148]),
+        ({"zero_count": -5}, [-5, -6, -4, 2043]),
+        ({"pulses": 9, "counter_bits": 8, "homed": True, "zero_count": 127}, [127, 126, -128, 127]),
+    ],
+)
+def test_the_count_at_zero_shifts_the_counts_but_not_the_positions(encoder, expected):
+    visited, encoder = [0, -1, 1, 2048], encoder | {"mount": "joint"}
+    readings = counts_at(visited, encoder=encoder)
+    assert counts(readings) == expected
+    plain = counts_at(visited, encoder=encoder | {"zero_count": 0})
+    assert [r[1:3] for r in readings] == [r[1:3] for r in plain]
+
+
+def test_an_incremental_encoder_takes_its_count_at_zero_when_it_is_homed():
+    emulator = Emulator(bench(encoder={"pulses": 100, "zero_count": 1000}))
+    assert emulator.tick(0.0).readings[0].counts == [0]
+    emulator.home()
+    assert emulator.tick(0.0).readings[0].counts == [1000]
+
+
+@pytest.mark.parametrize("mounts", [("motor", "joint"), ("joint", "motor")])
+def test_two_encoders_see_both_sides_of_the_backlash(mounts):
+    encoders = [{"mount": mount, "tracks": 16} for mount in mounts]
+    emulator = Emulator(bench(transmission={"ratio": 10, "backlash": 0.02}, encoder=encoders))
+    assert emulator.encoder_names == ("j", f"j/{mounts[1]}")
+    reading, expected = (
+        read_at(emulator, 0.0, 0.5),
+        [{"motor": 0.5, "joint": 0.49}[m] for m in mounts],
+    )
+    assert np.multiply(reading.counts, emulator.steps) == pytest.approx(expected, abs=1e-4)
+    assert reading.positions == pytest.approx(expected[:1], abs=1e-4)
+
+
+@pytest.mark.parametrize(("faulty", "expected"), [("j", [0, 0]), ("j/joint", [1, 0])])
+def test_a_fault_strikes_both_encoders_of_a_joint_or_only_the_second(faulty, expected):
+    emulator = Emulator(bench(encoder=[{}, {"mount": "joint"}]))
+    emulator.faults = Faults(joints=[faulty], stuck=True)
+    seen = np.multiply(read_at(emulator, 0.0, 1.0).counts, emulator.steps)
+    assert seen == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_second_encoder_leaves_the_first_as_it_was_also_over_a_built_in():
+    first, readings = {"tracks": 14}, []
+    for encoder in (first, [first, {"mount": "joint"}]):
+        robot = load("scara", config={"drives": {"joint1": {"encoder": encoder}}})
+        emulator = Emulator(load("scara", config=robot.config.text))
+        emulator.faults = Faults(noise=0.01)
+        readings.append([emulator.tick(time).readings[0] for time in (0.0, 0.1)][-1])
+    assert readings[0][:4] == readings[1][:4] and readings[0].counts == readings[1].counts[:-1]
+
+
+@pytest.mark.parametrize(
+    ("encoder", "words"),
+    [
+        ({"type": "absolute", "zero_count": 4096}, "zero_count is 4096, .* from 0 to 4095"),
+        ({"tracks": 4, "turn_bits": 2, "zero_count": 32}, "from -32 to 31"),
+        ({"zero_count": 0.5}, "must be a whole number"),
+        ([{}, {"tracks": 0}], r"drives.j.encoder\[1\].tracks is 0"),
+        ([{}, {}, {}], "one encoder, or a list of two"),
+        ([], "one encoder, or a list of two"),
+        (["absolute", {}], "'name: value' entries"),
+    ],
+)
+def test_a_bad_count_at_zero_or_list_of_encoders_is_refused(encoder, words):
+    with pytest.raises(ModelError, match=words):
+        bench(encoder=encoder)
 
 
 def test_a_command_may_name_some_joints_and_bad_entries_are_ignored():
