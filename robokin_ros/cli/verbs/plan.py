@@ -91,7 +91,7 @@ def command(
         which = f", branch {branch} of {len(branches)}" if branch else ""
         print(f"{_describe_motion(options, program)}{which}: {_describe_time(options, trajectory)}")
         report.print_tables(coefficients, tip_rates)
-    if excess := report.effort_excess:
+    if excess := "; ".join(report.efforts.excesses.values()):
         print_note(f"{excess}; to keep the effort limits, plan with --limit-efforts")
     return 0
 

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,10 +18,9 @@ from robokin_ros.cli.chain_output import (
     shown_joints,
 )
 from robokin_ros.cli.output import print_table, printable
-from robokin_ros.errors import ModelError
-from robokin_ros.wording import beyond_limit
 
 if TYPE_CHECKING:
+    from robokin_ros.cli.verbs.plan_efforts import EffortReport
     from robokin_ros.trajectory import Trajectory
     from robokin_ros.trajectory.programs.program import Program
     from robokin_ros.trajectory.trajectory import Samples
@@ -65,7 +63,7 @@ class Report:
             "tool_accelerations": tool.accelerations if self._has_tip else None,
             "peak_velocities": trajectory.peak_velocities,
             "peak_accelerations": trajectory.peak_accelerations,
-            **self._effort_keys(),
+            **self.efforts.as_json(),
             "phases": [each._asdict() for each in trajectory.phases] if has_phases else None,
             **chain_keys(trajectory.chain),
         }
@@ -94,7 +92,7 @@ class Report:
             header, values = self._against_time(parts)
             print(f"\n{title}")
             print_table(values, header)
-        self._print_efforts()
+        self.efforts.print_table(self.times)
 
     def print_csv(self, coefficients: bool) -> None:
         """Print the samples, or else the phases."""
@@ -102,47 +100,28 @@ class Report:
             header, rows = self._phases()
         else:
             tip = self._tip() if self._has_tip else []
-            parts = [*self._joints(named=True), *self._task(), *tip, *self._efforts(named=True)]
+            parts = [
+                *self._joints(named=True),
+                *self._task(),
+                *tip,
+                *self.efforts.columns(" effort"),
+            ]
             header, values = self._against_time(parts)
             rows = (values + 0.0).tolist()
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(_escape_formulas(header))
         writer.writerows(map(_escape_formulas, rows) if coefficients else rows)
 
-    @property
-    def effort_excess(self) -> str:
-        """What each joint that exceeds its effort limit would need; empty if none does."""
-        from robokin_ros.trajectory.efforts import effort_limits, effort_units
+    @cached_property
+    def efforts(self) -> "EffortReport":
+        """The part about the joints' efforts."""
+        from robokin_ros.cli.verbs.plan_efforts import EffortReport
 
-        chain = self.trajectory.chain
-        limits, units = effort_limits(chain), effort_units(chain)
-        return "; ".join(
-            beyond_limit(name, self.trajectory.peak_efforts[j], units[j], [limits[j]], "effort")
-            for j, name in enumerate(chain.joint_names)
-            if name in self._overloaded_joints
-        )
+        return EffortReport(self.trajectory, self._samples)
 
     @cached_property
     def _samples(self) -> "Samples":
         return self.trajectory.sample(self.times)
-
-    @cached_property
-    def _why_no_efforts(self) -> str:
-        """Why the efforts are unknown, or empty if they are known."""
-        try:
-            self.trajectory.chain.gravity(self.trajectory.spline.end)
-        except ModelError as error:
-            return str(error)
-        return ""
-
-    @cached_property
-    def _overloaded_joints(self) -> list[str]:
-        from robokin_ros.trajectory.efforts import effort_limits
-
-        if self._why_no_efforts:
-            return []
-        is_over = self.trajectory.peak_efforts > effort_limits(self.trajectory.chain)
-        return list(compress(self.trajectory.joint_names, is_over))
 
     @property
     def _has_tip(self) -> bool:
@@ -197,43 +176,6 @@ class Report:
             ]
             parts.append((header, np.column_stack(shown)))
         return parts
-
-    def _efforts(self, named: bool) -> list[_Columns]:
-        from robokin_ros.trajectory.efforts import effort_units
-
-        if self._why_no_efforts:
-            return []
-        chain = self.trajectory.chain
-        joints = zip(chain.joint_names, effort_units(chain), strict=True)
-        header = [f"{name}{' effort' * named} [{unit}]" for name, unit in joints]
-        return [(header, chain.inverse_dynamics(*self._samples))]
-
-    def _effort_keys(self) -> dict[str, Any]:
-        from robokin_ros.trajectory.efforts import effort_limits
-
-        known = self._efforts(named=False)
-        return {
-            "efforts": known[0][1] if known else None,
-            "peak_efforts": self.trajectory.peak_efforts if known else None,
-            "effort_limits": effort_limits(self.trajectory.chain),
-            "overloaded_joints": self._overloaded_joints if known else None,
-            "why_no_efforts": self._why_no_efforts or None,
-        }
-
-    def _print_efforts(self) -> None:
-        from robokin_ros.trajectory.axes import has_robot
-        from robokin_ros.trajectory.efforts import effort_limits
-
-        chain = self.trajectory.chain
-        if not self._why_no_efforts:
-            header, values = self._against_time(self._efforts(named=False))
-            limits = [limit if np.isfinite(limit) else "none" for limit in effort_limits(chain)]
-            print("\nEfforts")
-            print_table(
-                [*values, ["peak", *self.trajectory.peak_efforts], ["limit", *limits]], header
-            )
-        elif has_robot(chain):
-            print(f"\nThe efforts are unknown: {printable(self._why_no_efforts)}")
 
     def _segments(self, program: "Program") -> Iterable[list[Any]]:
         rows = zip(program.segments, self.trajectory.waypoint_times, program.labels, strict=True)
