@@ -9,7 +9,7 @@ from sensor_msgs.msg import JointState
 from robokin_ros.chain import Chain
 from robokin_ros.msg import EncoderCounts
 from robokin_ros.nodes.common.conversions import seconds
-from robokin_ros.nodes.common.joint_state_cache import JointStateCache
+from robokin_ros.nodes.common.joint_state_cache import JointStateCache, usable
 from robokin_ros.nodes.common.robot_node import RobotNode
 from robokin_ros.nodes.visualizer.jog_client import JogClient
 from robokin_ros.nodes.visualizer.move_client import AsyncMoveClient
@@ -68,7 +68,8 @@ class BrowserView:
         """Add the node's latest readings to the plots."""
         if self._page and self._subscriptions:
             readings = self._node.joint_states.positions
-            self._page.recording.add_reading(self._time_of(joint_states), readings)
+            efforts = usable(joint_states.name, joint_states.effort)
+            self._page.recording.add_reading(self._time_of(joint_states), readings, efforts)
 
     def redraw(self) -> None:
         """Bring the open pages up to date."""

@@ -1,4 +1,4 @@
-"""Live plots of one joint's commanded position against what its encoder reads."""
+"""Live plots of one joint's commanded position against what its encoder reads, and its effort."""
 
 import math
 from collections import deque
@@ -17,11 +17,14 @@ _PAUSE = 1.0  # [s] at rest, after which a motion counts as a new one.
 _CLOSE_UP_COUNTS = 30
 _CLOSE_UP_SAMPLES = 12  # At least.
 _SAMPLES_AT_REST = 4  # Kept after a motion, to show where it settles.
+_POSITION_COLOURS = {"commanded": "#4578bd", "encoder": "#f2851f"}
+_EFFORT_UNITS = {"rad": "N m", "m": "N"}
 
 
 class _Sample(NamedTuple):
     time: float  # [s]
     positions: list[float]  # [rad or m]; NaN for a joint that the message left out.
+    efforts: list[float]  # [N m or N]; likewise.
 
 
 class Recording:
@@ -36,7 +39,7 @@ class Recording:
 
     def add_command(self, time: float, positions: Mapping[str, float]) -> None:
         """Record the commanded positions at a time [s]. Of a standstill only its ends are kept."""
-        sample, commands = self._sample(time, positions), self._commands
+        sample, commands = self._sample(time, positions, {}), self._commands
         if commands and time < commands[-1].time:
             commands.clear()
         if commands and sample.positions != commands[-1].positions:
@@ -45,9 +48,14 @@ class Recording:
             commands.pop()
         commands.append(sample)
 
-    def add_reading(self, time: float, positions: Mapping[str, float]) -> None:
-        """Record the measured positions at a time [s]."""
-        sample, readings = self._sample(time, positions), self._readings
+    def add_reading(
+        self,
+        time: float,
+        positions: Mapping[str, float],
+        efforts: Mapping[str, float] | None = None,
+    ) -> None:
+        """Record the measured positions, and any efforts, at a time [s]."""
+        sample, readings = self._sample(time, positions, efforts or {}), self._readings
         unchanged = readings and sample.positions == readings[-1].positions
         self._at_rest = self._at_rest + 1 if unchanged else 0
         if self._at_rest > _SAMPLES_AT_REST:
@@ -65,13 +73,21 @@ class Recording:
         commanded = np.interp(times, *commands) if commands.size else read
         return np.array([times - times[:1], commanded, read])
 
-    def _sample(self, time: float, positions: Mapping[str, float]) -> _Sample:
-        return _Sample(time, [positions.get(name, math.nan) for name in self.joints])
+    def efforts_of(self, joint: str) -> FloatArray:
+        """Return the (2, samples) times [s] from the motion's start, and the known efforts."""
+        index, readings = self.joints.index(joint), self._readings
+        rows = np.reshape(
+            [(s.time - readings[0].time, s.efforts[index]) for s in readings], (-1, 2)
+        )
+        return rows[~np.isnan(rows[:, 1])].T
+
+    def _sample(self, time: float, *by_name: Mapping[str, float]) -> _Sample:
+        return _Sample(time, *([each.get(n, math.nan) for n in self.joints] for each in by_name))
 
 
 def _series(samples: Iterable[_Sample], joint: int) -> FloatArray:
     """Return the (2, samples) times and positions of one joint, where a message had it."""
-    known = [(time, values[joint]) for time, values in samples if not math.isnan(values[joint])]
+    known = [(time, values[joint]) for time, values, _ in samples if not math.isnan(values[joint])]
     return np.reshape(known, (-1, 2)).T
 
 
@@ -96,7 +112,7 @@ def staircase(samples: FloatArray) -> FloatArray:
 
 
 class EncoderPlot:
-    """A choice of joint, its whole motion, and a close-up in which single counts show."""
+    """A choice of joint, its whole motion, a close-up in which counts show, and its effort."""
 
     def __init__(self, gui: viser.GuiApi, units: Mapping[str, str], actions: Actions) -> None:
         self.recording = Recording(tuple(units))
@@ -104,8 +120,9 @@ class EncoderPlot:
         self._drawn: tuple[int, float | None] | None = None
         self._joint = gui.add_dropdown("Joint", tuple(units))
         self._joint.on_update(actions.on_input(lambda _: self._invalidate()))
-        self._motion = _add_plot(gui, "Last motion")
-        self._close_up = _add_plot(gui, "Close-up")
+        self._motion = _add_plot(gui, "Last motion", _POSITION_COLOURS)
+        self._close_up = _add_plot(gui, "Close-up", _POSITION_COLOURS)
+        self._effort = _add_plot(gui, "Effort", {"effort": "#3a9e5f"})
 
     def redraw(self, steps: Mapping[str, float]) -> None:
         """Show the recording, given each joint's motion per count [rad or m] where known."""
@@ -117,16 +134,25 @@ class EncoderPlot:
         samples = self.recording.of(joint)
         self._motion.title = f"Last motion [{unit}]"
         self._close_up.visible = bool(step)
+        efforts = self.recording.efforts_of(joint)
+        self._effort.visible = bool(efforts.size)
+        if efforts.size:
+            self._effort.title = f"Effort [{_EFFORT_UNITS[unit]}]"
+            _show(self._effort, _thinned(efforts), rounding=0.5)
         if not samples.size:
             return
-        stride = samples.shape[1] // _SAMPLES_DRAWN + 1
-        _show(self._motion, samples[:, ::-stride][:, ::-1], rounding=0.5)
+        _show(self._motion, staircase(_thinned(samples)), rounding=0.5)
         if step:
             self._close_up.title = f"Close-up [counts of {abs(step):.2g} {unit}]"
-            _show(self._close_up, close_up(samples, abs(step)), rounding=0.1)
+            _show(self._close_up, staircase(close_up(samples, abs(step))), rounding=0.1)
 
     def _invalidate(self) -> None:
         self._drawn = None
+
+
+def _thinned(samples: FloatArray) -> FloatArray:
+    """Return as many evenly spaced columns as are drawn, with the last among them."""
+    return samples[:, :: -(samples.shape[1] // _SAMPLES_DRAWN + 1)][:, ::-1]
 
 
 def _show(plot: viser.GuiUplotHandle, samples: FloatArray, rounding: float) -> None:
@@ -135,18 +161,17 @@ def _show(plot: viser.GuiUplotHandle, samples: FloatArray, rounding: float) -> N
     scales: Any = {"x": {"time": False, "range": (first * rounding, (last + 1) * rounding)}}
     if scales != plot.scales:
         plot.scales = scales
-    plot.data = tuple(staircase(samples))
+    plot.data = tuple(samples)
 
 
-def _add_plot(gui: viser.GuiApi, title: str) -> viser.GuiUplotHandle:
+def _add_plot(gui: viser.GuiApi, title: str, colours: Mapping[str, str]) -> viser.GuiUplotHandle:
     line: dict[str, Any] = {"width": 2, "points": {"show": False}}
     series: Any = (
         {"label": "time [s]"},
-        {"label": "commanded", "stroke": "#4578bd", **line},
-        {"label": "encoder", "stroke": "#f2851f", **line},
+        *({"label": label, "stroke": colour, **line} for label, colour in colours.items()),
     )
     return gui.add_uplot(
-        tuple(np.array([[0.0, 1.0], [np.nan] * 2, [np.nan] * 2])),
+        tuple(np.array([[0.0, 1.0], *[[np.nan] * 2] * len(colours)])),
         series,
         title=title,
         scales={"x": {"time": False, "range": (0.0, 1.0)}},

@@ -86,6 +86,23 @@ def test_set_a_target_press_move_and_the_joints_arrive(stack, view):
     assert abs(commanded[-1] - read[-1]) <= 1
 
 
+def test_a_joint_with_two_encoders_is_plotted_by_its_first_and_with_its_effort(browser, tmp_path):
+    encoders = [{"mount": "joint", "tracks": 10}, {"mount": "motor"}]
+    hardware = {"drives": {"joint1": {"encoder": encoders}}, "gravity": [-9.81, -1.0, -9.81]}
+    robot = rk.load("planar_3r_y", config=hardware)
+    (config := tmp_path / "two.yaml").write_text(robot.config.text)
+    options = {"view": "true", "port": 0, "config": config, "motor_model": "rigid_body"}
+    with (
+        Stack("planar_3r_y", nodes="encoder_emulator,visualizer", **options) as stack,
+        View(browser, address_of(stack.process), **SMALL) as view,
+    ):
+        view.see("Close-up [counts of 0.0061 rad]")
+        view.see("Effort [N m]")
+        weight = robot.chain().gravity(robot.home)[0]
+        stack.until(lambda: view.plot("Effort")[1][-1] == pytest.approx(weight, abs=1e-3))
+        assert abs(weight) > 0.1 and view.errors == []
+
+
 def test_the_sliders_set_the_target_and_move_nothing_until_asked(stack, view):
     joints = [0.25, 0.4, -0.5]
     stack.until(lambda: stack.readings)
