@@ -27,3 +27,12 @@ def test_jumps_of_the_clock_neither_flood_nor_silence_it():
     schedule = TickSchedule(10, 1000.0)
     assert len(schedule.due(5000.0)) == MAX_TICKS_AT_ONCE
     assert [schedule.due(time) for time in (3.0, 3.1)] == [[3.0], [3.1]]
+
+
+def test_the_time_left_leads_to_each_tick_once_also_after_the_clock_is_set_back():
+    schedule = TickSchedule(4.0, 100.0)
+    assert schedule.time_left(100.125) == 0.125
+    assert (schedule.time_left(100.3), schedule.due(100.3)) == (0.0, [100.3])
+    assert schedule.time_left(100.375) == 0.125
+    assert schedule.overdue(50.0) == []
+    assert (schedule.time_left(50.0), schedule.due(50.0)) == (0.0, [50.0])
