@@ -75,7 +75,7 @@ def test_a_script_runs(page, run_scripts):
 
 
 def test_the_emulator_s_script_prints_its_positions_and_counts(run_scripts, capsys):
-    run_scripts("drives")
+    run_scripts("encoder-feed")
     assert capsys.readouterr().out.count("[") == 2
 
 

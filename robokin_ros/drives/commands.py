@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from numbers import Real
+from typing import Any
 
 from robokin_ros.errors import InputError
 from robokin_ros.input_limits import MAX_MODEL_VALUE
 from robokin_ros.robot import Robot
 from robokin_ros.wording import shorten
 
-REAL = (float, Real)  # The first is far quicker to check.
+REAL: Any = (float, Real)  # The first is far quicker to check.
 _MAPPING = (dict, Mapping)  # Likewise.
 
 Target = tuple[int, float, float | None]  # A joint's index, its position, and perhaps its velocity.
@@ -75,7 +76,7 @@ def _check_by_name(values: object, name: str) -> None:
         raise InputError(f"{name} must map joint names to values, not be {shorten(repr(values))}")
 
 
-def _is_usable(value: object) -> bool:
+def _is_usable(value: Any) -> bool:
     return isinstance(value, REAL) and abs(value) <= MAX_MODEL_VALUE
 
 

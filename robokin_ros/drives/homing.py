@@ -20,6 +20,7 @@ _SPARE_COUNTS = 2  # Beyond one turn of the encoder, for the rounding at both en
 # A joint has settled this near its setpoint [rad or m], or when it gains no more in so long [s].
 _SETTLED_DISTANCE, _SETTLED_TIME = 1e-6, 0.25
 _MAX_SHORTFALL = 0.1  # Of a creep's length; a joint that ends further away has not followed.
+_ENDED = object()  # What follows a creep's last step.
 
 
 class Homing:
@@ -76,7 +77,7 @@ class Homing:
             if encoder.homed or group in running:
                 continue
             joints = np.flatnonzero(self._feedback.sensing[index]).tolist()
-            joints.sort(key=lambda joint, own=own: self._joints[joint].name != own)
+            joints.sort(key=lambda joint: self._joints[joint].name != own)  # Its own joint first.
             queue = self._queues.setdefault(group, deque())
             queue.extend((index, joint, self._creep(index, joint)) for joint in joints)
         self.advance(time)
@@ -149,9 +150,6 @@ class Homing:
             distance = abs(self._plant.positions[joint] - leg.end)
             if distance < nearest - _SETTLED_DISTANCE or distance <= _SETTLED_DISTANCE:
                 nearest, gained_at = distance, self._time
-
-
-_ENDED = object()
 
 
 class _Leg:

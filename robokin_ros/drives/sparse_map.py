@@ -1,8 +1,9 @@
 """A coupling's matrix, applied to plain lists."""
 
-import numpy as np
+from typing import Any
 
-from robokin_ros.arrays import FloatArray
+import numpy as np
+from numpy.typing import NDArray
 
 
 class SparseMap:
@@ -12,7 +13,7 @@ class SparseMap:
         rows: The (column, entry) pairs that are not zero, for each row that is not the identity's.
     """
 
-    def __init__(self, matrix: FloatArray) -> None:
+    def __init__(self, matrix: NDArray[Any]) -> None:
         self.rows = {
             i: [(j, entry) for j, entry in enumerate(matrix[i].tolist()) if entry]
             for i in np.flatnonzero((matrix != np.eye(len(matrix))).any(axis=1)).tolist()
