@@ -25,6 +25,7 @@ EXTRAS = {
         "griffe>=1.5",
         "hypothesis>=6.100",
         "import-linter>=2",
+        "mujoco>=3",
         "mypy>=1.10",
         "pin>=3",
         "playwright>=1.40",

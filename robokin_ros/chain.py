@@ -329,7 +329,7 @@ class Chain(Generic[_Owner]):
             and q.dtype is qd.dtype is qdd.dtype is FLOAT
             and q.ndim == qd.ndim == qdd.ndim == 1
         ):
-            efforts = self._zeros.copy()
+            efforts = empty(len(q))
             if fill(q, qd, qdd, efforts):
                 return efforts
         self._fill_efforts = self.dynamics.quick_efforts

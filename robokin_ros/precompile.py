@@ -10,13 +10,16 @@ import numpy as np
 from robokin_ros.analysis.workspace.lattice_ik import LatticeIK
 from robokin_ros.analysis.workspace.sampled_chain import SampledChain
 from robokin_ros.chain import Chain, warm_up
+from robokin_ros.drives.emulator import Emulator
 from robokin_ros.jit import COMPILED
 from robokin_ros.kinematics.arm_plane import ArmPlane
 from robokin_ros.kinematics.kernels.packed_chain import PLANE_RECORD
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.generate import plan, warm_up_planner
 
-_JOINT = """<link name="link{n}"/>
+_JOINT = """<link name="link{n}">
+  <inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1"/></inertial>
+</link>
 <joint name="joint{n}" type="continuous">
   <parent link="link{parent}"/><child link="link{n}"/>
   <origin xyz="{} {} {}" rpy="{} {} {}"/>
@@ -33,6 +36,9 @@ def precompile() -> None:
         stack = chain.kinematics.generic_configurations[:2]
         chain.jacobian(stack), chain.ik_batch(chain.fk(stack))
     general.kinematics.jacobian_rate(*general.kinematics.generic_configurations[:2])
+    home = np.array(general.home)
+    general.mass_matrix(home), general.forward_dynamics(home, home, general.gravity(home))
+    Emulator(general.robot, motor_model="rigid_body")
     warm_up_planner(closed_form.robot)
     plan(closed_form, closed_form.kinematics.generic_configurations[:2]).sample([0.0])
     ArmPlane(np.zeros(1, PLANE_RECORD), np.zeros(2), np.zeros((2, 0))).angles(np.eye(4))

@@ -186,4 +186,10 @@ class Emulator:
 
 
 def _choose_plant(robot: Robot, positions: list[float], motor_model: str | None) -> Plant:
-    return IndependentPlant(robot, positions, motor_model)
+    """One joint with `rigid_body` is enough, since all others then feel it."""
+    configured = (drive.motor.model for drive in robot.config.drives.values())
+    if "rigid_body" not in ([motor_model] if motor_model else configured):
+        return IndependentPlant(robot, positions, motor_model)
+    from robokin_ros.drives.rigid_body.plant import RigidBodyPlant  # Ideal drives do without Numba.
+
+    return RigidBodyPlant(robot, positions)

@@ -1,14 +1,16 @@
 """The motors and links that the emulator commands and reads."""
 
+from functools import cache
 from typing import Protocol
 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.drives.drive import Drive, coupling_matrix, drive_of
-from robokin_ros.drives.inertia import link_inertia
+from robokin_ros.drives.drive import coupling_matrix, drive_of
 from robokin_ros.drives.servo import DcServo, IdealServo, MotorState
 from robokin_ros.drives.sparse_map import SparseMap
+from robokin_ros.errors import ModelError
+from robokin_ros.parsing.files import log
 from robokin_ros.robot import Robot
 
 
@@ -16,16 +18,19 @@ class Plant(Protocol):
     """A robot's mechanics. Times are seconds since power-up, and never decrease.
 
     Lists follow the robot's `joint_names`. Drive coordinates are those of `coupling_matrix`.
-
-    Attributes:
-        positions: The true joint values after `advance` [rad or m].
-        velocities: The true joint velocities [rad/s or m/s].
-        motor_positions: In drive coordinates, on the motor's side of the backlash.
     """
 
-    positions: list[float]
-    velocities: list[float]
-    motor_positions: list[float]
+    @property
+    def positions(self) -> list[float]:
+        """The true joint values after `advance` [rad or m]."""
+
+    @property
+    def velocities(self) -> list[float]:
+        """The true joint velocities [rad/s or m/s]."""
+
+    @property
+    def motor_positions(self) -> list[float]:
+        """In drive coordinates, on the motor's side of the backlash."""
 
     @property
     def motors(self) -> dict[str, MotorState]:
@@ -56,10 +61,12 @@ class IndependentPlant:
         self._servos: list[IdealServo | DcServo] = []
         self._dc_servos: dict[str, DcServo] = {}
         self._backlashes: dict[int, _Backlash] = {}
+        mass_matrix = cache(lambda: _mass_matrix_at_home(robot))
         for index, name in enumerate(robot.joint_names):
             drive, position = drive_of(robot, name), self.motor_positions[index]
             if (model or drive.motor.model) == "dc_motor":
-                load = _load(robot, drive, inverse[:, index])
+                if (load := drive.motor.link_inertia) is None:  # The other drives are held.
+                    load = max(float(inverse[:, index] @ mass_matrix() @ inverse[:, index]), 0.0)
                 self._dc_servos[name] = DcServo(drive, load, position)
             self._servos.append(self._dc_servos.get(name) or IdealServo(position))
             if drive.backlash:
@@ -111,19 +118,21 @@ class _Backlash:
         return self._position, velocity if in_contact else 0.0
 
 
-def _load(robot: Robot, drive: Drive, motion: FloatArray) -> float:
-    """Return the inertia that a drive moves at `home` while the other drives are held.
-
-    `motion` has the joint velocities that a unit velocity of the drive then gives.
-    """
-    name = drive.joint.name
-    if drive.motor.link_inertia is not None:
-        return drive.motor.link_inertia
-    if not any(name in coupling.joints for coupling in robot.config.couplings):
-        return link_inertia(robot, name)
-    from robokin_ros.dynamics.bodies import pack_bodies  # Other drives do without Numba.
+def _mass_matrix_at_home(robot: Robot) -> FloatArray:
+    """Return it from whatever masses the links have, and log those that they lack."""
+    from robokin_ros.dynamics.bodies import pack_bodies  # Ideal drives do without Numba.
+    from robokin_ros.dynamics.inertials import check_inertials
     from robokin_ros.dynamics.mass_matrix import fill_mass_matrices
 
-    mass = np.empty((1, len(motion), len(motion)))
-    fill_mass_matrices(pack_bodies(robot, robot.joint_names, None), np.array([robot.home]), mass)
-    return max(float(motion @ mass[0] @ motion), 0.0)
+    names = robot.joint_names
+    try:
+        doubts = check_inertials(robot, names)
+    except ModelError as error:
+        doubts = (
+            f"{error}. Meanwhile dc_motor takes the masses as they are, or else link_inertia",
+        )
+    for doubt in doubts:
+        log.warning("%s", doubt)
+    matrices = np.empty((1, len(names), len(names)))
+    fill_mass_matrices(pack_bodies(robot, names), np.array([robot.home]), matrices)
+    return matrices[0]

@@ -75,7 +75,7 @@ class DcServo:
         self._position_gain = tuning.stable_position_gain(drive)
         self._speed_gain = tuning.SPEED_GAIN_RATIO * self._position_gain
         self._period = self._choose_period(drive.joint.name)
-        self._current_gain = tuning.current_gain(config, self._period)
+        self._current_gain = tuning.current_gain(config.resistance, config.inductance, self._period)
 
         self._motor = DcMotor(config, self._inertia, self._period)
         self._motor.angle = position * drive.ratio
@@ -127,11 +127,11 @@ class DcServo:
         speed = tuning.demanded_speed(error, target_speed, self._position_gain, self._deceleration)
         torque = self._inertia * self._speed_gain * (speed - motor.speed) + config.friction * speed
         wanted_current = torque / config.torque_constant
-        current = _clamp(wanted_current, config.current_limit)
+        current = tuning.clamp(wanted_current, config.current_limit)
 
         holding_voltage = config.resistance * motor.current + config.torque_constant * motor.speed
         wanted_voltage = holding_voltage + self._current_gain * (current - motor.current)
-        self._voltage = _clamp(wanted_voltage, config.voltage_limit)
+        self._voltage = tuning.clamp(wanted_voltage, config.voltage_limit)
         self._saturated = current != wanted_current or self._voltage != wanted_voltage
 
     def _has_settled(self, target: float) -> bool:
@@ -157,7 +157,3 @@ class DcServo:
                 "check that the values are in SI units"
             )
         return min(tuning.loop_period(self._position_gain), response / _PERIODS_PER_RESPONSE)
-
-
-def _clamp(value: float, limit: float) -> float:
-    return limit if value > limit else -limit if value < -limit else value

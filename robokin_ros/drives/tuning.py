@@ -46,14 +46,18 @@ def loop_period(position_gain: float) -> float:
     return min(_MAX_PERIOD, _MAX_GAIN_PER_PERIOD / (SPEED_GAIN_RATIO * position_gain))
 
 
-def current_gain(motor: MotorConfig, period: float) -> float:
+def current_gain(resistance: float, inductance: float, period: float) -> float:
     """Return the gain [V/A] that brings the current to its demand within one period."""
-    decay = period * motor.resistance / motor.inductance if motor.inductance else math.inf
-    return motor.resistance / -math.expm1(-decay)
+    decay = period * resistance / inductance if inductance else math.inf
+    return resistance / -math.expm1(-decay)
 
 
 def demanded_speed(error: float, target_speed: float, gain: float, deceleration: float) -> float:
     """Return the position loop's output: never faster than the motor can brake from."""
     receding_speed = abs(target_speed) if target_speed * error > 0 else 0.0
-    speed, limit = gain * error, receding_speed + math.sqrt(2 * deceleration * abs(error))
-    return limit if speed > limit else -limit if speed < -limit else speed
+    return clamp(gain * error, receding_speed + math.sqrt(2 * deceleration * abs(error)))
+
+
+def clamp(value: float, limit: float) -> float:
+    """Return the value, kept within ±limit."""
+    return limit if value > limit else -limit if value < -limit else value

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from robokin_ros.errors import ModelError
+from robokin_ros.model.limbs.names import is_tool
 from robokin_ros.model.robot_model import RobotModel
 from robokin_ros.model.tree import Joint, Link, Tree
 from robokin_ros.wording import list_names
@@ -28,7 +29,7 @@ def check_inertials(robot: RobotModel, names: Collection[str]) -> tuple[str, ...
     links = [tree.links[name] for name in mover]
     for link in links:
         if link.fault:
-            raise ModelError(f"{link.fault}; dynamics needs its <inertial>")
+            raise ModelError(f"{link.fault}; dynamics needs it, so mend the <inertial>")
 
     given = {link.name for link in links if link.inertial}
     given |= {payload.frame for payload in robot.config.payloads} & mover.keys()
@@ -41,11 +42,10 @@ def check_inertials(robot: RobotModel, names: Collection[str]) -> tuple[str, ...
     limbs = [limb for limb in robot.config.limbs if limb.is_arm] or robot.config.limbs
     of_arms = {name for limb in limbs for name in limb.joints}
     if needed := [joint.child for joint in without if joint.name in of_arms or not given]:
-        advice = "add a mass and an inertia to each"
-        if robot.dh_table:
-            advice = f"a DH table has no masses, so save it as URDF and {advice}"
+        advice = "a DH table has no masses, so" if robot.dh_table else "add one to each, or"
         raise ModelError(
-            f"{label}: dynamics needs an <inertial> in {list_names(needed)}; {advice} link"
+            f"{label}: dynamics needs an <inertial> in {list_names(needed)}; "
+            f"{advice} give each link's mass as a payload in a config"
         )
 
     massless = {joint.child for joint in without}
@@ -53,7 +53,7 @@ def check_inertials(robot: RobotModel, names: Collection[str]) -> tuple[str, ...
         "no <inertial>, so taken as massless": [
             link.name
             for link in links
-            if link.name not in given and (link.visuals or link.name in massless)
+            if link.name in massless or (link.name not in given and _has_shape(link))
         ],
         "a mass of zero": [link.name for link in links if _has_zero_mass(link)],
         "an inertia of zero, so taken as a point mass": [
@@ -76,8 +76,13 @@ def _is_virtual(tree: Tree, joint: Joint) -> bool:
     return bool(onward) and at_origin and not tree.links[joint.child].visuals
 
 
+def _has_shape(link: Link) -> bool:
+    """What is drawn at a tool frame is a marker."""
+    return bool(link.visuals) and not is_tool(link.name)
+
+
 def _has_zero_mass(link: Link) -> bool:
-    return bool(link.inertial and link.visuals and not link.inertial.mass)
+    return bool(link.inertial and _has_shape(link) and not link.inertial.mass)
 
 
 def _is_point_mass(link: Link) -> bool:

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from robokin_ros.drives import Emulator
-from robokin_ros.drives.inertia import link_inertia
 from robokin_ros.drives.motor import DcMotor
+from robokin_ros.drives.plant import _mass_matrix_at_home
 from robokin_ros.errors import ModelError
 from robokin_ros.model.config.drives import MotorConfig
 from robokin_ros.model.loader import builtin_names
@@ -149,6 +149,10 @@ def test_every_built_in_follows_its_fastest_motion(name, model):
     assert (abs(tick.readings[0].positions - robot.home) <= emulator.steps).all()
 
 
+def link_inertias(robot):
+    return np.diag(_mass_matrix_at_home(robot))
+
+
 @pytest.mark.parametrize("name", builtin_names())
 def test_link_inertia_is_the_diagonal_of_pinocchio_s_mass_matrix(name):
     pinocchio = pytest.importorskip("pinocchio")
@@ -159,14 +163,14 @@ def test_link_inertia_is_the_diagonal_of_pinocchio_s_mass_matrix(name):
     home[columns] = robot.home
     q = pinocchio.integrate(model, pinocchio.neutral(model), home)
     expected = np.diag(pinocchio.crba(model, model.createData(), q))[columns]
-    assert [link_inertia(robot, joint) for joint in robot.joint_names] == pytest.approx(expected)
+    assert link_inertias(robot) == pytest.approx(expected)
 
 
 def test_link_inertia_includes_what_mimic_joints_move():
     robot = Robot.from_urdf(MIMICS)
     before, after = (robot.link_poses({"c": value}) for value in (-1e-6, 1e-6))
     speeds = [(after[link] - before[link]) @ [1, 0, 0, 1] / 2e-6 for link in ("l1", "l2", "l3")]
-    assert link_inertia(robot, "c") == pytest.approx(np.square(speeds).sum())
+    assert link_inertias(robot) == pytest.approx([np.square(speeds).sum()])
 
 
 def test_a_heavier_link_is_slower():

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from robokin_ros.cli.chain_output import chain_keys, unused_ratios
 from robokin_ros.cli.options import AsJson, ChainOptions, with_shared_options
 from robokin_ros.cli.output import print_fields, print_json, print_table
+from robokin_ros.errors import ModelError
 from robokin_ros.model.config.group import Group
 from robokin_ros.wording import list_names
 
@@ -55,7 +56,11 @@ def _robot_facts(robot: "Robot") -> dict[str, Any]:
         "poses": list(robot.config.poses),
         "mimics": {j.name: j.mimic.source for j in robot.tree.joints.values() if j.mimic},
         "warnings": [*robot.warnings, *filter(None, [finger])],
-        "notes": [*_unused_soft_limits(robot), *unused_ratios(robot, robot.joint_names)],
+        "notes": [
+            *_unused_soft_limits(robot),
+            *unused_ratios(robot, robot.joint_names),
+            *_doubts_of_inertias(robot),
+        ],
         "solvers": WHY_UNCOMPILED or "compiled",
     }
 
@@ -69,6 +74,18 @@ def _unused_soft_limits(robot: "Robot") -> list[str]:
     ]
     remedy = "set soft_limits: true in a config"
     return [f"the soft limits of {list_names(names)} are not in use; {remedy}"] if names else []
+
+
+def _doubts_of_inertias(robot: "Robot") -> tuple[str, ...]:
+    """A description without any mass is meant for kinematics alone, and gets no note."""
+    from robokin_ros.dynamics.inertials import check_inertials
+
+    if not any(link.inertial or link.fault for link in robot.tree.links.values()):
+        return ()
+    try:
+        return check_inertials(robot, robot.joint_names)
+    except ModelError as error:
+        return (str(error),)
 
 
 def _chain_facts(chain: "Chain") -> dict[str, Any]:

@@ -13,6 +13,8 @@ def why_behind(drive: Drive, motor: MotorState, error: float, weight: float) -> 
     unit = "N m" if joint.is_revolute else "N"
     peak = config.torque_constant * peak_current(config) * abs(drive.ratio)
     off = f"{abs(error):.3g} {joint.unit} from its command"
+    if not peak:
+        return f"{joint.name} is {off}: its motor is off, as its current_limit is 0"
     if weight > peak:
         return (
             f"{joint.name} sags, and is {off}: its drive is too weak, as gravity takes "

@@ -27,6 +27,10 @@ from robokin_ros.parsing.files import log
 from robokin_ros.robot import Robot
 
 _STEPS_AT_ONCE = 200
+# The shortest step that a processor keeps up with is this times the cube of the number of joints,
+_SECONDS_PER_CUBE, _FEW_JOINTS = 3e-8, 8  # and no shorter for fewer than these.
+_LONGEST_PERIOD = 2e-3  # [s]
+_MAX_GAIN_PER_PERIOD = 0.4  # Speed gain × period, at which the loops still do not overshoot.
 # An arm within these [rad/s, rad/s²] of rest is not simulated until the next command.
 _SETTLED_SPEED, _SETTLED_ACCELERATION = 1e-10, 1e-7
 _BRIEF = 0.1  # [s] A drive that is at a limit for less long is not reported,
@@ -51,11 +55,8 @@ class RigidBodyPlant:
         declared = [drive_of(robot, name) for name in robot.joint_names]
         drives = self._drives = fit_default_motors(robot, declared, coupling)
         gains = [tuning.stable_position_gain(drive) for drive in drives]
-        self._period = tuning.loop_period(max(gains, default=1.0))
-        motors = np.array(
-            [_motor_record(*each, self._period) for each in zip(drives, gains, strict=True)],
-            MOTOR_RECORD,
-        )
+        self._period, parts = _choose_step(len(drives), max(gains, default=1.0))
+        motors = np.array(list(map(_motor_record, drives, gains)), MOTOR_RECORD)
         mechanism, lift = build_mechanism(robot.tree, self._model.bodies, drives, coupling, start)
         self._uncoupling = np.linalg.inv(coupling)
         self._motor_rows = mechanism.rows[: len(drives)]
@@ -66,7 +67,7 @@ class RigidBodyPlant:
         self._electrical[:, CURRENT] = held / motors["torque_constant"]
 
         directions = np.ascontiguousarray((lift @ self._uncoupling).T)
-        fixed = mechanism, motors, directions, self._period, self._state, self._electrical
+        fixed = mechanism, motors, directions, self._period, parts, self._state, self._electrical
         self._run = partial(unchecked(run_servos, *fixed, np.zeros((1, 1, 2))), *fixed)
         self._setpoints = [Setpoint(value) for value in (coupling @ start).tolist()]
         self._steps, self._time = 0, 0.0
@@ -94,7 +95,7 @@ class RigidBodyPlant:
         rates = self._motor_rows.dot(self._state.velocities).tolist()
         accelerations = self._motor_rows.dot(self._state.accelerations).tolist()
         states = {}
-        for drive, rate, acceleration, (current, voltage, saturated_for) in zip(
+        for drive, rate, acceleration, (current, voltage, _, saturated_for) in zip(
             self._drives, rates, accelerations, self._electrical.tolist(), strict=True
         ):
             motor, ratio = drive.motor, drive.ratio
@@ -174,9 +175,17 @@ class RigidBodyPlant:
         self._runaway = diagnosis.ran_away(self._drives[index]), time + _RUNAWAY_REPORT
 
 
-def _motor_record(drive: Drive, gain: float, period: float) -> tuple[float, ...]:
+def _choose_step(joints: int, gain: float) -> tuple[float, int]:
+    """Return the period [s], and into how many parts it may be split while keeping real time."""
+    affordable = _SECONDS_PER_CUBE * max(joints, _FEW_JOINTS) ** 3
+    longest = min(_LONGEST_PERIOD, _MAX_GAIN_PER_PERIOD / (tuning.SPEED_GAIN_RATIO * gain))
+    period = max(tuning.loop_period(gain), min(affordable, longest))
+    return period, max(1, int(period / affordable))
+
+
+def _motor_record(drive: Drive, gain: float) -> tuple[float, ...]:
     """Return the fields of `MOTOR_RECORD`."""
     motor = drive.motor
     constant = motor.torque_constant * abs(drive.ratio)
     limits = motor.current_limit, motor.voltage_limit, constant * tuning.peak_current(motor)
-    return constant, motor.resistance, *limits, gain, tuning.current_gain(motor, period)
+    return constant, motor.resistance, motor.inductance, *limits, gain

@@ -17,27 +17,36 @@ from robokin_ros.drives.rigid_body.time_stepping import (
     prepare,
     row_times,
 )
-from robokin_ros.drives.tuning import BRAKING_SHARE, SPEED_GAIN_RATIO, demanded_speed
+from robokin_ros.drives.tuning import (
+    BRAKING_SHARE,
+    SPEED_GAIN_RATIO,
+    clamp,
+    current_gain,
+    demanded_speed,
+)
 from robokin_ros.jit import helper, kernel
 from robokin_ros.numerics.linalg import copy
 
 # A motor as its joint sees it, in the joint's units, so that a positive current drives it forwards.
 MOTOR_RECORD = np.dtype(
     [
-        (name, float)
-        for name in (
-            *("torque_constant", "resistance", "current_limit", "voltage_limit"),
-            *("peak_effort", "position_gain", "current_gain"),
-        )
+        ("torque_constant", float),
+        ("resistance", float),
+        ("inductance", float),
+        ("current_limit", float),
+        ("voltage_limit", float),
+        ("peak_effort", float),
+        ("position_gain", float),
     ]
 )
 # The columns of the motors' state. The last is for how long [s] a limit has been reached.
-CURRENT, VOLTAGE, SATURATED_FOR, MOTOR_COLUMNS = range(4)
+CURRENT, VOLTAGE, SPEED, SATURATED_FOR, MOTOR_COLUMNS = range(5)
 
 _LEAST_RESERVE = 0.1  # Of the peak effort, which counts for braking however heavy the load.
+_SPEED_PER_PART = 0.5  # [rad/s or m/s]
 _MAX_TURN = 1.0  # [rad or m] in one step. Beyond it the step means nothing, and errors explode.
 
-_demanded_speed = helper(demanded_speed)
+_clamp, _current_gain, _demanded_speed = map(helper, (clamp, current_gain, demanded_speed))
 
 
 @kernel
@@ -46,6 +55,7 @@ def run_servos(
     motors: RecordArray,
     directions: FloatArray,
     period: float,
+    max_parts: int,
     state: State,
     electrical: FloatArray,
     targets: FloatArray,
@@ -57,32 +67,58 @@ def run_servos(
         motors: (n,) of `MOTOR_RECORD`.
         directions: (n, N) motion of the coordinates when one drive alone moves by 1.
         period: [s]
+        max_parts: Into how many parts a step may be split.
         state: It is advanced. After a runaway the arm is at rest where it was.
         electrical: (n, MOTOR_COLUMNS), which is advanced too.
         targets: (steps, n, 2) positions and speeds, in drive coordinates.
     """
     step, before = new_step(mechanism), np.empty(len(state.positions))
-    speeds = np.empty(len(motors))
     for setpoints in targets:
-        copy(state.positions, before)
-        prepare(mechanism, state, period, step)
-        for i in range(len(motors)):
-            speeds[i] = row_times(mechanism.rows, i, state.velocities)
-            error = setpoints[i, 0] - row_times(mechanism.rows, i, state.positions)
-            gain, braking = motors[i]["position_gain"], _braking(motors, i, directions, step)
-            lack = _demanded_speed(error, setpoints[i, 1], gain, braking) - speeds[i]
-            step.rates[i, 0] = speeds[i] + period * SPEED_GAIN_RATIO * gain * lack
-            step.rates[i, 1] = step.rates[i, 0]
-            _bound_impulse(motors, i, electrical[i, CURRENT], speeds[i], period, step)
-        finish(mechanism, state, period, step)
-        for i in range(len(before)):
-            if not abs(state.velocities[i]) * period < _MAX_TURN:
+        parts = _parts(state, electrical, max_parts)
+        part = period / parts
+        for k in range(parts):
+            copy(state.positions, before)
+            prepare(mechanism, state, part, step)
+            for i in range(len(motors)):
+                speed = electrical[i, SPEED] = row_times(mechanism.rows, i, state.velocities)
+                target = setpoints[i, 0] + k * part * setpoints[i, 1]
+                error = target - row_times(mechanism.rows, i, state.positions)
+                gain, braking = motors[i]["position_gain"], _braking(motors, i, directions, step)
+                lack = _demanded_speed(error, setpoints[i, 1], gain, braking) - speed
+                step.rates[i, 0] = step.rates[i, 1] = speed + part * SPEED_GAIN_RATIO * gain * lack
+                _bound_impulse(motors, i, electrical[i], part, step)
+            finish(mechanism, state, part, step)
+            fastest = _fastest(state)
+            if not abs(state.velocities[fastest]) * part < _MAX_TURN:
                 copy(before, state.positions)
-                state.velocities[:] = state.accelerations[:] = state.impulses[:] = 0.0
-                return i
-        for i in range(len(motors)):
-            _note_current(motors, i, state.impulses[i], speeds[i], period, step, electrical[i])
+                for values in (state.velocities, state.accelerations, state.impulses):
+                    for i in range(len(values)):
+                        values[i] = 0.0
+                return fastest
+            for i in range(len(motors)):
+                _note_current(motors, i, electrical[i], part, step, state.impulses[i])
     return -1
+
+
+@helper
+def _parts(state: State, electrical: FloatArray, max_parts: int) -> int:
+    """Split a step where a motor has let go, since only then does its error move a joint."""
+    for i in range(len(electrical)):
+        if electrical[i, SATURATED_FOR] > 0:
+            return min(1 + int(abs(state.velocities[_fastest(state)]) / _SPEED_PER_PART), max_parts)
+    return 1
+
+
+@helper
+def _fastest(state: State) -> int:
+    """Return the coordinate with the highest speed, or one whose speed is NaN."""
+    fastest = 0
+    for i in range(len(state.velocities)):
+        if np.isnan(state.velocities[i]) or abs(state.velocities[i]) > abs(
+            state.velocities[fastest]
+        ):
+            fastest = i
+    return fastest
 
 
 @helper
@@ -98,48 +134,38 @@ def _braking(motors: RecordArray, i: int, directions: FloatArray, step: Step) ->
 
 @helper
 def _circuit(
-    motors: RecordArray, i: int, current: float, speed: float, period: float, step: Step
+    motors: RecordArray, i: int, electrical: FloatArray, period: float, step: Step
 ) -> tuple[float, float]:
     """Return the voltage that keeps the current, and that for each ampere more within the step.
 
     The latter has the back EMF of the speed that the ampere adds, so a light rotor stays stable.
     """
-    constant = motors[i]["torque_constant"]
-    per_ampere = motors[i]["current_gain"] + period * constant**2 * step.mobility[i]
-    return motors[i]["resistance"] * current + constant * speed, per_ampere
+    constant, resistance = motors[i]["torque_constant"], motors[i]["resistance"]
+    per_ampere = _current_gain(resistance, motors[i]["inductance"], period)
+    per_ampere += period * constant**2 * step.mobility[i]
+    return resistance * electrical[CURRENT] + constant * electrical[SPEED], per_ampere
 
 
 @helper
 def _bound_impulse(
-    motors: RecordArray, i: int, current: float, speed: float, period: float, step: Step
+    motors: RecordArray, i: int, electrical: FloatArray, period: float, step: Step
 ) -> None:
-    holding, per_ampere = _circuit(motors, i, current, speed, period, step)
-    limit = motors[i]["current_limit"]
+    holding, per_ampere = _circuit(motors, i, electrical, period, step)
     for end in range(2):
-        reached = current + ((2 * end - 1) * motors[i]["voltage_limit"] - holding) / per_ampere
-        step.bounds[i, end] = (
-            period * motors[i]["torque_constant"] * min(max(reached, -limit), limit)
-        )
+        voltage = (2 * end - 1) * motors[i]["voltage_limit"]
+        current = electrical[CURRENT] + (voltage - holding) / per_ampere
+        effort = motors[i]["torque_constant"] * _clamp(current, motors[i]["current_limit"])
+        step.bounds[i, end] = period * effort
 
 
 @helper
 def _note_current(
-    motors: RecordArray,
-    i: int,
-    impulse: float,
-    speed: float,
-    period: float,
-    step: Step,
-    electrical: FloatArray,
+    motors: RecordArray, i: int, electrical: FloatArray, period: float, step: Step, impulse: float
 ) -> None:
-    holding, per_ampere = _circuit(motors, i, electrical[CURRENT], speed, period, step)
+    holding, per_ampere = _circuit(motors, i, electrical, period, step)
     current = impulse / (period * motors[i]["torque_constant"])
-    voltage, limit = (
-        holding + per_ampere * (current - electrical[CURRENT]),
-        motors[i]["voltage_limit"],
-    )
-    electrical[VOLTAGE] = min(max(voltage, -limit), limit)
-    limit = motors[i]["current_limit"]
-    electrical[CURRENT] = min(max(current, -limit), limit)  # It may exceed that by rounding.
+    voltage = holding + per_ampere * (current - electrical[CURRENT])
+    electrical[VOLTAGE] = _clamp(voltage, motors[i]["voltage_limit"])
+    electrical[CURRENT] = _clamp(current, motors[i]["current_limit"])  # Against rounding.
     is_saturated = not step.bounds[i, 0] < impulse < step.bounds[i, 1]
     electrical[SATURATED_FOR] = electrical[SATURATED_FOR] + period if is_saturated else 0.0

@@ -7,7 +7,7 @@ from robokin_ros.parsing.quantities import PLAIN, Kind
 from robokin_ros.parsing.yaml_document import Section
 from robokin_ros.wording import match_name, shorten
 
-_MAY_BE_ZERO = ("backlash", "inductance", "friction", "link_inertia")
+_MAY_BE_ZERO = ("backlash", "inductance", "friction", "link_inertia", "current_limit")
 _SMALLEST, LARGEST = 1e-12, 1e9  # Of any value, so that products and quotients stay finite.
 
 

@@ -9,7 +9,7 @@ from robokin_ros.model.tree import Joint, Tree
 from robokin_ros.parsing import quantities
 from robokin_ros.parsing.yaml_document import Section
 
-MOTOR_MODELS = ("ideal", "dc_motor")
+MOTOR_MODELS = ("ideal", "dc_motor", "rigid_body")
 
 _PARTS = ("transmission", "encoder", "motor")
 _MOTOR_KINDS = {
