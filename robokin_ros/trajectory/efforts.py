@@ -20,6 +20,7 @@ from robokin_ros.wording import beyond_limit
 
 _HEADROOM = 1e-6  # Of a limit; covers the error of a peak that is found from samples.
 _SPLINE_ERROR = 2e-5  # Of d, by which the samples of a line or an arc may differ from its spline.
+_DENSITY = 5  # Of the samples, so that the error of a peak of d is smaller than that.
 LEAST_ROOM = 1e-9  # Of a limit; keeps what gravity leaves of it from being zero.
 
 
@@ -31,6 +32,15 @@ def effort_limits(chain: Chain) -> FloatArray:
 def effort_units(chain: Chain) -> list[str]:
     """Return "N m" or "N" for each joint."""
     return ["N m" if is_angle else "N" for is_angle in chain.kinematics.angular]
+
+
+def peak_efforts(chain: Chain, spline: Spline) -> FloatArray:
+    """Return each joint's highest magnitude of effort [N m or N] in a motion."""
+
+    def magnitudes(states: FloatArray) -> FloatArray:
+        return np.abs(chain.inverse_dynamics(*states))
+
+    return peaks_of(magnitudes, spline, chain.kinematics.joint_scale, _DENSITY).max(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +70,7 @@ class EffortLimits:
                 f"limit_efforts needs effort limits, but no joint from {chain.base} to {chain.tip} "
                 "has one; give them in a robot's URDF, or as effort_limits in its config"
             )
-        chain.gravity(chain.home)
+        chain.gravity(chain.home)  # Refuses missing inertias before any path is sought.
         return cls(chain, limits, speed)
 
     def shares(self, states: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -77,7 +87,7 @@ class EffortLimits:
         """Return the (segments,) least factors on each duration; 0 if no factor would do."""
         if self.gravity_violation(spline):
             return np.zeros(len(spline.coefficients))
-        peaks = peaks_of(self._squared_factors, spline, self.chain.kinematics.joint_scale)
+        peaks = peaks_of(self._squared_factors, spline, self.chain.kinematics.joint_scale, _DENSITY)
         return np.sqrt(peaks.max(axis=1))
 
     def gravity_violation(self, spline: Spline) -> Violation | None:
@@ -91,10 +101,8 @@ class EffortLimits:
         if peaks[segment, joint] < 1:
             return None
         times, states = sample_segment(spline, segment)
-        needs = self._needs(joint, peaks[segment, joint])
-        return Violation(
-            times[shares(states)[:, joint].argmax()], f"against gravity alone, {needs}"
-        )
+        text = f"against gravity alone, {self._needs(joint, peaks[segment, joint])}"
+        return Violation(times[shares(states)[:, joint].argmax()], text)
 
     def rate_violation(self, spline: Spline, segment: int, speed: float) -> Violation:
         """Return the effort that asks for the most time in a segment, which has its own speed."""

@@ -10,7 +10,7 @@ from robokin_ros.arrays import FloatArray, as_array, describe_shape, frozen
 from robokin_ros.chain import Chain
 from robokin_ros.errors import InputError
 from robokin_ros.kinematics.kernels.tip_motion import tip_rates
-from robokin_ros.trajectory.splines.peaks import peaks_of
+from robokin_ros.trajectory.efforts import peak_efforts
 from robokin_ros.trajectory.splines.piecewise import COEFFICIENT_COUNT, POSITION, Spline
 from robokin_ros.trajectory.splines.sampling import dense_times
 
@@ -104,12 +104,7 @@ class Trajectory:
     @cached_property
     def peak_efforts(self) -> FloatArray:
         """Each joint's highest magnitude of `sample_efforts` [N m or N] over the whole motion."""
-
-        def magnitudes(states: FloatArray) -> FloatArray:
-            return np.abs(self.chain.inverse_dynamics(*states))
-
-        peaks = peaks_of(magnitudes, self.spline, self.chain.kinematics.joint_scale)
-        return frozen(peaks.max(axis=0))
+        return frozen(peak_efforts(self.chain, self.spline))
 
     @cached_property
     def times(self) -> FloatArray:

@@ -17,8 +17,11 @@ _PROBES = 5  # In each interval.
 Quantity = Callable[[FloatArray], FloatArray]
 
 
-def smooth_intervals(spline: Spline, joint_scale: FloatArray) -> FloatArray:
-    """Return times [s] that include the knots, and between which the states change little."""
+def smooth_intervals(spline: Spline, joint_scale: FloatArray, density: float = 1.0) -> FloatArray:
+    """Return times [s] that include the knots, and between which the states change little.
+
+    A `density` above 1 cuts up a short segment more finely.
+    """
     durations = np.diff(spline.times)
     by_travel = (spline.extremes.peak_velocity / joint_scale).max(axis=1) * durations / _MAX_TRAVEL
     by_travel *= _MAX_INTERVALS / max(by_travel.sum(), _MAX_INTERVALS)
@@ -26,7 +29,7 @@ def smooth_intervals(spline: Spline, joint_scale: FloatArray) -> FloatArray:
     change = np.abs(spline.coefficients[:, :, 1:]).max(axis=1)
     by_shape = change[:, 2:].sum(axis=1) / np.maximum(change.sum(axis=1), np.finfo(float).tiny)
     pieces = np.maximum(by_travel, _MIN_INTERVALS * durations / spline.duration)
-    return subdivide(spline.times, np.maximum(pieces, _MIN_INTERVALS / 8 * by_shape))
+    return subdivide(spline.times, np.maximum(pieces, density * _MIN_INTERVALS / 8 * by_shape))
 
 
 def probe_times(knots: FloatArray, count: int) -> FloatArray:
@@ -36,12 +39,14 @@ def probe_times(knots: FloatArray, count: int) -> FloatArray:
     return times
 
 
-def peaks_of(quantity: Quantity, spline: Spline, joint_scale: FloatArray) -> FloatArray:
+def peaks_of(
+    quantity: Quantity, spline: Spline, joint_scale: FloatArray, density: float = 1.0
+) -> FloatArray:
     """Return the (segments, columns) greatest values of a quantity.
 
     It is sampled closely, and a parabola through each three samples finds a peak between them.
     """
-    knots = smooth_intervals(spline, joint_scale)
+    knots = smooth_intervals(spline, joint_scale, density)
     times = probe_times(knots, _PROBES).T
     values = quantity(spline.sample(times.ravel())).reshape(*times.shape, -1)
     before, middle, after = values[:-2], values[1:-1], values[2:]

@@ -28,9 +28,9 @@ from robokin_ros.trajectory.timing.tool_path import tool_derivatives
 
 _INTERVALS = 150  # Of the grid, at least. The time that is lost falls in proportion to them.
 _PER_BEND = 20  # Further intervals for each radian by which the path bends.
-# With effort limits there are further ones: for each radian that a joint moves, and for each factor
-# of e by which the effort changes that gravity leaves to it.
-_PER_TRAVEL, _PER_ROOM = 100, 150
+# With effort limits each interval is cut up: into some pieces at least, and into more for each
+# radian that a joint moves, and for each change by a factor of e in what gravity leaves of a limit.
+_MIN_PIECES, _PER_TRAVEL, _PER_ROOM = 3, 100, 150
 _MAX_INTERVALS = 200_000  # Bounds the memory for a path of very many waypoints.
 _END_REFINEMENT = 2.0 ** -np.arange(1, 9)  # A ramp may be far shorter than an interval.
 _MIDDLE = 2  # The probes of an interval are its start, its end and its middle.
@@ -124,6 +124,7 @@ def _finer_grid(grid: FloatArray, path: Spline, efforts: EffortLimits) -> FloatA
     room = np.maximum(1 - np.abs(efforts.gravity_shares(states)), LEAST_ROOM)
     travel = np.abs(np.diff(states[POSITION], axis=0)) / efforts.chain.kinematics.joint_scale
     pieces = (_PER_TRAVEL * travel + _PER_ROOM * np.abs(np.diff(np.log(room), axis=0))).max(axis=1)
+    pieces = np.maximum(pieces, _MIN_PIECES)
     return subdivide(grid, pieces * _MAX_INTERVALS / max(pieces.sum(), _MAX_INTERVALS))
 
 

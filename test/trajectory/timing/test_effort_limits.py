@@ -17,12 +17,14 @@ from robokin_ros.trajectory import (
     plan_branches,
     plan_program,
 )
+from robokin_ros.trajectory.splines.sampling import subdivide
 from support.arms import arm
 from support.drives import bench
 from support.efforts import (
     ARMS,
     PATHS,
     greatest_share,
+    limits_of,
     loaded_arm,
     pinocchio_efforts,
     random_case,
@@ -116,6 +118,19 @@ def test_a_program_keeps_them_with_its_own_speeds_blends_and_waits(profile, tmp_
     options = {"start": UPRIGHT, "profile": profile}
     assert 0.999 < greatest_share(plan_program(ur5(), file, **options)) <= 1
     assert greatest_share(plan_program(ur5(), file, limit_efforts=False, **options)) > 1.1
+
+
+@pytest.mark.parametrize(("count", "wait"), [(40, 0.0), (6, 5.0)])
+def test_a_peak_within_a_short_segment_is_found(count, wait):
+    chain = with_effort_limits(loaded_arm("ur5_inertial"), [3, 70, 30, 5, 5, 1])
+    rng, limits = np.random.default_rng(3), limits_of(chain)
+    for _ in range(15):
+        start, *points = chain.ready + rng.uniform(-0.05, 0.05, (count, 6))
+        goals = [Waypoint(point, wait=wait) for point in points]
+        motion = plan(chain, goals, start=start, limit_efforts=True)
+        times = subdivide(motion.spline.times, np.full(len(motion.spline.times) - 1, 300))
+        assert (np.abs(motion.sample_efforts(times)) <= limits).all()
+        assert (motion.peak_efforts <= limits).all()
 
 
 def test_a_start_in_motion_keeps_them_or_is_refused():
