@@ -45,6 +45,8 @@ class CommandReader:
                     velocity_problems += self._problems("velocity", name, velocity)
                 velocity = None
             targets.append((index, float(position), velocity))
+        if len(targets) == len(positions) and velocities.keys() <= positions.keys():
+            return targets, {}, velocity_problems  # The usual command, which is worth a shortcut.
         for name, velocity in velocities.items():
             if name in positions and not (_is_gap(positions[name]) and _is_usable(velocity)):
                 continue

@@ -21,7 +21,8 @@ def declared_drives(robot: Robot) -> dict[str, dict[str, Any]]:
         angles_at_zero = -np.multiply(each.ratios, np.dot(each.matrix, each.offsets))
         for name, ratio, angle in zip(each.joints, each.ratios, angles_at_zero, strict=True):
             drives[name] = {"transmission": _stage(robot.tree.joints[name], ratio)}
-            if count := encoder.wrap(round(angle / math.tau * (1 << encoder.tracks))):
+            count = round(angle / math.tau * (1 << encoder.tracks))
+            if 0 < abs(count) < -encoder.lowest_count:
                 drives[name]["encoder"] = {"zero_count": count}
     return {name: drives[name] for name in robot.joint_names if name in drives}
 

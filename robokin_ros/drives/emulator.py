@@ -10,8 +10,9 @@ from robokin_ros.drives.encoder import VELOCITY_METHODS
 from robokin_ros.drives.faults import Faults
 from robokin_ros.drives.feedback import Feedback, Reading
 from robokin_ros.drives.homing import Homing
+from robokin_ros.drives.interpolator import COMMAND_DELAY
 from robokin_ros.drives.plant import IndependentPlant, Plant
-from robokin_ros.drives.servo import COMMAND_DELAY, COMMAND_TIMEOUT, MotorState
+from robokin_ros.drives.servo import COMMAND_TIMEOUT, MotorState
 from robokin_ros.drives.setpoints import Setpoints
 from robokin_ros.errors import InputError
 from robokin_ros.model.config.drives import MOTOR_MODELS

@@ -25,6 +25,7 @@ class Encoder:
         self.drive, self.step = drive, drive.step
         self.homed, self.index = not drive.needs_homing, False
         self._config, self._counts_per_turn = drive.encoder, drive.counts_per_turn
+        self._lowest, self._word_size = drive.encoder.lowest_count, 1 << drive.encoder.bits
         self._seeking_index = False
         self.true_count = self._count_at_power_up = round(position / self.step)
         self.sample(position)
@@ -37,10 +38,10 @@ class Encoder:
             self.homed = self.homed or (self.index and self._seeking_index)
         self.sensed, self.true_count = position, count
         if self.homed:
-            word = config.wrap(count + config.zero_count)
+            word = count + config.zero_count
         else:
-            count -= self._count_at_power_up
-            word = config.wrap(count)
+            word = count = count - self._count_at_power_up
+        word = (word - self._lowest) % self._word_size + self._lowest
         self.count = word ^ (word >> 1) if config.gray else word
         self.position = count * self.step + 0.0  # Adding zero turns -0.0 into 0.0.
 

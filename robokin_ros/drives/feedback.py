@@ -126,12 +126,15 @@ class Feedback:
         homed = [encoder.homed for encoder in encoders]
         for i, row in self._to_joints.rows.items():
             homed[i] = homed[i] and all(encoders[j].homed for j, _ in row)
-        efforts = [motors[name].effort if name in motors else 0.0 for name in self._joints]
+        efforts = []
+        if motors:
+            efforts = [motors[name].effort if name in motors else 0.0 for name in self._joints]
+            efforts = self._to_joint_efforts(efforts)
         return Reading(
             time,
             self._to_joints([encoder.position for encoder in self._firsts]),
             self._to_joints(velocities),
-            self._to_joint_efforts(efforts) if motors else [],
+            efforts,
             [encoder.count for encoder in encoders],
             [encoder.index for encoder in encoders],
             homed,

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from robokin_ros.drives import tuning
 from robokin_ros.drives.drive import Drive
+from robokin_ros.drives.interpolator import Interpolator
 from robokin_ros.drives.motor import DcMotor
-from robokin_ros.drives.setpoint import COMMAND_DELAY as COMMAND_DELAY
-from robokin_ros.drives.setpoint import Setpoint
 from robokin_ros.errors import ModelError
 
 COMMAND_TIMEOUT = 0.25  # [s] without a command, after which an ideal motor counts as at rest.
@@ -79,7 +78,7 @@ class DcServo:
 
         self._motor = DcMotor(config, self._inertia, self._period)
         self._motor.angle = position * drive.ratio
-        self._setpoint = Setpoint(self._motor.angle)
+        self._setpoint = Interpolator(self._motor.angle)
         self._voltage = 0.0
         self._saturated = False
         self._steps = 0

@@ -51,9 +51,9 @@ class DynamicModel:
 
     def inverse_dynamics(self, q: FloatArray, qd: FloatArray, qdd: FloatArray) -> FloatArray:
         """Return the efforts [N m or N] that give a state these accelerations."""
-        shape, rows = _as_rows(q, qd, qdd)
-        efforts = np.zeros(rows[0].shape)
-        fill_efforts_of_rows(self.bodies, *rows, efforts)
+        shape, (q, qd, qdd) = _as_rows(q, qd, qdd)
+        efforts = np.zeros(q.shape)
+        fill_efforts_of_rows(self.bodies, q, qd, qdd, efforts)
         return _finite(efforts, "efforts").reshape(shape)
 
     def forward_dynamics(self, q: FloatArray, qd: FloatArray, efforts: FloatArray) -> FloatArray:

@@ -85,7 +85,7 @@ def test_a_fall_with_the_motors_off_is_mujoco_s_and_keeps_its_energy(urdf, start
 def test_rotors_and_viscous_friction_slow_the_fall_as_in_mujoco():
     urdf = UR5.read_text().replace("<axis", '<dynamics damping="0.7"/><axis')
     robot = rk.Robot.from_urdf(
-        urdf, {"drives": dict.fromkeys(JOINTS, {"motor": {"current_limit": 0}})}
+        urdf, {"drives": {name: {"motor": {"current_limit": 0}} for name in JOINTS}}
     )
     fallen = powered_up(robot, START).tick(1.0).truth.positions
     expected = mujoco_fall(urdf, JOINTS, START, 1.0, armature=1e-4 * 100**2, damping=1e-5 * 100**2)

@@ -8,6 +8,7 @@ import numpy as np
 from robokin_ros.arrays import FloatArray
 from robokin_ros.drives import tuning
 from robokin_ros.drives.drive import Drive, coupling_matrix, drive_of
+from robokin_ros.drives.interpolator import Interpolator
 from robokin_ros.drives.rigid_body import diagnosis
 from robokin_ros.drives.rigid_body.default_motors import fit_default_motors
 from robokin_ros.drives.rigid_body.mechanism import build_mechanism
@@ -20,7 +21,6 @@ from robokin_ros.drives.rigid_body.servos import (
 )
 from robokin_ros.drives.rigid_body.time_stepping import State
 from robokin_ros.drives.servo import MotorState
-from robokin_ros.drives.setpoint import Setpoint
 from robokin_ros.dynamics.model import DynamicModel
 from robokin_ros.jit import unchecked, warn_if_uncompiled
 from robokin_ros.parsing.files import log
@@ -60,7 +60,8 @@ class RigidBodyPlant:
         mechanism, lift = build_mechanism(robot.tree, self._model.bodies, drives, coupling, start)
         self._uncoupling = np.linalg.inv(coupling)
         self._motor_rows = mechanism.rows[: len(drives)]
-        self._state = State(lift @ start, *np.zeros((2, len(lift))), np.zeros(len(mechanism.rows)))
+        rest = np.zeros(len(lift))
+        self._state = State(lift @ start, rest, rest.copy(), np.zeros(len(mechanism.rows)))
         self._electrical = np.zeros((len(drives), MOTOR_COLUMNS))
         weight = self._model.gravity(start) @ self._uncoupling
         held = np.clip(weight, -motors["peak_effort"], motors["peak_effort"])
@@ -69,7 +70,7 @@ class RigidBodyPlant:
         directions = np.ascontiguousarray((lift @ self._uncoupling).T)
         fixed = mechanism, motors, directions, self._period, parts, self._state, self._electrical
         self._run = partial(unchecked(run_servos, *fixed, np.zeros((1, 1, 2))), *fixed)
-        self._setpoints = [Setpoint(value) for value in (coupling @ start).tolist()]
+        self._setpoints = [Interpolator(value) for value in (coupling @ start).tolist()]
         self._steps, self._time = 0, 0.0
         self._is_settled = False
         self._runaway = ("", 0.0)  # The last one's message, and until when it is reported.

@@ -46,7 +46,7 @@ _LEAST_RESERVE = 0.1  # Of the peak effort, which counts for braking however hea
 _SPEED_PER_PART = 0.5  # [rad/s or m/s]
 _MAX_TURN = 1.0  # [rad or m] in one step. Beyond it the step means nothing, and errors explode.
 
-_clamp, _current_gain, _demanded_speed = map(helper, (clamp, current_gain, demanded_speed))
+_clamp, _current_gain, _demanded_speed = helper(clamp), helper(current_gain), helper(demanded_speed)
 
 
 @kernel
@@ -114,9 +114,8 @@ def _fastest(state: State) -> int:
     """Return the coordinate with the highest speed, or one whose speed is NaN."""
     fastest = 0
     for i in range(len(state.velocities)):
-        if np.isnan(state.velocities[i]) or abs(state.velocities[i]) > abs(
-            state.velocities[fastest]
-        ):
+        speed = abs(state.velocities[i])
+        if np.isnan(speed) or speed > abs(state.velocities[fastest]):
             fastest = i
     return fastest
 

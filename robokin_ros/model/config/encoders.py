@@ -1,7 +1,6 @@
 """A drive's `encoder` in the config."""
 
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Any
 
 from robokin_ros.model.config.drive_section import LARGEST, DriveSection
@@ -48,16 +47,10 @@ class EncoderConfig:
             return self.counter_bits
         return self.tracks + (self.turn_bits if self.type == "multi_turn" else 0)
 
-    @cached_property
-    def count_range(self) -> tuple[int, int]:
-        """The lowest and the highest count, before any Gray code."""
-        lowest = 0 if self.type == "absolute" or self.gray else -(1 << (self.bits - 1))
-        return lowest, lowest + (1 << self.bits) - 1
-
-    def wrap(self, count: int) -> int:
-        """Return what is left of a count in the word that holds it."""
-        lowest, highest = self.count_range
-        return count if lowest <= count <= highest else (count - lowest) % (1 << self.bits) + lowest
+    @property
+    def lowest_count(self) -> int:
+        """The lowest count that the word holds, before any Gray code."""
+        return 0 if self.type == "absolute" or self.gray else -(1 << (self.bits - 1))
 
 
 def read_encoders(drive: DriveSection, joint: Joint) -> list[EncoderConfig]:
@@ -86,5 +79,6 @@ def _read_encoder(encoder: DriveSection, joint: Joint) -> EncoderConfig:
         given["travel_per_turn"] = encoder.positive("travel_per_turn", LENGTH)
     config = EncoderConfig(kind, mount, encoder.direction(default=1), **given)
     if "zero_count" in encoder:
-        return replace(config, zero_count=encoder.integer("zero_count", *config.count_range))
+        lowest, highest = config.lowest_count, config.lowest_count + (1 << config.bits) - 1
+        return replace(config, zero_count=encoder.integer("zero_count", lowest, highest))
     return config

@@ -30,7 +30,7 @@ def read_transmissions(robot: Element) -> list[Transmission]:
     found = [each for element in robot.iter("transmission") for each in _read(element)]
     chosen: list[Transmission] = []
     taken: set[str] = set()
-    for each in sorted(found[::-1], key=lambda each: -len(each.joints)):
+    for each in sorted(found, key=lambda each: len(each.joints))[::-1]:
         if taken.isdisjoint(each.joints):
             chosen.append(each)
             taken.update(each.joints)

@@ -5,7 +5,7 @@ from collections import deque
 COMMAND_DELAY = 0.02  # [s]; leaves time for the next command to arrive, to interpolate towards it.
 
 
-class Setpoint:
+class Interpolator:
     """Interpolates the commanded motor angles linearly, as a drive does between bus cycles."""
 
     def __init__(self, angle: float) -> None:
