@@ -67,6 +67,15 @@ def eliminate(matrix: FloatArray, columns: int) -> float:
 
 
 @helper
+def row_times(matrix: FloatArray, row: int, vector: FloatArray) -> float:
+    """Return a row of a matrix times a vector."""
+    total = 0.0
+    for k in range(len(vector)):
+        total += matrix[row, k] * vector[k]
+    return total
+
+
+@helper
 def solve_in_place(matrix: FloatArray) -> float:
     """Overwrite B in the matrix [A B] with A⁻¹B; return the magnitude of the smallest pivot."""
     size = len(matrix)

@@ -15,7 +15,6 @@ from robokin_ros.drives.rigid_body.time_stepping import (
     finish,
     new_step,
     prepare,
-    row_times,
 )
 from robokin_ros.drives.tuning import (
     BRAKING_SHARE,
@@ -25,7 +24,7 @@ from robokin_ros.drives.tuning import (
     demanded_speed,
 )
 from robokin_ros.jit import helper, kernel
-from robokin_ros.numerics.linalg import copy
+from robokin_ros.numerics.linalg import copy, row_times
 
 # A motor as its joint sees it, in the joint's units, so that a positive current drives it forwards.
 MOTOR_RECORD = np.dtype(
@@ -73,6 +72,7 @@ def run_servos(
         targets: (steps, n, 2) positions and speeds, in drive coordinates.
     """
     step, before = new_step(mechanism), np.empty(len(state.positions))
+    rates = step.constraints.rates
     for setpoints in targets:
         parts = _parts(state, electrical, max_parts)
         part = period / parts
@@ -85,9 +85,9 @@ def run_servos(
                 error = target - row_times(mechanism.rows, i, state.positions)
                 gain, braking = motors[i]["position_gain"], _braking(motors, i, directions, step)
                 lack = _demanded_speed(error, setpoints[i, 1], gain, braking) - speed
-                step.rates[i, 0] = step.rates[i, 1] = speed + part * SPEED_GAIN_RATIO * gain * lack
+                rates[i, 0] = rates[i, 1] = speed + part * SPEED_GAIN_RATIO * gain * lack
                 _bound_impulse(motors, i, electrical[i], part, step)
-            finish(mechanism, state, part, step)
+            finish(state, part, step)
             fastest = _fastest(state)
             if not abs(state.velocities[fastest]) * part < _MAX_TURN:
                 copy(before, state.positions)
@@ -141,7 +141,7 @@ def _circuit(
     """
     constant, resistance = motors[i]["torque_constant"], motors[i]["resistance"]
     per_ampere = _current_gain(resistance, motors[i]["inductance"], period)
-    per_ampere += period * constant**2 * step.mobility[i]
+    per_ampere += period * constant**2 * step.constraints.mobility[i]
     return resistance * electrical[CURRENT] + constant * electrical[SPEED], per_ampere
 
 
@@ -154,7 +154,7 @@ def _bound_impulse(
         voltage = (2 * end - 1) * motors[i]["voltage_limit"]
         current = electrical[CURRENT] + (voltage - holding) / per_ampere
         effort = motors[i]["torque_constant"] * _clamp(current, motors[i]["current_limit"])
-        step.bounds[i, end] = period * effort
+        step.constraints.bounds[i, end] = period * effort
 
 
 @helper
@@ -166,5 +166,6 @@ def _note_current(
     voltage = holding + per_ampere * (current - electrical[CURRENT])
     electrical[VOLTAGE] = _clamp(voltage, motors[i]["voltage_limit"])
     electrical[CURRENT] = _clamp(current, motors[i]["current_limit"])  # Against rounding.
-    is_saturated = not step.bounds[i, 0] < impulse < step.bounds[i, 1]
+    bounds = step.constraints.bounds
+    is_saturated = not bounds[i, 0] < impulse < bounds[i, 1]
     electrical[SATURATED_FOR] = electrical[SATURATED_FOR] + period if is_saturated else 0.0
