@@ -16,9 +16,7 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.drives.drive import Drive
-from robokin_ros.drives.rigid_body.mechanism import joint_friction
 from robokin_ros.drives.robot_sizing import drives_of, peak_speeds, with_coupled
-from robokin_ros.dynamics.model import DynamicModel
 from robokin_ros.model.config.drives import DriveConfig
 
 if TYPE_CHECKING:
@@ -124,6 +122,9 @@ def _joint_efforts(
     chain: Chain, names: list[str], states: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Return the states and the efforts of the chain's joints, and of held ones after them."""
+    from robokin_ros.drives.rigid_body.mechanism import joint_friction  # These load Numba.
+    from robokin_ros.dynamics.model import DynamicModel
+
     robot, model = chain.robot, chain.dynamics
     if others := names[len(chain.joint_names) :]:
         held = dict(zip(robot.joint_names, robot.home, strict=True)) | dict(chain.locked)

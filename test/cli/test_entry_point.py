@@ -111,6 +111,15 @@ def test_a_closed_pipe_is_no_error():
         assert process.stderr.read() == ""
 
 
+def test_sizing_a_motor_does_not_wait_for_numba():
+    script = (
+        "import sys; from robokin_ros.cli.main import main; "
+        "sys.exit(main('drive motor --link-inertia 1 --ratio 5'.split()) or 'numba' in sys.modules)"
+    )
+    process = program("-c", script)
+    assert "motor inertia" in process.communicate(timeout=120)[0] and process.returncode == 0
+
+
 def test_help_waits_for_no_heavy_import():
     script = (
         "import sys; from robokin_ros.cli.main import main; main(['explain', '--help']); "
