@@ -8,13 +8,13 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
 from robokin_ros.dynamics.rnea import fill_efforts, work_array
-from robokin_ros.jit import kernel
+from robokin_ros.jit import helper, kernel
 from robokin_ros.numerics.linalg import solve_in_place
 
 _SINGULAR = 1e-14  # A smaller pivot, beside the largest entry, is rounding.
 
 
-@kernel
+@helper
 def fill_mass_matrix(bodies: RecordArray, q: FloatArray, matrix: FloatArray) -> None:
     """Write the mass matrix into the first n rows and columns of a matrix."""
     rest, unit, column = np.zeros(len(q)), np.zeros(len(q)), np.empty(len(q))

@@ -130,7 +130,7 @@ def test_six_joint_solutions_get_a_panel_each(tmp_path, figures):
 def test_task_curves_are_the_derivatives_of_each_other(tmp_path, figures):
     trajectory = plan(rk.load("scara").chain(), Waypoint(joints=[1, 2, 0.2, -2]), duration=3.0)
     plot_trajectory(trajectory, tmp_path / "a.png")
-    grid = np.reshape(figures[0].axes[:6], (2, 3)).T
+    grid = np.reshape(figures[0].axes[:8], (2, 4)).T[:3]
     assert grid[2, 0].get_ylabel() == "acceleration [rad/s², m/s²]"
     for column in grid.T:
         times = column[0].lines[0].get_xdata()
@@ -139,6 +139,15 @@ def test_task_curves_are_the_derivatives_of_each_other(tmp_path, figures):
         assert np.allclose(
             np.gradient(curves[:2], times, axis=2, edge_order=2), curves[1:], atol=2e-3
         )
+
+
+def test_efforts_are_drawn_and_set_against_their_limits(tmp_path, figures):
+    trajectory = plan(rk.load("planar_2r").chain(), Waypoint(joints=[1, 1]), duration=2.0)
+    plot_trajectory(trajectory, tmp_path / "a.png")
+    efforts, shares = (figures[0].axes[index].lines[:2] for index in (3, 7))
+    expected = trajectory.sample_efforts(efforts[0].get_xdata())
+    assert np.allclose([line.get_ydata() for line in efforts], expected.T)
+    assert np.allclose([line.get_ydata() for line in shares], (100 * expected / [300, 100]).T)
 
 
 def test_the_tip_is_drawn_with_its_path_speed_and_phases(tmp_path, figures):
