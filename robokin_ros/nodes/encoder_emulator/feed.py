@@ -1,5 +1,6 @@
 """The emulated drives as the node runs them: from power-up, through commands, to publishing."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Mapping
 from time import monotonic
@@ -105,7 +106,8 @@ class Feed:
         assert self._emulator
         self._silent_until = None  # Or the first command would power up new, unhomed drives.
         self._emulator.seek_index(time)
-        self.is_homing, self._seeking_at = await_reading or bool(self._emulator.seeking), time
+        self.is_homing = await_reading or bool(self._emulator.seeking)
+        self._seeking_at = math.inf  # Until the next tick, whose reading is the first to be homed.
 
     def check(self) -> None:
         """Report what keeps the drives from following their commands."""
