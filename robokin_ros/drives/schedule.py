@@ -26,9 +26,12 @@ class TickSchedule:
         current = self._number_at(now)
         if now < self.latest:
             self._next = current
-        missed = range(max(self._next, current + 1 - MAX_TICKS_AT_ONCE), current)
-        times = [max(self._origin + number / self._rate, self.latest) for number in missed]
-        self._next, self.latest = max(self._next, current), now
+        times = []
+        if current > self._next:
+            missed = range(max(self._next, current + 1 - MAX_TICKS_AT_ONCE), current)
+            times = [max(self._origin + number / self._rate, self.latest) for number in missed]
+            self._next = current
+        self.latest = now
         return times
 
     def due(self, now: float) -> list[float]:

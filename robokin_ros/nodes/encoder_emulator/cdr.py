@@ -1,7 +1,7 @@
-"""Serialises the feed's messages, which costs far less than filling and converting rclpy's.
+"""Writes and reads the feed's messages as bytes, which costs far less than converting rclpy's.
 
-The format is little-endian CDR, version 1. Every middleware of ROS 2 takes it as it is, which is
-how bags are played.
+The format is CDR, version 1. Every middleware of ROS 2 takes and gives it as it is, which is how
+bags are recorded and played.
 """
 
 import struct
@@ -9,9 +9,10 @@ from collections.abc import Sequence
 
 from robokin_ros.nodes.common.conversions import NANOSECONDS
 
-_ENCAPSULATION = b"\x00\x01\x00\x00"  # Names the format. Alignment is counted from its end.
+_ENCAPSULATION = b"\x00\x01\x00\x00"  # Says little-endian. Alignment is counted from its end.
 _STAMP = struct.Struct("<iI")
 _LENGTH = struct.Struct("<I")
+_AFTER_STAMP = len(_ENCAPSULATION) + _STAMP.size
 
 
 class NamedArrays:
@@ -64,4 +65,49 @@ class NamedArrays:
         self._buffer += _LENGTH.pack(length)
 
     def _align(self, size: int) -> None:
-        self._buffer += bytes(-(len(self._buffer) - len(_ENCAPSULATION)) % size)
+        self._buffer += bytes(_padding(len(self._buffer), size))
+
+
+class JointStateReader:
+    """Reads JointStates. The names are decoded only where they differ from the last message's."""
+
+    def __init__(self) -> None:
+        self._texts = b""  # The frame_id and the names, as they were sent.
+        self._names: list[str] = []
+
+    def read(self, data: bytes) -> tuple[float, list[str], Sequence[float], Sequence[float]]:
+        """Return the stamp [s], the names, the positions and the velocities."""
+        order = "<" if data[1] & 1 else ">"
+        sec, nanosec = struct.unpack_from(order + "iI", data, len(_ENCAPSULATION))
+        if not (self._texts and data.startswith(self._texts, _AFTER_STAMP)):
+            self._read_texts(data, order)
+        positions, end = _read_doubles(data, _AFTER_STAMP + len(self._texts), order)
+        velocities, _ = _read_doubles(data, end, order)
+        return sec + nanosec / NANOSECONDS, self._names, positions, velocities
+
+    def _read_texts(self, data: bytes, order: str) -> None:
+        size, offset = _read_length(data, _AFTER_STAMP, order)
+        count, offset = _read_length(data, offset + size, order)
+        names = []
+        for _ in range(count):
+            size, start = _read_length(data, offset, order)
+            offset = start + size
+            names.append(data[start : offset - 1].decode(errors="replace"))
+        self._texts, self._names = data[_AFTER_STAMP:offset], names
+
+
+def _read_length(data: bytes, offset: int, order: str) -> tuple[int, int]:
+    """Return the length of a string or an array, and the offset after it."""
+    offset += _padding(offset, _LENGTH.size)
+    return struct.unpack_from(order + "I", data, offset)[0], offset + _LENGTH.size
+
+
+def _read_doubles(data: bytes, offset: int, order: str) -> tuple[Sequence[float], int]:
+    count, offset = _read_length(data, offset, order)
+    if count:
+        offset += _padding(offset, 8)
+    return struct.unpack_from(f"{order}{count}d", data, offset), offset + 8 * count
+
+
+def _padding(offset: int, size: int) -> int:
+    return (len(_ENCAPSULATION) - offset) % size

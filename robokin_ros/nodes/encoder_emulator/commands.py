@@ -1,6 +1,6 @@
 """Receives `joint_commands`, and reads what a message commands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rclpy.callback_groups import CallbackGroup
@@ -9,7 +9,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 
-from robokin_ros.nodes.common.conversions import NANOSECONDS, seconds
+from robokin_ros.nodes.common.conversions import NANOSECONDS
 from robokin_ros.wording import list_names
 
 _DEPTH = 200  # Holds the commands of two polls at the highest rate.
@@ -28,9 +28,10 @@ class Command(NamedTuple):
     problem: str
 
 
-def read_command(message: JointState) -> Command:
+def as_command(
+    stamp: float, names: list[str], position: Sequence[float], velocity: Sequence[float]
+) -> Command:
     """Match a message's arrays to its names. A shorter array does not say whose values it has."""
-    names, position, velocity = message.name, message.position, message.velocity
     positions = dict(zip(names, position, strict=False))
     velocities = dict(zip(names, velocity, strict=False))
     problem = ""
@@ -42,26 +43,24 @@ def read_command(message: JointState) -> Command:
         problem = "0 positions and 0 velocities"
     if problem:
         problem += f" for the names {list_names(names)}; {_HOW_TO_SEND}"
-    return Command(positions, velocities, seconds(message.header.stamp), problem)
+    return Command(positions, velocities, stamp, problem)
 
 
 class CommandSubscription:
-    """Gives the commands to the executor while `group` lets it run them, and else to `take`."""
+    """Gives serialised commands to the executor while `group` lets it, and else to `take`."""
 
-    def __init__(
-        self, node: Node, callback: Callable[[JointState], None], group: CallbackGroup
-    ) -> None:
+    def __init__(self, node: Node, callback: Callable[[bytes], None], group: CallbackGroup) -> None:
         self._node, self._callback, self._group = node, callback, group
         self._subscription = self._subscribe(ReliabilityPolicy.RELIABLE)
 
-    def take(self) -> list[tuple[float, JointState]]:
+    def take(self) -> list[tuple[float, bytes]]:
         """Return the waiting messages, each after the wall time [s] at which it arrived.
 
         A middleware that does not record that time gives the time of sending, or else 0.
         """
-        messages: list[tuple[float, JointState]] = []
+        messages: list[tuple[float, bytes]] = []
         handle = self._subscription.handle
-        while len(messages) < _DEPTH and (taken := handle.take_message(JointState, False)):
+        while len(messages) < _DEPTH and (taken := handle.take_message(JointState, True)):
             message, info = taken
             arrival = info["received_timestamp"] or info["source_timestamp"]
             messages.append((arrival / NANOSECONDS, message))
@@ -86,5 +85,6 @@ class CommandSubscription:
             self._callback,
             QoSProfile(depth=_DEPTH, reliability=reliability),
             callback_group=self._group,
+            raw=True,
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
         )

@@ -1,6 +1,7 @@
 """Publishes what the emulated drives report."""
 
 import math
+from time import monotonic
 
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
@@ -12,6 +13,7 @@ from robokin_ros.msg import EncoderCounts, MotorStates
 from robokin_ros.nodes.encoder_emulator.cdr import NamedArrays
 
 _DEPTH = MAX_TICKS_AT_ONCE  # The queues hold a whole burst of missed ticks.
+_RECOUNT_PERIOD = 0.005  # [s] at least between counts of the subscribers, which are costly.
 
 
 class EncoderPublishers:
@@ -22,6 +24,8 @@ class EncoderPublishers:
         self._counts_topic = node.create_publisher(EncoderCounts, "encoders", _DEPTH)
         self._truth_topic = node.create_publisher(JointState, "true_joint_states", _DEPTH)
         self._motors_topic = node.create_publisher(MotorStates, "motor_states", _DEPTH)
+        self._optional_topics = self._counts_topic, self._truth_topic, self._motors_topic
+        self._subscribers, self._counted_at = [0, 0, 0], -math.inf
 
     def configure(self, emulator: Emulator) -> None:
         """Prepare the messages for these drives."""
@@ -40,16 +44,20 @@ class EncoderPublishers:
 
     def publish(self, time: float, tick: Tick) -> None:
         """Publish the tick of this time [s]. A late reading keeps the time of its own tick."""
+        if (now := monotonic()) - self._counted_at > _RECOUNT_PERIOD:
+            self._subscribers = [topic.get_subscription_count() for topic in self._optional_topics]
+            self._counted_at = now
+        wants_counts, wants_truth, wants_motors = self._subscribers
         for reading in tick.readings:
             state = self._joint_state(reading.positions, reading.velocities, reading.efforts)
             self._measured_topic.publish(self._measured.serialize(reading.time, *state))
-            if self._counts_topic.get_subscription_count():
+            if wants_counts:
                 counts = reading.counts, self._steps, reading.index_pulses, reading.homed
                 self._counts_topic.publish(self._counts.serialize(reading.time, *counts))
-        if self._truth_topic.get_subscription_count():
+        if wants_truth:
             state = self._joint_state(*tick.truth, efforts=[])
             self._truth_topic.publish(self._truth.serialize(time, *state))
-        if tick.motors and self._motors_topic.get_subscription_count():
+        if tick.motors and wants_motors:
             self._motors = self._motors or NamedArrays(list(tick.motors), "dddd?")
             speed, voltage, current, torque, saturated, _ = zip(*tick.motors.values(), strict=True)
             _check_finite(sum(speed + voltage + current + torque))

@@ -13,11 +13,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rclpy.callback_groups import ReentrantCallbackGroup
-from sensor_msgs.msg import JointState
 
 from robokin_ros.drives.schedule import TickSchedule
 from robokin_ros.nodes.common.robot_node import RobotNode
-from robokin_ros.nodes.encoder_emulator.commands import CommandSubscription, read_command
+from robokin_ros.nodes.encoder_emulator.cdr import JointStateReader
+from robokin_ros.nodes.encoder_emulator.commands import CommandSubscription, as_command
 from robokin_ros.nodes.encoder_emulator.feed import Feed
 
 _MAX_SLEEP = 0.01  # [s]; at a low rate, commands are still taken this often.
@@ -32,6 +32,7 @@ class Ticker(ReentrantCallbackGroup):
         self._lock = threading.Lock()
         self._schedule = TickSchedule(rate, time.time())
         self._commands = CommandSubscription(node, self._on_command, self)
+        self._reader = JointStateReader()
         node.create_timer(1 / rate, self._on_timer, callback_group=self)
         self._is_stopped = False
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -70,9 +71,9 @@ class Ticker(ReentrantCallbackGroup):
         self._is_stopped = True
         self._thread.join()
 
-    def _on_command(self, message: JointState) -> None:
+    def _on_command(self, message: bytes) -> None:
         with self.paused() as now:
-            self._feed.attempt(self._feed.command, now, read_command(message))
+            self._feed.attempt(self._command, now, message)
 
     def _on_timer(self) -> None:
         with self.paused() as now:
@@ -87,19 +88,26 @@ class Ticker(ReentrantCallbackGroup):
             time.sleep(delay)
 
     def _step(self) -> None:
-        now = self._catch_up()
-        if not self._schedule.time_left(now):
-            self._tick(self._schedule.due(now))
+        schedule, now = self._schedule, self._deliver_commands()
+        self._tick(schedule.overdue(now) if schedule.time_left(now) else schedule.due(now))
 
     def _catch_up(self) -> float:
         """Deliver the waiting commands and the missed ticks, and return the time [s]."""
+        now = self._deliver_commands()
+        self._tick(self._schedule.overdue(now))
+        return now
+
+    def _deliver_commands(self) -> float:
+        """Deliver each waiting command after the ticks before it, and return the time [s]."""
         schedule, messages, now = self._schedule, self._commands.take(), time.time()
         for arrival, message in messages:
             arrival = min(max(arrival, schedule.latest), now)
             self._tick(schedule.overdue(arrival))
-            self._feed.attempt(self._feed.command, arrival, read_command(message))
-        self._tick(schedule.overdue(now))
+            self._feed.attempt(self._command, arrival, message)
         return now
+
+    def _command(self, arrival: float, message: bytes) -> None:
+        self._feed.command(arrival, as_command(*self._reader.read(message)))
 
     def _tick(self, times: list[float]) -> None:
         for instant in times:
