@@ -38,7 +38,8 @@ def precompile() -> None:
     general.kinematics.jacobian_rate(*general.kinematics.generic_configurations[:2])
     home = np.array(general.home)
     general.mass_matrix(home), general.forward_dynamics(home, home, general.gravity(home))
-    Emulator(general.robot, motor_model="rigid_body")
+    for model in ("dc_motor", "rigid_body"):
+        Emulator(general.robot, motor_model=model)
     warm_up_planner(closed_form.robot)
     plan(closed_form, closed_form.kinematics.generic_configurations[:2]).sample([0.0])
     ArmPlane(np.zeros(1, PLANE_RECORD), np.zeros(2), np.zeros((2, 0))).angles(np.eye(4))

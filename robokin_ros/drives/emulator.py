@@ -10,9 +10,8 @@ from robokin_ros.drives.encoder import VELOCITY_METHODS
 from robokin_ros.drives.faults import Faults
 from robokin_ros.drives.feedback import Feedback, Reading
 from robokin_ros.drives.homing import Homing
-from robokin_ros.drives.interpolator import COMMAND_DELAY
 from robokin_ros.drives.plant import IndependentPlant, Plant
-from robokin_ros.drives.servo import COMMAND_TIMEOUT, MotorState
+from robokin_ros.drives.servo import COMMAND_DELAY, COMMAND_TIMEOUT, MotorState
 from robokin_ros.drives.setpoints import Setpoints
 from robokin_ros.errors import InputError
 from robokin_ros.model.config.drives import MOTOR_MODELS
@@ -141,7 +140,7 @@ class Emulator:
         targets, speeds, problems = self._commands.read(positions, velocities)
         if self._homing.is_running:
             self._homing.interrupt([*(joint for joint, _, _ in targets), *speeds])
-        self._setpoints.command(self._elapsed, targets, speeds, age)
+        self._setpoints.command(self._elapsed, targets, speeds, float(age))
         return problems
 
     def tick(self, time: float) -> Tick:
@@ -182,7 +181,7 @@ class Emulator:
             if time < self._time:
                 self._feedback.forget_delayed()
             else:
-                self._elapsed += time - self._time
+                self._elapsed += float(time - self._time)
         self._time = time
 
 

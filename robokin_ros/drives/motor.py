@@ -1,43 +1,38 @@
-"""A DC motor: its armature circuit and its mechanics."""
+"""A DC motor: steps `V = R i + L di/dt + k ω` and `k i = J dω/dt + F ω` through fixed periods.
+
+With the state x = (i, ω, θ) that is dx/dt = A x + B V. A step is its exact solution for a constant
+voltage (a zero-order hold), so it is stable however stiff the motor. The step's matrices are the
+top rows of exp([[A, B], [0, 0]] period): C. F. Van Loan, "Computing integrals involving the matrix
+exponential", IEEE Transactions on Automatic Control, 1978.
+"""
 
 import numpy as np
+from scipy.linalg import expm
 
+from robokin_ros.arrays import FloatArray
+from robokin_ros.jit import helper
 from robokin_ros.model.config.drives import MotorConfig
 
 _MIN_TIME_CONSTANT = 1e-6  # Of L / R, in periods: keeps the equations finite where L is zero.
 
 
-class DcMotor:
-    """Steps `V = R i + L di/dt + k ω` and `k i = J dω/dt + F ω` through fixed periods.
+def transition_matrix(config: MotorConfig, inertia: float, period: float) -> FloatArray:
+    """Return the 3x3 matrix of a step [s]. `inertia` is all that the shaft turns [kg m²]."""
+    R, k, J, F = config.resistance, config.torque_constant, inertia, config.friction
+    L = max(config.inductance, _MIN_TIME_CONSTANT * period * R)
+    A = np.array([[-R / L, -k / L, 0], [k / J, -F / J, 0], [0, 1, 0]])
+    B = np.array([[1 / L], [0], [0]])
+    transition = expm(np.block([[A, B], [np.zeros((1, 4))]]) * period)
+    return transition[:3, [0, 1, 3]]  # Nothing depends on the angle.
 
-    With the state x = (i, ω, θ) that is dx/dt = A x + B V. A step is its exact solution for a
-    constant voltage (a zero-order hold), so it is stable however stiff the motor. The step's
-    matrices are the top rows of exp([[A, B], [0, 0]] period): C. F. Van Loan, "Computing integrals
-    involving the matrix exponential", IEEE Transactions on Automatic Control, 1978.
 
-    Attributes:
-        current: [A]
-        speed: [rad/s]
-        angle: [rad]
-    """
-
-    def __init__(self, config: MotorConfig, inertia: float, period: float) -> None:
-        """Start at rest. `inertia` is all that the shaft turns [kg m²]; `period` is in [s]."""
-        from scipy.linalg import expm  # Slow to import, and ideal drives do without.
-
-        self.current = self.speed = self.angle = 0.0
-        R, k, J, F = config.resistance, config.torque_constant, inertia, config.friction
-        L = max(config.inductance, _MIN_TIME_CONSTANT * period * R)
-        A = np.array([[-R / L, -k / L, 0], [k / J, -F / J, 0], [0, 1, 0]])
-        B = np.array([[1 / L], [0], [0]])
-        transition = expm(np.block([[A, B], [np.zeros((1, 4))]]) * period)[:3]
-        from_current, from_speed, _, from_voltage = transition.T  # Nothing depends on the angle.
-        self._transition = np.column_stack([from_current, from_speed, from_voltage]).tolist()
-
-    def step(self, voltage: float) -> None:
-        """Advance by one period under a constant voltage [V]."""
-        current, speed = self.current, self.speed
-        to_current, to_speed, to_angle = self._transition
-        self.current = to_current[0] * current + to_current[1] * speed + to_current[2] * voltage
-        self.speed = to_speed[0] * current + to_speed[1] * speed + to_speed[2] * voltage
-        self.angle += to_angle[0] * current + to_angle[1] * speed + to_angle[2] * voltage
+@helper
+def step_motor(
+    matrix: FloatArray, current: float, speed: float, voltage: float
+) -> tuple[float, float, float]:
+    """Return the current [A] and the speed [rad/s] after a step, and its turn [rad]."""
+    return (
+        matrix[0, 0] * current + matrix[0, 1] * speed + matrix[0, 2] * voltage,
+        matrix[1, 0] * current + matrix[1, 1] * speed + matrix[1, 2] * voltage,
+        matrix[2, 0] * current + matrix[2, 1] * speed + matrix[2, 2] * voltage,
+    )

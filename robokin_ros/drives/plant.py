@@ -1,17 +1,20 @@
 """The motors and links that the emulator commands and reads."""
 
 from functools import cache
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.drives.drive import coupling_matrix, drive_of
-from robokin_ros.drives.servo import DcServo, IdealServo, MotorState
+from robokin_ros.drives.servo import IdealServo, MotorState
 from robokin_ros.drives.sparse_map import SparseMap
 from robokin_ros.errors import ModelError
 from robokin_ros.parsing.files import log
 from robokin_ros.robot import Robot
+
+if TYPE_CHECKING:
+    from robokin_ros.drives.dc_servo import DcServo
 
 
 class Plant(Protocol):
@@ -65,9 +68,11 @@ class IndependentPlant:
         for index, name in enumerate(robot.joint_names):
             drive, position = drive_of(robot, name), self.motor_positions[index]
             if (model or drive.motor.model) == "dc_motor":
+                from robokin_ros.drives import dc_servo  # Ideal drives do without Numba.
+
                 if (load := drive.motor.link_inertia) is None:  # The other drives are held.
                     load = max(float(inverse[:, index] @ mass_matrix() @ inverse[:, index]), 0.0)
-                self._dc_servos[name] = DcServo(drive, load, position)
+                self._dc_servos[name] = dc_servo.DcServo(drive, load, position)
             self._servos.append(self._dc_servos.get(name) or IdealServo(position))
             if drive.backlash:
                 self._backlashes[index] = _Backlash(drive.backlash, position)

@@ -8,9 +8,8 @@ import numpy as np
 
 from robokin_ros.drives.commands import Target
 from robokin_ros.drives.drive import coupling_matrix
-from robokin_ros.drives.interpolator import COMMAND_DELAY
 from robokin_ros.drives.plant import Plant
-from robokin_ros.drives.servo import IdealServo
+from robokin_ros.drives.servo import COMMAND_DELAY, IdealServo
 from robokin_ros.drives.sparse_map import SparseMap
 from robokin_ros.drives.velocity_stream import VelocityStream
 from robokin_ros.robot import Robot

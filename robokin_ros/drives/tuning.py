@@ -8,6 +8,7 @@ Springer, 2009.
 import math
 
 from robokin_ros.drives.drive import Drive
+from robokin_ros.jit import helper
 from robokin_ros.model.config.drives import MotorConfig
 from robokin_ros.parsing.files import log
 
@@ -46,18 +47,21 @@ def loop_period(position_gain: float) -> float:
     return min(_MAX_PERIOD, _MAX_GAIN_PER_PERIOD / (SPEED_GAIN_RATIO * position_gain))
 
 
+@helper
 def current_gain(resistance: float, inductance: float, period: float) -> float:
     """Return the gain [V/A] that brings the current to its demand within one period."""
     decay = period * resistance / inductance if inductance else math.inf
     return resistance / -math.expm1(-decay)
 
 
+@helper
 def demanded_speed(error: float, target_speed: float, gain: float, deceleration: float) -> float:
     """Return the position loop's output: never faster than the motor can brake from."""
     receding_speed = abs(target_speed) if target_speed * error > 0 else 0.0
     return clamp(gain * error, receding_speed + math.sqrt(2 * deceleration * abs(error)))
 
 
+@helper
 def clamp(value: float, limit: float) -> float:
     """Return the value, kept within ±limit."""
     return limit if value > limit else -limit if value < -limit else value

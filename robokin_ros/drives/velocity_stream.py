@@ -2,8 +2,7 @@
 
 from collections import deque
 
-from robokin_ros.drives.interpolator import COMMAND_DELAY
-from robokin_ros.drives.servo import COMMAND_TIMEOUT
+from robokin_ros.drives.servo import COMMAND_DELAY, COMMAND_TIMEOUT
 from robokin_ros.model.tree import Joint
 
 _COMMANDS_AVERAGED = 10  # For the interval at which they come.

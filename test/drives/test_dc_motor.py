@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from robokin_ros.drives import Emulator
-from robokin_ros.drives.motor import DcMotor
+from robokin_ros.drives.motor import step_motor, transition_matrix
 from robokin_ros.drives.plant import _mass_matrix_at_home
 from robokin_ros.errors import ModelError
 from robokin_ros.model.config.drives import MotorConfig
@@ -41,10 +41,11 @@ def positions(ticks):
 )
 def test_the_open_loop_step_response_is_that_of_the_transfer_function(R, L, k, J, F, period):
     config = MotorConfig(resistance=R, inductance=L, torque_constant=k, friction=F)
-    motor, states = DcMotor(config, J, period), []
+    matrix, states = transition_matrix(config, J, period), []
+    current = speed = angle = 0.0
     for _ in range(200):
-        motor.step(1.0)
-        states.append((motor.current, motor.speed, motor.angle))
+        current, speed, turn = step_motor(matrix, current, speed, 1.0)
+        states.append((current, speed, angle := angle + turn))
 
     poles = np.trim_zeros(np.polyadd(np.polymul([L, R], [J, F]), [k * k]), "f")
     systems = (([J, F], poles), ([k], poles), ([k], [*poles, 0]))
@@ -177,3 +178,14 @@ def test_a_heavier_link_is_slower():
     emulators = [servo(link_inertia=inertia) for inertia in (0, 5, 50)]
     reached = [positions(step_response(emulator, 3.0, [0.2]))[0] for emulator in emulators]
     assert all(lighter > heavier > 0 for lighter, heavier in pairwise(reached))
+
+
+@pytest.mark.uncompiled
+@pytest.mark.parametrize("rate", [1e3, 6e4])
+def test_commands_faster_than_any_bus_are_still_followed(rate):
+    emulator = servo()
+    for time in np.arange(0, 0.03, 1 / rate):
+        emulator.command(time, {"j": 0.1 * time})
+    emulator.command(0.03, {"j": 0.003})
+    path = positions([emulator.tick(time) for time in np.arange(0.03, 0.4, 0.005)])
+    assert (np.diff(path) >= 0).all() and path[-1] == pytest.approx(0.003, abs=1e-9)

@@ -1,5 +1,7 @@
 """`rigid_body`: motors that carry the coupled arm, against MuJoCo, Pinocchio and mechanics."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -250,6 +252,13 @@ def test_runs_repeat_and_the_motion_is_the_same_at_any_rate():
 
     assert run(100) == run(100)
     assert run(4).truth == run(100).truth == run(1000).truth
+
+
+def test_a_copy_goes_its_own_way():
+    copy = deepcopy(original := pendulum())
+    copy.command(0.0, {"j": 1.0})
+    assert copy.tick(2.0).truth.positions == pytest.approx([1])
+    assert original.tick(2.0).truth.positions == pytest.approx([0])
 
 
 def test_an_unstable_gain_is_lowered_with_a_message(caplog):

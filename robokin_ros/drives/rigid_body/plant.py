@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray
 from robokin_ros.drives import tuning
 from robokin_ros.drives.drive import Drive, coupling_matrix, drive_of
-from robokin_ros.drives.interpolator import Interpolator
+from robokin_ros.drives.interpolator import extend, is_holding, knots_at_rest, setpoint_at
 from robokin_ros.drives.rigid_body import diagnosis
 from robokin_ros.drives.rigid_body.default_motors import fit_default_motors
 from robokin_ros.drives.rigid_body.mechanism import build_mechanism
+from robokin_ros.drives.rigid_body.readout import READOUT_ROWS, fill_readout
 from robokin_ros.drives.rigid_body.servos import (
     CURRENT,
     MOTOR_COLUMNS,
@@ -68,73 +68,35 @@ class RigidBodyPlant:
         self._electrical[:, CURRENT] = held / motors["torque_constant"]
 
         directions = np.ascontiguousarray((lift @ self._uncoupling).T)
+        knots = self._knots = knots_at_rest(coupling @ start)
         fixed = mechanism, motors, directions, self._period, parts, self._state, self._electrical
-        self._run = partial(unchecked(run_servos, *fixed, np.zeros((1, 1, 2))), *fixed)
-        self._setpoints = [Interpolator(value) for value in (coupling @ start).tolist()]
+        self._run = partial(unchecked(run_servos, *fixed, knots, 0.0, 0), *fixed, knots)
+        self._readout = np.empty((READOUT_ROWS, len(drives)))
+        sensed = self._motor_rows, motors, self._state, self._electrical, self._readout
+        self._fill_readout = partial(unchecked(fill_readout, *sensed, 0.0), *sensed)
         self._steps, self._time = 0, 0.0
         self._is_settled = False
         self._runaway = ("", 0.0)  # The last one's message, and until when it is reported.
-
-    @property
-    def positions(self) -> list[float]:
-        """The true joint values."""
-        return self._positions_now()[: len(self._drives)].tolist()
-
-    @property
-    def velocities(self) -> list[float]:
-        """The true joint velocities."""
-        return self._state.velocities[: len(self._drives)].tolist()
-
-    @property
-    def motor_positions(self) -> list[float]:
-        """The drive coordinates, on the motor's side of the backlash."""
-        return self._motor_rows.dot(self._positions_now()).tolist()
-
-    @property
-    def motors(self) -> dict[str, MotorState]:
-        """Each motor after the last step. Its effort is what is left for the link."""
-        rates = self._motor_rows.dot(self._state.velocities).tolist()
-        accelerations = self._motor_rows.dot(self._state.accelerations).tolist()
-        states = {}
-        for drive, rate, acceleration, (current, voltage, _, saturated_for) in zip(
-            self._drives, rates, accelerations, self._electrical.tolist(), strict=True
-        ):
-            motor, ratio = drive.motor, drive.ratio
-            if ratio < 0:
-                current, voltage = -current, -voltage
-            torque = motor.torque_constant * current
-            spent = (motor.inertia * acceleration + motor.friction * rate) * ratio
-            states[drive.joint.name] = MotorState(
-                rate * ratio, voltage, current, torque, saturated_for > 0, (torque - spent) * ratio
-            )
-        return states
+        extend(knots_at_rest(np.zeros(1))[0], 0.0, 0.0, 0.0)  # So that no command waits for it.
+        self.advance(0.0)
 
     def command(
         self, time: float, drive: int, position: float, velocity: float | None, age: float
     ) -> None:
         """Follow a position that was commanded `age` seconds ago. The velocity is not used."""
         if time != self._time:
-            self.advance(time)
-        setpoint = self._setpoints[drive]
-        setpoint.extend(time, position, age)
-        self._is_settled = self._is_settled and setpoint.holding
+            self._step_to(time)
+        extend(self._knots[drive], time, position, age)
+        self._is_settled = self._is_settled and is_holding(self._knots[drive])
 
     def advance(self, time: float) -> None:
         """Run the arm until `time` [s since power-up]."""
-        period, setpoints = self._period, self._setpoints
-        last = int(time / period)
-        end = min(last, self._steps + tuning.MAX_STEPS)
-        for first in range(self._steps, end, _STEPS_AT_ONCE):
-            if self._is_settled or not setpoints:
-                break
-            steps = range(first, min(first + _STEPS_AT_ONCE, end))
-            was_holding = all(setpoint.holding for setpoint in setpoints)
-            targets = [x for step in steps for each in setpoints for x in each.at(step * period)]
-            if (runaway := self._run(np.array(targets).reshape(len(steps), -1, 2))) >= 0:
-                self._note_runaway(runaway, time)
-            elif was_holding:
-                self._settle()
-        self._steps, self._time = last, time
+        self._step_to(time)
+        self._fill_readout(time - self._steps * self._period)
+        self.positions, self.velocities, self.motor_positions, *rows = self._readout.tolist()
+        *of_shaft, saturated, efforts = rows
+        states = map(MotorState, *of_shaft, map(bool, saturated), efforts)
+        self.motors: dict[str, MotorState] = dict(zip(self._model.names, states, strict=True))
 
     def problems(self) -> list[str]:
         """Say which joints sag, lag or press against an end stop, and why."""
@@ -145,7 +107,8 @@ class RigidBodyPlant:
         found += [diagnosis.at_stop(drives[i], q[i]) for i in np.flatnonzero(stops)]
         for i in np.flatnonzero(self._electrical[:, SATURATED_FOR] > _BRIEF):
             drive, direction = drives[i], self._uncoupling[:, i]
-            error = self._setpoints[i].at(self._steps * self._period)[0] - self.motor_positions[i]
+            target, _ = setpoint_at(self._knots[i], self._steps * self._period)
+            error = target - self.motor_positions[i]
             is_blocked = stops @ direction * error < 0
             if abs(error) > _NEAR[drive.joint.unit] and not is_blocked:
                 here_and_there = self._model.gravity(np.array([q, q + error * direction]))
@@ -155,9 +118,18 @@ class RigidBodyPlant:
                 )
         return found
 
-    def _positions_now(self) -> FloatArray:
-        since_step = self._time - self._steps * self._period
-        return self._state.positions + since_step * self._state.velocities
+    def _step_to(self, time: float) -> None:
+        last = int(time / self._period)
+        end = min(last, self._steps + tuning.MAX_STEPS)
+        for first in range(self._steps, end, _STEPS_AT_ONCE):
+            if self._is_settled or not self._drives:
+                break
+            was_holding = all(map(is_holding, self._knots))
+            if (runaway := self._run(first, min(_STEPS_AT_ONCE, end - first))) >= 0:
+                self._note_runaway(runaway, time)
+            elif was_holding:
+                self._settle()
+        self._steps, self._time = last, time
 
     def _settle(self) -> None:
         _, velocities, accelerations, _ = self._state
@@ -189,4 +161,5 @@ def _motor_record(drive: Drive, gain: float) -> tuple[float, ...]:
     motor = drive.motor
     constant = motor.torque_constant * abs(drive.ratio)
     limits = motor.current_limit, motor.voltage_limit, constant * tuning.peak_current(motor)
-    return constant, motor.resistance, motor.inductance, *limits, gain
+    rotor = motor.inertia * drive.ratio**2, motor.friction * drive.ratio**2
+    return constant, motor.resistance, motor.inductance, *limits, gain, drive.ratio, *rotor

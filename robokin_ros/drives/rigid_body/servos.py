@@ -8,6 +8,7 @@ a motor at its limit lets its own joint go, and the others carry on. Constraint 
 import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
+from robokin_ros.drives.interpolator import setpoint_at
 from robokin_ros.drives.rigid_body.time_stepping import (
     Mechanism,
     State,
@@ -36,6 +37,9 @@ MOTOR_RECORD = np.dtype(
         ("voltage_limit", float),
         ("peak_effort", float),
         ("position_gain", float),
+        ("ratio", float),
+        ("inertia", float),
+        ("friction", float),
     ]
 )
 # The columns of the motors' state. The last is for how long [s] a limit has been reached.
@@ -44,8 +48,6 @@ CURRENT, VOLTAGE, SPEED, SATURATED_FOR, MOTOR_COLUMNS = range(5)
 _LEAST_RESERVE = 0.1  # Of the peak effort, which counts for braking however heavy the load.
 _SPEED_PER_PART = 0.5  # [rad/s or m/s]
 _MAX_TURN = 1.0  # [rad or m] in one step. Beyond it the step means nothing, and errors explode.
-
-_clamp, _current_gain, _demanded_speed = helper(clamp), helper(current_gain), helper(demanded_speed)
 
 
 @kernel
@@ -57,9 +59,11 @@ def run_servos(
     max_parts: int,
     state: State,
     electrical: FloatArray,
-    targets: FloatArray,
+    knots: FloatArray,
+    first: float,
+    count: int,
 ) -> int:
-    """Take one step for each row of targets. Return -1, or the coordinate that ran away.
+    """Take `count` steps, from number `first` on. Return -1, or the coordinate that ran away.
 
     Args:
         mechanism: The arm.
@@ -69,11 +73,13 @@ def run_servos(
         max_parts: Into how many parts a step may be split.
         state: It is advanced. After a runaway the arm is at rest where it was.
         electrical: (n, MOTOR_COLUMNS), which is advanced too.
-        targets: (steps, n, 2) positions and speeds, in drive coordinates.
+        knots: Each drive's commands, in its coordinate.
+        first: Counted from power-up.
+        count: Fewer are taken after a runaway.
     """
     step, before = new_step(mechanism), np.empty(len(state.positions))
     rates = step.constraints.rates
-    for setpoints in targets:
+    for number in range(count):
         parts = _parts(state, electrical, max_parts)
         part = period / parts
         for k in range(parts):
@@ -81,10 +87,10 @@ def run_servos(
             prepare(mechanism, state, part, step)
             for i in range(len(motors)):
                 speed = electrical[i, SPEED] = row_times(mechanism.rows, i, state.velocities)
-                target = setpoints[i, 0] + k * part * setpoints[i, 1]
-                error = target - row_times(mechanism.rows, i, state.positions)
+                target, rate = setpoint_at(knots[i], (first + number) * period)
+                error = target + k * part * rate - row_times(mechanism.rows, i, state.positions)
                 gain, braking = motors[i]["position_gain"], _braking(motors, i, directions, step)
-                lack = _demanded_speed(error, setpoints[i, 1], gain, braking) - speed
+                lack = demanded_speed(error, rate, gain, braking) - speed
                 rates[i, 0] = rates[i, 1] = speed + part * SPEED_GAIN_RATIO * gain * lack
                 _bound_impulse(motors, i, electrical[i], part, step)
             finish(state, part, step)
@@ -140,7 +146,7 @@ def _circuit(
     The latter has the back EMF of the speed that the ampere adds, so a light rotor stays stable.
     """
     constant, resistance = motors[i]["torque_constant"], motors[i]["resistance"]
-    per_ampere = _current_gain(resistance, motors[i]["inductance"], period)
+    per_ampere = current_gain(resistance, motors[i]["inductance"], period)
     per_ampere += period * constant**2 * step.constraints.mobility[i]
     return resistance * electrical[CURRENT] + constant * electrical[SPEED], per_ampere
 
@@ -153,7 +159,7 @@ def _bound_impulse(
     for end in range(2):
         voltage = (2 * end - 1) * motors[i]["voltage_limit"]
         current = electrical[CURRENT] + (voltage - holding) / per_ampere
-        effort = motors[i]["torque_constant"] * _clamp(current, motors[i]["current_limit"])
+        effort = motors[i]["torque_constant"] * clamp(current, motors[i]["current_limit"])
         step.constraints.bounds[i, end] = period * effort
 
 
@@ -164,8 +170,8 @@ def _note_current(
     holding, per_ampere = _circuit(motors, i, electrical, period, step)
     current = impulse / (period * motors[i]["torque_constant"])
     voltage = holding + per_ampere * (current - electrical[CURRENT])
-    electrical[VOLTAGE] = _clamp(voltage, motors[i]["voltage_limit"])
-    electrical[CURRENT] = _clamp(current, motors[i]["current_limit"])  # Against rounding.
+    electrical[VOLTAGE] = clamp(voltage, motors[i]["voltage_limit"])
+    electrical[CURRENT] = clamp(current, motors[i]["current_limit"])  # Against rounding.
     bounds = step.constraints.bounds
     is_saturated = not bounds[i, 0] < impulse < bounds[i, 1]
     electrical[SATURATED_FOR] = electrical[SATURATED_FOR] + period if is_saturated else 0.0
