@@ -2,8 +2,9 @@
 
 Run `python benchmarks/encoder_feed.py` where the tests run. The peer is a bare rclpy node that
 hears the same commands and publishes the same messages, with nothing computed. Rate and jitter
-are those of `joint_states` arriving in another process, while the kinematics node, the trajectory
-server and the TF publisher listen too. `--all-topics` adds listeners to the counts and the truth.
+are those of `joint_states` arriving in another process. Each feed runs alone, with a command each
+millisecond. Then it runs in a stack, where the trajectory server commands it, and that node, the
+kinematics node and the TF publisher listen too. `--all-topics` also hears the counts and the truth.
 It exits with 1 if the mean rate is off by more than 1%, if a feed takes more of a core than its
 bar, or if memory grew. For a quick look: `--feeds dc_motor --seconds 5 --soak 5`.
 """
@@ -11,8 +12,10 @@ bar, or if memory grew. For a quick look: `--feeds dc_motor --seconds 5 --soak 5
 import argparse
 import os
 import sys
+import time
 from array import array
-from contextlib import redirect_stdout, suppress
+from contextlib import ExitStack, redirect_stdout, suppress
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -107,25 +110,43 @@ def keep_moving(stack: Stack, seconds: float) -> None:
             sys.exit(f"a move failed: {status.message}")
 
 
-def measure(feed: str, seconds: float, all_topics: bool) -> Figures:
-    """Run one feed beside the other nodes, and listen to it."""
-    with redirect_stdout(sys.stderr), Client() as client:
+def keep_commanding(client: Client, seconds: float) -> None:
+    """Do the same without a trajectory server, as a controller's own loop would."""
+    publisher, start = client.publisher(JointState, "joint_commands"), time.time()
+    command = JointState(name=ROBOT.joint_names)
+    while (now := time.time() - start) < seconds:
+        command.position = (ROBOT.home + np.sin(np.pi * now / MOVE_SECONDS) ** 2).tolist()
+        publisher.publish(command)
+        if now % 0.05 < 2 / RATE:
+            client.executor.spin_once(0)
+        time.sleep(-time.time() % (1 / RATE))
+
+
+def measure(feed: str, in_stack: bool, seconds: float, all_topics: bool) -> Figures:
+    """Run one feed, and listen to it."""
+    with redirect_stdout(sys.stderr), Client() as client, ExitStack() as opened:
         if feed == PEER:
             process = client.run(__file__, "--peer", os.environ["ROS_DOMAIN_ID"], client.namespace)
         else:
             settings = {"rate": RATE, "motor_model": feed, "config": ROBOT.config.text}
             process = client.start("encoder_emulator", **settings)
-        others = {"rate": RATE, "nodes": "kinematics,trajectory_server"}
-        patient = "trajectory_server.joint_states_timeout:=0"  # A gap is measured, not fatal.
-        with Stack(ROBOT.name, patient, namespace=client.namespace, **others) as stack:
-            arrivals = record(client, stack, JointState, "joint_states")
-            for topic, kind in OTHER_TOPICS.items() if all_topics else ():
-                record(client, stack, kind, topic)
-            stack.until(lambda: len(arrivals) > RATE)
-            keep_moving(stack, MOVE_SECONDS)
-            first, (cpu_before, memory_before) = len(arrivals), usage(process.pid)
-            keep_moving(stack, seconds)
-            cpu, memory = usage(process.pid)
+        if in_stack:
+            others = {"rate": RATE, "nodes": "kinematics,trajectory_server"}
+            patient = "trajectory_server.joint_states_timeout:=0"  # A gap is measured, not fatal.
+            mover = Stack(ROBOT.name, patient, namespace=client.namespace, **others)
+        else:
+            mover = Client(client.namespace)
+            mover.describe(ROBOT.urdf)
+        opened.enter_context(mover)
+        move = keep_moving if in_stack else keep_commanding
+        arrivals = record(client, mover, JointState, "joint_states")
+        for topic, kind in OTHER_TOPICS.items() if all_topics else ():
+            record(client, mover, kind, topic)
+        mover.until(lambda: len(arrivals) > RATE)
+        move(mover, MOVE_SECONDS)
+        first, (cpu_before, memory_before) = len(arrivals), usage(process.pid)
+        move(mover, seconds)
+        cpu, memory = usage(process.pid)
     intervals = np.diff(arrivals[first:])
     return Figures(
         1 / intervals.mean(),
@@ -145,8 +166,8 @@ def meets_bars(feed: str, figures: Figures) -> bool:
 def main() -> int:
     """Print the table, and return the exit status."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=30, help="for the peer and ideal motors")
-    parser.add_argument("--soak", type=float, default=600, help="seconds for each other model")
+    parser.add_argument("--seconds", type=float, default=30, help="for most rows")
+    parser.add_argument("--soak", type=float, default=600, help="for simulated motors alone")
     parser.add_argument("--feeds", nargs="+", choices=CPU_BARS, default=CPU_BARS, help="to measure")
     parser.add_argument("--all-topics", action="store_true", help="hear counts and truth too")
     parser.add_argument("--peer", nargs=2, help=argparse.SUPPRESS)
@@ -155,20 +176,21 @@ def main() -> int:
         run_peer(*arguments.peer)
         return 0
 
-    print("| Feed | Seconds | Mean rate | p99 jitter | CPU | CPU / peer | Memory | Growth |")
-    print("| --- " * 8 + "|")
-    results = {}
-    for feed in (PEER, *arguments.feeds):
-        seconds = arguments.seconds if feed in (PEER, "ideal") else arguments.soak
-        rate, jitter, cpu, memory, growth = results[feed] = measure(
-            feed, seconds, arguments.all_topics
-        )
+    print("| Feed | Runs | Seconds | Mean rate | p99 jitter | CPU | CPU / peer | Memory | Growth |")
+    print("| --- " * 9 + "|")
+    results, is_met = {}, True
+    for in_stack, feed in product((False, True), (PEER, *arguments.feeds)):
+        seconds = arguments.seconds if in_stack or feed in (PEER, "ideal") else arguments.soak
+        results[feed] = measure(feed, in_stack, seconds, arguments.all_topics)
+        rate, jitter, cpu, memory, growth = results[feed]
         print(
-            f"| {feed} | {seconds:g} | {rate:.1f} Hz | {jitter:.2f} ms | {cpu:.1f}% "
-            f"| {cpu / results[PEER].cpu:.2f}× | {memory:.0f} MB | {growth:.1f} MB |",
+            f"| {feed} | {'in a stack' if in_stack else 'alone'} | {seconds:g} | {rate:.1f} Hz "
+            f"| {jitter:.2f} ms | {cpu:.1f}% | {cpu / results[PEER].cpu:.2f} | {memory:.0f} MB "
+            f"| {growth:.1f} MB |",
             flush=True,
         )
-    return 0 if all(meets_bars(feed, results[feed]) for feed in arguments.feeds) else 1
+        is_met &= feed == PEER or meets_bars(feed, results[feed])
+    return 0 if is_met else 1
 
 
 if __name__ == "__main__":
