@@ -9,12 +9,21 @@ import math
 import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
-from robokin_ros.drives import tuning
 from robokin_ros.drives.drive import Drive
 from robokin_ros.drives.interpolator import extend, is_holding, knots_at_rest, setpoint_at
 from robokin_ros.drives.motor import step_motor, transition_matrix
 from robokin_ros.drives.servo import MotorState
-from robokin_ros.drives.tuning import MAX_STEPS, SPEED_GAIN_RATIO, clamp, demanded_speed
+from robokin_ros.drives.tuning import (
+    BRAKING_SHARE,
+    MAX_STEPS,
+    SPEED_GAIN_RATIO,
+    clamp,
+    current_gain,
+    demanded_speed,
+    loop_period,
+    peak_current,
+    stable_position_gain,
+)
 from robokin_ros.errors import ModelError
 from robokin_ros.jit import brief_kernel, helper
 
@@ -49,15 +58,15 @@ class DcServo:
     def __init__(self, drive: Drive, link_inertia: float, position: float) -> None:
         """Start at rest at a position [rad or m], with a load of `link_inertia` [kg m² or kg]."""
         motor, inertia = drive.motor, drive.motor.inertia + link_inertia / drive.ratio**2
-        braking_torque = tuning.BRAKING_SHARE * motor.torque_constant * tuning.peak_current(motor)
-        gain = tuning.stable_position_gain(drive)
+        braking_torque = BRAKING_SHARE * motor.torque_constant * peak_current(motor)
+        gain = stable_position_gain(drive)
         period = _choose_period(drive, inertia, gain)
         values = {name: getattr(motor, name) for name in _OF_MOTOR} | {
             "ratio": drive.ratio,
             "inertia": inertia,
             "deceleration": braking_torque / inertia,
             "position_gain": gain,
-            "current_gain": tuning.current_gain(motor.resistance, motor.inductance, period),
+            "current_gain": current_gain(motor.resistance, motor.inductance, period),
             "period": period,
             "angle": position * drive.ratio,
             "transition": transition_matrix(motor, inertia, period),
@@ -91,7 +100,7 @@ def _choose_period(drive: Drive, inertia: float, gain: float) -> float:
             f"torque_constant²), but dc_motor needs at least {min_response:g} s; "
             "check that the values are in SI units"
         )
-    return min(tuning.loop_period(gain), response / _PERIODS_PER_RESPONSE)
+    return min(loop_period(gain), response / _PERIODS_PER_RESPONSE)
 
 
 @brief_kernel
