@@ -71,6 +71,15 @@ class SimulatedFeed(Feed):
         super().__init__(client)
         self.time = 10.0
         self._clock = client.publisher(Clock, "/clock")
+        self._has_sent = False
+
+    def send(self, **fields):
+        """The first command would come some ticks late if the node had yet to discover us."""
+        if not self._has_sent:
+            self._has_sent = True
+            self.client.publisher(JointState, "joint_commands")
+            self.client.sync("encoder_emulator")
+        super().send(**fields)
 
     def power_up(self):
         """Run the clock until the ticks have begun."""
