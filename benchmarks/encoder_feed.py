@@ -78,10 +78,11 @@ def run_peer(domain: str, namespace: str) -> None:
 
 
 def usage(pid: int) -> tuple[float, float]:
-    """Return a process's CPU time [s] and resident memory [MB]."""
+    """Return a process's CPU time [s] and memory [MB], without files, which the kernel evicts."""
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     cpu = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-    return cpu, int(fields[21]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+    _, resident, of_files, *_ = map(int, Path(f"/proc/{pid}/statm").read_text().split())
+    return cpu, (resident - of_files) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def record(listener: Client, spinner: Client, kind: type, topic: str) -> "array[float]":
@@ -113,11 +114,12 @@ def keep_moving(stack: Stack, seconds: float) -> None:
 def keep_commanding(client: Client, seconds: float) -> None:
     """Do the same without a trajectory server, as a controller's own loop would."""
     publisher, start = client.publisher(JointState, "joint_commands"), time.time()
-    command = JointState(name=ROBOT.joint_names)
+    command, fetched_at = JointState(name=ROBOT.joint_names), 0.0
     while (now := time.time() - start) < seconds:
         command.position = (ROBOT.home + np.sin(np.pi * now / MOVE_SECONDS) ** 2).tolist()
         publisher.publish(command)
-        if now % 0.05 < 2 / RATE:
+        if now - fetched_at > 0.05:
+            fetched_at = now
             client.executor.spin_once(0)
         time.sleep(-time.time() % (1 / RATE))
 
