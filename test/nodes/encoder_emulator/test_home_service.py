@@ -30,6 +30,11 @@ def fastest(feed):
     return (np.abs(np.diff(positions)) / np.diff(times).clip(min=0.005)).max()
 
 
+def last_report(bench):
+    statuses = [status for report in bench.reports for status in report.status]
+    return [each.message for each in statuses if each.name.endswith("trajectory_server")][-1]
+
+
 def test_it_creeps_to_the_pulse_and_back_and_the_move_starts_from_there():
     robot = with_index()
     with Bench(robot, emulated=False) as bench:
@@ -46,10 +51,15 @@ def test_it_creeps_to_the_pulse_and_back_and_the_move_starts_from_there():
         assert bench.commands[0].position[0] == pytest.approx(0.5, abs=1e-3)
 
         # The server tells a restarted emulator where the arm was, but leaves the creep alone.
+        # It goes on telling until it hears `encoders` too, which its next report shows.
+        bench.until(lambda: "is not homed" not in last_report(bench), "the old report to expire")
+        bench.reports.clear()
         emulator.stop()
         bench.start("encoder_emulator", config=robot.config.text)
-        held = feed.tick(lambda _, counts, __: not counts.homed[0])[2].position[0]
         bench.until_server_reads([0, 0, 0])
+        bench.until_reported("trajectory_server", "is not homed")
+        bench.sync("trajectory_server"), bench.sync("encoder_emulator")
+        held = feed.tick(lambda _, counts, __: not counts.homed[0])[2].position[0]
         feed.truth.clear()
         assert bench.wait(call_home(bench)).success
         bench.sync("encoder_emulator")
