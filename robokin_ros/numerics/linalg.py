@@ -23,10 +23,11 @@ def copy(source: FloatArray, destination: FloatArray) -> None:
 
 
 @helper
-def _row_product(matrix: FloatArray, first: int, second: int) -> float:
+def row_times(matrix: FloatArray, row: int, vector: FloatArray) -> float:
+    """Return a row of a matrix times a vector."""
     total = 0.0
-    for column in range(matrix.shape[1]):
-        total += matrix[first, column] * matrix[second, column]
+    for k in range(len(vector)):
+        total += matrix[row, k] * vector[k]
     return total
 
 
@@ -35,7 +36,7 @@ def sum_of_squares(matrix: FloatArray, rows: int) -> float:
     """Return the squared Frobenius norm of a matrix's first rows."""
     total = 0.0
     for row in range(rows):
-        total += _row_product(matrix, row, row)
+        total += row_times(matrix, row, matrix[row])
     return total
 
 
@@ -67,15 +68,6 @@ def eliminate(matrix: FloatArray, columns: int) -> float:
 
 
 @helper
-def row_times(matrix: FloatArray, row: int, vector: FloatArray) -> float:
-    """Return a row of a matrix times a vector."""
-    total = 0.0
-    for k in range(len(vector)):
-        total += matrix[row, k] * vector[k]
-    return total
-
-
-@helper
 def solve_in_place(matrix: FloatArray) -> float:
     """Overwrite B in the matrix [A B] with A⁻¹B; return the magnitude of the smallest pivot."""
     size = len(matrix)
@@ -99,7 +91,7 @@ def solve_damped(
     """
     for i in range(rows):
         for j in range(i + 1):
-            total = _row_product(a, i, j) + (damping if i == j else 0.0)
+            total = row_times(a, i, a[j]) + (damping if i == j else 0.0)
             for k in range(j):
                 total -= factors[k, i] * factors[j, k]
             if j < i:
@@ -130,13 +122,13 @@ def orthonormalise_rows(a: FloatArray, rank: int, c: FloatArray) -> None:
     for done in range(rank):
         pivot, square = done, _SHORTEST_ROW**2
         for row in range(done, len(a)):
-            candidate = _row_product(a, row, row)
+            candidate = row_times(a, row, a[row])
             if candidate > square:
                 pivot, square = row, candidate
         _swap_and_scale(a, done, pivot, 1 / math.sqrt(square))
         _swap_and_scale(c, done, pivot, 1 / math.sqrt(square))
         for row in range(done + 1, len(a)):
-            shared = _row_product(a, row, done)
+            shared = row_times(a, row, a[done])
             for column in range(a.shape[1]):
                 a[row, column] -= shared * a[done, column]
             for column in range(len(c)):
