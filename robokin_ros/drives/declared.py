@@ -17,12 +17,13 @@ def declared_drives(robot: Robot) -> dict[str, dict[str, Any]]:
     """Return what belongs under `drives`. An offset becomes the default encoder's `zero_count`."""
     drives: dict[str, dict[str, Any]] = {}
     encoder = EncoderConfig()
+    lowest, highest = encoder.count_range
     for each in _usable_transmissions(robot):
         angles_at_zero = -np.multiply(each.ratios, np.dot(each.matrix, each.offsets))
         for name, ratio, angle in zip(each.joints, each.ratios, angles_at_zero, strict=True):
             drives[name] = {"transmission": _stage(robot.tree.joints[name], ratio)}
             count = round(angle / math.tau * (1 << encoder.tracks))
-            if 0 < abs(count) < -encoder.lowest_count:
+            if count and lowest <= count <= highest:
                 drives[name]["encoder"] = {"zero_count": count}
     return {name: drives[name] for name in robot.joint_names if name in drives}
 

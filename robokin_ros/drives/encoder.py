@@ -25,7 +25,8 @@ class Encoder:
         self.drive, self.step = drive, drive.step
         self.homed, self.index = not drive.needs_homing, False
         self._config, self._counts_per_turn = drive.encoder, drive.counts_per_turn
-        self._lowest, self._word_size = drive.encoder.lowest_count, 1 << drive.encoder.bits
+        self._lowest, highest = drive.encoder.count_range
+        self._word_size = highest - self._lowest + 1
         self._seeking_index = False
         self.true_count = self._count_at_power_up = round(position / self.step)
         self.sample(position)

@@ -48,9 +48,10 @@ class EncoderConfig:
         return self.tracks + (self.turn_bits if self.type == "multi_turn" else 0)
 
     @property
-    def lowest_count(self) -> int:
-        """The lowest count that the word holds, before any Gray code."""
-        return 0 if self.type == "absolute" or self.gray else -(1 << (self.bits - 1))
+    def count_range(self) -> tuple[int, int]:
+        """The lowest and the highest count that the word holds, before any Gray code."""
+        lowest = 0 if self.type == "absolute" or self.gray else -(1 << (self.bits - 1))
+        return lowest, lowest + (1 << self.bits) - 1
 
 
 def read_encoders(drive: DriveSection, joint: Joint) -> list[EncoderConfig]:
@@ -79,6 +80,5 @@ def _read_encoder(encoder: DriveSection, joint: Joint) -> EncoderConfig:
         given["travel_per_turn"] = encoder.positive("travel_per_turn", LENGTH)
     config = EncoderConfig(kind, mount, encoder.direction(default=1), **given)
     if "zero_count" in encoder:
-        lowest, highest = config.lowest_count, config.lowest_count + (1 << config.bits) - 1
-        return replace(config, zero_count=encoder.integer("zero_count", lowest, highest))
+        return replace(config, zero_count=encoder.integer("zero_count", *config.count_range))
     return config
