@@ -29,12 +29,12 @@ def fill_readout(
         motor, rate = motors[i], row_times(rows, i, state.velocities)
         ratio, effort = motor["ratio"], motor["torque_constant"] * electrical[i, CURRENT]
         acceleration, sign = row_times(rows, i, state.accelerations), math.copysign(1.0, ratio)
-        readout[0, i] = state.positions[i] + since_step * state.velocities[i]
-        readout[1, i] = state.velocities[i]
-        readout[2, i] = row_times(rows, i, state.positions) + since_step * rate
-        readout[3, i] = rate * ratio
-        readout[4, i] = sign * electrical[i, VOLTAGE]
-        readout[5, i] = sign * electrical[i, CURRENT]
-        readout[6, i] = effort / ratio
-        readout[7, i] = electrical[i, SATURATED_FOR] > 0
-        readout[8, i] = effort - motor["inertia"] * acceleration - motor["friction"] * rate
+        position, velocity = state.positions[i], state.velocities[i]
+        motor_position = row_times(rows, i, state.positions) + since_step * rate
+        voltage, current = sign * electrical[i, VOLTAGE], sign * electrical[i, CURRENT]
+        saturated = 1.0 if electrical[i, SATURATED_FOR] > 0 else 0.0
+        for_link = effort - motor["inertia"] * acceleration - motor["friction"] * rate
+        motion = position + since_step * velocity, velocity, motor_position
+        motor_state = rate * ratio, voltage, current, effort / ratio, saturated, for_link
+        for row, value in enumerate(motion + motor_state):
+            readout[row, i] = value
