@@ -56,6 +56,16 @@ class Drive:
         return self.encoder.direction * travel / self.counts_per_turn
 
     @property
+    def reflected_inertia(self) -> float:
+        """The rotor's inertia as the joint feels it [kg m² or kg]."""
+        return self.motor.inertia * self.ratio**2
+
+    @property
+    def reflected_friction(self) -> float:
+        """The rotor's viscous friction as the joint feels it [N m s or N s/m]."""
+        return self.motor.friction * self.ratio**2
+
+    @property
     def needs_homing(self) -> bool:
         """Whether the count starts from wherever the joint is at power-up."""
         return self.encoder.type == "incremental" and not self.encoder.homed

@@ -4,6 +4,7 @@ Running this file with that release on the path prints the record.
 """
 
 import json
+import pickle
 from pathlib import Path
 from random import Random
 
@@ -55,6 +56,19 @@ def readings(model):
 def test_a_run_with_faults_and_backlash_reads_as_released(model):
     released = json.loads(RECORD.read_text("utf-8"))[model]
     assert readings(model) == [pytest.approx(reading, rel=1e-9, abs=1e-9) for reading in released]
+
+
+@pytest.mark.parametrize("model", [*MODELS, "rigid_body"])
+def test_an_emulator_that_is_pickled_in_mid_move_goes_on_as_the_original(model):
+    emulator = Emulator(load("elbow_6r"), motor_model=model)
+    emulator.faults = Faults(noise=1e-3)
+    emulator.command(0.0, {"joint2": 0.3})
+    emulator.tick(0.05)
+    ticks = []
+    for each in (emulator, pickle.loads(pickle.dumps(emulator))):
+        assert not each.command(0.1, {"joint2": -0.1})
+        ticks.append(each.tick(0.2))
+    assert ticks[0] == ticks[1]
 
 
 if __name__ == "__main__":

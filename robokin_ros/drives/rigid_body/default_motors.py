@@ -67,7 +67,7 @@ def _enlarged(
     """Return the drive with several of its motor side by side, and the voltage for its speed."""
     motor, ratio = drive.motor, abs(drive.ratio)
     peak = motor.torque_constant * motor.current_limit * ratio
-    own = (motor.inertia * acceleration + motor.friction * velocity) * ratio**2
+    own = drive.reflected_inertia * acceleration + drive.reflected_friction * velocity
     count = max(1.0, rated / peak, needed / (peak - min(own, _ROTOR_SHARE * peak)))
     voltage = motor.resistance * motor.current_limit + motor.torque_constant * ratio * velocity
     motor = replace(

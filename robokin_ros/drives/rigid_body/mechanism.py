@@ -34,8 +34,8 @@ def build_mechanism(
     motors = outputs.copy()
     motors[loose] = identity[count:]
 
-    rotors = np.array([drive.motor.inertia * drive.ratio**2 for drive in drives])
-    viscous = np.array([drive.motor.friction * drive.ratio**2 for drive in drives])
+    rotors = np.array([drive.reflected_inertia for drive in drives])
+    viscous = np.array([drive.reflected_friction for drive in drives])
     damping, friction = joint_friction(tree, [drive.joint.name for drive in drives])
     inertia = _weighted(motors, rotors) + _weighted(outputs[loose], _OUTPUT_INERTIA * rotors[loose])
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -68,17 +69,22 @@ class RigidBodyPlant:
         self._electrical[:, CURRENT] = held / motors["torque_constant"]
 
         directions = np.ascontiguousarray((lift @ self._uncoupling).T)
-        knots = self._knots = knots_at_rest(coupling @ start)
-        fixed = mechanism, motors, directions, self._period, parts, self._state, self._electrical
-        self._run = partial(unchecked(run_servos, *fixed, knots, 0.0, 0), *fixed, knots)
+        self._knots = knots_at_rest(coupling @ start)
+        self._motors, self._constants = motors, (mechanism, motors, directions, self._period, parts)
         self._readout = np.empty((READOUT_ROWS, len(drives)))
-        sensed = self._motor_rows, motors, self._state, self._electrical, self._readout
-        self._fill_readout = partial(unchecked(fill_readout, *sensed, 0.0), *sensed)
+        self._load_kernels()
         self._steps, self._time = 0, 0.0
         self._is_settled = False
         self._runaway = ("", 0.0)  # The last one's message, and until when it is reported.
-        extend(knots_at_rest(np.zeros(1))[0], 0.0, 0.0, 0.0)  # So that no command waits for it.
         self.advance(0.0)
+
+    def __getstate__(self) -> dict[str, Any]:
+        kernels = "_run", "_extend", "_fill_readout"  # Machine code cannot be pickled.
+        return vars(self) | dict.fromkeys(kernels)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._load_kernels()
 
     def command(
         self, time: float, drive: int, position: float, velocity: float | None, age: float
@@ -86,7 +92,7 @@ class RigidBodyPlant:
         """Follow a position that was commanded `age` seconds ago. The velocity is not used."""
         if time != self._time:
             self._step_to(time)
-        extend(self._knots[drive], time, position, age)
+        self._extend(self._knots[drive], time, position, age)
         self._is_settled = self._is_settled and is_holding(self._knots[drive])
 
     def advance(self, time: float) -> None:
@@ -117,6 +123,13 @@ class RigidBodyPlant:
                     diagnosis.why_behind(drive, self.motors[drive.joint.name], error, weight)
                 )
         return found
+
+    def _load_kernels(self) -> None:
+        fixed = *self._constants, self._state, self._electrical, self._knots
+        self._run = partial(unchecked(run_servos, *fixed, 0.0, 0), *fixed)
+        self._extend = unchecked(extend, np.empty(self._knots.shape[1:]), 0.0, 0.0, 0.0)
+        sensed = self._motor_rows, self._motors, self._state, self._electrical, self._readout
+        self._fill_readout = partial(unchecked(fill_readout, *sensed, 0.0), *sensed)
 
     def _step_to(self, time: float) -> None:
         last = int(time / self._period)
@@ -161,5 +174,5 @@ def _motor_record(drive: Drive, gain: float) -> tuple[float, ...]:
     motor = drive.motor
     constant = motor.torque_constant * abs(drive.ratio)
     limits = motor.current_limit, motor.voltage_limit, constant * tuning.peak_current(motor)
-    rotor = motor.inertia * drive.ratio**2, motor.friction * drive.ratio**2
+    rotor = drive.reflected_inertia, drive.reflected_friction
     return constant, motor.resistance, motor.inductance, *limits, gain, drive.ratio, *rotor
