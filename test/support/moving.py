@@ -121,15 +121,15 @@ class Bench(Client):
         )
         return states
 
+    def reports_of(self, node):
+        """Return the statuses that a node of this namespace gave on /diagnostics, in order."""
+        name = f"{self.namespace}/{node}"
+        return [each for report in self.reports for each in report.status if each.name == name]
+
     def until_reported(self, node, words):
         """Wait until a node of this namespace says these words on /diagnostics."""
-        name = f"{self.namespace}/{node}"
         self.until(
-            lambda: any(
-                status.name == name and words in status.message
-                for report in self.reports
-                for status in report.status
-            ),
+            lambda: any(words in status.message for status in self.reports_of(node)),
             f"{node} to report {words!r}",
         )
 

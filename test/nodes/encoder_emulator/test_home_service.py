@@ -30,11 +30,6 @@ def fastest(feed):
     return (np.abs(np.diff(positions)) / np.diff(times).clip(min=0.005)).max()
 
 
-def last_report(bench):
-    statuses = [status for report in bench.reports for status in report.status]
-    return [each.message for each in statuses if each.name.endswith("trajectory_server")][-1]
-
-
 def test_it_creeps_to_the_pulse_and_back_and_the_move_starts_from_there():
     robot = with_index()
     with Bench(robot, emulated=False) as bench:
@@ -52,7 +47,10 @@ def test_it_creeps_to_the_pulse_and_back_and_the_move_starts_from_there():
 
         # The server tells a restarted emulator where the arm was, but leaves the creep alone.
         # It goes on telling until it hears `encoders` too, which its next report shows.
-        bench.until(lambda: "is not homed" not in last_report(bench), "the old report to expire")
+        bench.until(
+            lambda: "is not homed" not in bench.reports_of("trajectory_server")[-1].message,
+            "the old report to expire",
+        )
         bench.reports.clear()
         emulator.stop()
         bench.start("encoder_emulator", config=robot.config.text)

@@ -76,9 +76,8 @@ class Joystick(Bench):
         self.reports.clear()
         self.until(
             lambda: any(
-                (status.name, pair.value) == (f"{self.namespace}/trajectory_server", "idle")
-                for report in self.reports
-                for status in report.status
+                pair.value == "idle"
+                for status in self.reports_of("trajectory_server")
                 for pair in status.values
             )
         )
