@@ -107,6 +107,8 @@ def test_a_reading_that_is_a_turn_off_is_understood(controller):
             arm.set_drive(wraps=True)
         for goal in (0.3, -0.4):
             assert arm.move(waypoint([goal, 0.1, 0.1])).status.message == "arrived"
+        # The result can overtake the commands, which come on another topic.
+        arm.until(lambda: pytest.approx(-0.4) in commands_of(arm, "j1"), "the last command")
         assert -0.4 - 1e-9 <= min(commands_of(arm, "j1")) < max(commands_of(arm, "j1")) < 0.3 + 1e-9
 
 
@@ -152,6 +154,7 @@ def test_a_continuous_joint_that_wraps_does_not_jump_and_counts_from_its_reading
         result = arm.move(waypoint([1.0]))
         assert result.status.message == "arrived"
         assert result.trajectory.points[0].positions[0] == pytest.approx(7.0 - math.tau)
+        arm.until(lambda: pytest.approx(1.0 + math.tau) in commands_of(arm, arm.names[0]))
         assert arm.commands[-1].position[0] == pytest.approx(1.0 + math.tau)
         assert arm.largest_jump() < ROUNDING
 
