@@ -19,14 +19,19 @@ ROS_WHEELS = [
 INTERFACE_BUILD = ["catkin-pkg>=1", "cmake>=3.24", "empy>=4,<5", "ninja>=1.11", "setuptools>=64"]
 UP = ["pycollada>=0.8", "setproctitle>=1.3", "trimesh>=4", "viser>=1.1.1,<1.2"]
 
+# It needs NumPy 2, and has no wheel for Windows.
+COLLISION = ['coal>=3.0.1; sys_platform != "win32"']
+
 EXTRAS = {
-    "ros": [f"{name}; {HAS_ROS_WHEELS}" for name in ROS_WHEELS + INTERFACE_BUILD + UP],
+    "collision": COLLISION,
+    "ros": [f"{name}; {HAS_ROS_WHEELS}" for name in ROS_WHEELS + INTERFACE_BUILD + UP] + COLLISION,
     "test": [
         "griffe>=1.5",
         "hypothesis>=6.100",
         "import-linter>=2",
         "mujoco>=3",
         "mypy>=1.10",
+        'ompl>=2; sys_platform == "linux" and platform_machine == "x86_64"',
         "pin>=3",
         "playwright>=1.40",
         "pytest>=7.4,<8.4",  # launch_pytest cannot run under a later one.

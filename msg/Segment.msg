@@ -8,7 +8,7 @@ string pose_name                # Such as "home" or "ready".
 float64[] target                # The task's coordinates; x y z and a quaternion; or a 4x4 pose by rows.
 geometry_msgs/PoseStamped pose  # Counts as given only when header.frame_id is set.
 
-# "joint", "line" or "arc". Empty: arc if there is a via or a centre, and otherwise joint.
+# "joint", "line", "arc" or "free". Empty: arc if there is a via or a centre, and otherwise joint.
 # If every segment has "spline", one joint spline passes through all their ends, as in Move.
 string path
 

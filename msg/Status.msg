@@ -10,6 +10,7 @@ uint8 NOT_READY=7      # The description is missing, the joint states cannot be 
 uint8 PREEMPTED=8      # A newer goal took over.
 uint8 CANCELED=9
 uint8 FAILED=10        # Anything else.
+uint8 IN_COLLISION=11  # A link would hit an obstacle, or another link.
 
 uint8 code
 string message  # The reason, for people.

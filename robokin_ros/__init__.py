@@ -19,7 +19,7 @@ __path__ = extend_path(__path__, __name__)
 
 # Imported on first use: a client that only wants `robokin_ros.srv` should not wait for Numba.
 _MODULE_OF = {"Chain": "chain", "IKResult": "ik.result", "Robot": "robot", "load": "robot"}
-_PARTS = ("analysis", "drives", "geometry", "trajectory")
+_PARTS = ("analysis", "collision", "drives", "geometry", "trajectory")
 _IMPORTED_AT = _time.time_ns()  # For `jit/sources.py`: any module may be loaded from now on.
 
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from types import MappingProxyType
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy import empty, ndarray
@@ -15,15 +14,16 @@ from robokin_ros.arrays import (
     FloatArray,
     IntArray,
     RecordArray,
-    as_array,
     as_number,
-    describe_shape,
     frozen,
 )
+from robokin_ros.collision.ready import chain_ready
+from robokin_ros.collision.scene import Scene, read_scene
 from robokin_ros.dynamics.model import DynamicModel
 from robokin_ros.errors import InputError
 from robokin_ros.ik.analytic.fast_path import solve_fast
 from robokin_ros.ik.differential.velocity import VelocityResult, VelocitySolver
+from robokin_ros.ik.free_solutions import FreeSolver
 from robokin_ros.ik.joint_wrapping import MAX_SEED, is_seed, turn_into_limits
 from robokin_ros.ik.method_selection import Method, describe
 from robokin_ros.ik.query import Query
@@ -33,21 +33,15 @@ from robokin_ros.ik.tolerances import DEFAULT_TOLERANCE, residual_tolerance
 from robokin_ros.input_limits import MAX_FAMILY_SAMPLES
 from robokin_ros.jit import COMPILED, FLOAT, is_plain, unchecked, warn_if_uncompiled
 from robokin_ros.kinematics.chain_builder import read_limits, read_locks, serial_chain
+from robokin_ros.kinematics.joint_space import JointSpace, Owner
 from robokin_ros.kinematics.kernels.forward import fill_jacobian, fill_pose
-from robokin_ros.kinematics.ready import find_ready, robot_ready
-from robokin_ros.kinematics.serial_chain import SerialChain
 from robokin_ros.kinematics.tasks import read_tool
-from robokin_ros.model.robot_model import RobotModel
 from robokin_ros.parsing.files import log
-from robokin_ros.wording import list_names, match_name, unknown
 
 _MATRIX = np.eye(4)  # An example of a kernel's argument.
 
-# For users this is `Robot`, which lies in the layer above.
-_Owner = TypeVar("_Owner", bound=RobotModel, covariant=True)
 
-
-class Chain(Generic[_Owner]):
+class Chain(JointSpace[Owner]):
     """The joints between a base and a tip, and a task. Get one from `Robot.chain`.
 
     A chain is immutable and safe across threads. Joint values follow `joint_names`, in radians
@@ -57,7 +51,7 @@ class Chain(Generic[_Owner]):
 
     def __init__(
         self,
-        robot: _Owner,
+        robot: Owner,
         base: str,
         tip: str,
         task: str,
@@ -66,19 +60,10 @@ class Chain(Generic[_Owner]):
         tool: ArrayLike | None = None,
     ) -> None:
         warn_if_uncompiled()
-        self._robot, self._base, self._tip = robot, base, tip
-        self._locked, self._limits = read_locks(robot.tree, lock), read_limits(robot.tree, limits)
+        locked, self._limits = read_locks(robot.tree, lock), read_limits(robot.tree, limits)
         self._tool = None if tool is None else frozen(read_tool(tool))
-        self._kinematics = serial_chain(
-            robot.tree,
-            base,
-            tip,
-            task,
-            self._locked,
-            self._limits,
-            self._tool,
-            robot.config.weights,
-        )
+        options = task, locked, self._limits, self._tool, robot.config.weights
+        super().__init__(robot, base, tip, locked, serial_chain(robot.tree, base, tip, *options))
         self._packed = self._kinematics.packed
         self._jacobian_shape = (6, len(self.joint_names))
         self._zeros = np.zeros(len(self.joint_names))
@@ -93,11 +78,6 @@ class Chain(Generic[_Owner]):
     def __reduce__(self) -> tuple[Any, ...]:
         ends = self.robot, self.base, self.tip
         return Chain, (*ends, self.task, self._locked, self._limits, self._tool)
-
-    @property
-    def robot(self) -> _Owner:
-        """The robot that the chain belongs to."""
-        return self._robot
 
     @property
     def base(self) -> str:
@@ -119,70 +99,10 @@ class Chain(Generic[_Owner]):
         """The coordinates of the tip that matter, such as `pose` or `x y yaw`."""
         return self._kinematics.task.name
 
-    @property
-    def joint_names(self) -> tuple[str, ...]:
-        """The joints from base to tip, without fixed, mimic and locked ones."""
-        return self._kinematics.names
-
-    @property
-    def locked(self) -> Mapping[str, float]:
-        """The joints that are held, with their values."""
-        return MappingProxyType(self._locked)
-
-    @property
-    def lower(self) -> FloatArray:
-        """Lower position limits; -inf where there is none."""
-        return frozen(self._kinematics.lower)
-
-    @property
-    def upper(self) -> FloatArray:
-        """Upper position limits; inf where there is none."""
-        return frozen(self._kinematics.upper)
-
-    @property
-    def velocity_limits(self) -> FloatArray:
-        """Speed limits; inf where there is none."""
-        return self._of_chain(self.robot.velocity_limits)
-
-    @property
-    def acceleration_limits(self) -> FloatArray:
-        """Acceleration limits from the config, or their defaults."""
-        return self._of_chain(self.robot.acceleration_limits)
-
-    @property
-    def home(self) -> FloatArray:
-        """The robot's starting configuration, within this chain's limits."""
-        return frozen(np.clip(self._of_chain(self.robot.home), self.lower, self.upper))
-
     @cached_property
     def ready(self) -> FloatArray:
-        """A regular configuration well inside the limits, or else the pose called `ready`."""
-        start = self._of_chain(robot_ready(self.robot))
-        if self.robot.config.poses.get("ready", {}).keys() & set(self.joint_names):
-            return frozen(np.clip(start, self.lower, self.upper))
-        return frozen(find_ready(self._kinematics, start))
-
-    def named(self, name: str, others: FloatArray | None = None) -> FloatArray:
-        """Return `home`, `ready` or a pose; the joints it leaves out are `others` (internal)."""
-        poses, names = self.robot.config.poses, self.robot.pose_names
-        found = match_name(name, names)
-        if found is None:
-            problem = unknown("pose", name, names)
-            raise InputError(f"joints are real numbers or the name of a pose: {problem}")
-        if found == "ready" or found not in poses:
-            return np.array(self.ready if found == "ready" else self.home)
-        if not poses[found].keys() & set(self.joint_names):
-            raise InputError(
-                f"the pose {found!r} is one of {list_names(list(poses[found]))}, "
-                f"and not of the chain from {self.base} to {self.tip}"
-            )
-        pairs = zip(self.joint_names, self.home if others is None else others, strict=True)
-        return np.array([poses[found].get(joint, other) for joint, other in pairs])
-
-    @property
-    def kinematics(self) -> SerialChain:
-        """The chain as frames and motions (internal)."""
-        return self._kinematics
+        """A regular, free configuration well inside the limits, or the pose called `ready`."""
+        return frozen(chain_ready(self))
 
     @cached_property
     def method(self) -> Method:
@@ -196,7 +116,7 @@ class Chain(Generic[_Owner]):
             pose = empty((4, 4))
             if self._fill_pose(self._packed, q, pose):
                 return pose
-        return self._kinematics.poses(self._configurations(q))
+        return self._kinematics.poses(self.configurations(q))
 
     def coordinates(self, q: ArrayLike) -> FloatArray:
         """Return the task's coordinates of the tip, in the form that `ik` takes."""
@@ -208,11 +128,11 @@ class Chain(Generic[_Owner]):
             jacobian = empty(self._jacobian_shape)
             if self._fill_jacobian(self._packed, q, jacobian):
                 return jacobian
-        return self._kinematics.jacobians(self._configurations(q))
+        return self._kinematics.jacobians(self.configurations(q))
 
     def task_jacobian(self, q: ArrayLike) -> FloatArray:
         """Return the rows of the Jacobian that belong to the task."""
-        return self._kinematics.task_jacobians(self._configurations(q))
+        return self._kinematics.task_jacobians(self.configurations(q))
 
     def ik(
         self,
@@ -221,6 +141,7 @@ class Chain(Generic[_Owner]):
         ignore_limits: bool = False,
         position_tolerance: float = DEFAULT_TOLERANCE,
         orientation_tolerance: float = DEFAULT_TOLERANCE,
+        scene: Scene | None = None,
     ) -> IKResult:
         """Return every solution for a target, or the reason why there is none.
 
@@ -233,10 +154,12 @@ class Chain(Generic[_Owner]):
             orientation_tolerance: How far [rad] its orientation may stay from the target's.
                 Without either, those of the config apply. Without those too, a short chain may
                 miss by rounding in the directions in which it cannot move.
+            scene: Leave out the solutions that collide in it.
         """
         loop = self._fast_loop
         if (
             loop is not None
+            and scene is None
             and position_tolerance is orientation_tolerance is DEFAULT_TOLERANCE
             and is_plain(target, 2)
         ):
@@ -251,7 +174,8 @@ class Chain(Generic[_Owner]):
                 hidden = self._count_hidden
                 return IKResult(self._kinematics, rows[:count], True, None, None, None, hidden)
         options = seed, ignore_limits, position_tolerance, orientation_tolerance
-        return self._solver.solve(self.query(self._kinematics.task.to_pose(target), *options))
+        query = self.query(self._kinematics.task.to_pose(target), *options)
+        return self._solver_in(scene).solve(query)
 
     def ik_nearest(
         self,
@@ -260,6 +184,7 @@ class Chain(Generic[_Owner]):
         ignore_limits: bool = False,
         position_tolerance: float = DEFAULT_TOLERANCE,
         orientation_tolerance: float = DEFAULT_TOLERANCE,
+        scene: Scene | None = None,
     ) -> IKResult:
         """Return at most one solution, by the fastest route. The arguments are those of `ik`.
 
@@ -267,7 +192,8 @@ class Chain(Generic[_Owner]):
         reaches from the seed, or from the first restart that succeeds.
         """
         options = seed, ignore_limits, position_tolerance, orientation_tolerance
-        return self._solver.nearest(self.query(self._kinematics.task.to_pose(target), *options))
+        query = self.query(self._kinematics.task.to_pose(target), *options)
+        return self._solver_in(scene).nearest(query)
 
     def ik_batch(
         self,
@@ -276,11 +202,12 @@ class Chain(Generic[_Owner]):
         ignore_limits: bool = False,
         position_tolerance: float = DEFAULT_TOLERANCE,
         orientation_tolerance: float = DEFAULT_TOLERANCE,
+        scene: Scene | None = None,
     ) -> tuple[FloatArray, IntArray]:
         """Solve N targets as `ik` does; return (N, K, n) rows padded with NaN, and (N,) counts."""
         options = seed, ignore_limits, position_tolerance, orientation_tolerance
         query = self.query(np.eye(4), *options)
-        return self._solver.batch(self._kinematics.task.to_poses(targets), query)
+        return self._solver_in(scene).batch(self._kinematics.task.to_poses(targets), query)
 
     def ik_family(
         self,
@@ -384,6 +311,11 @@ class Chain(Generic[_Owner]):
             self._fast_loop = solver.fast_loop
         return solver
 
+    def _solver_in(self, scene: Scene | None) -> Solver | FreeSolver:
+        if scene is None:
+            return self._solver
+        return FreeSolver(self._solver, self, read_scene(scene, self))
+
     def query(
         self,
         pose: FloatArray,
@@ -406,32 +338,10 @@ class Chain(Generic[_Owner]):
     def _configuration(self, q: ArrayLike, name: str) -> FloatArray:
         if is_plain(q, 1) and is_seed(q, len(self._zeros)):
             return q.copy()  # A diagnosis may read it long after the caller has changed it.
-        given = self._configurations(q, name, stack=False)
+        given = self.configurations(q, name, stack=False)
         if not is_seed(given, len(given)):
             raise InputError(f"{name} is {given.tolist()}, but no value may exceed {MAX_SEED:g}")
         return given
-
-    def _configurations(self, q: ArrayLike, name: str = "joints", stack: bool = True) -> FloatArray:
-        given, names = self.named(q) if isinstance(q, str) else as_array(q, name), self.joint_names
-        if not 1 <= given.ndim <= 1 + stack or given.shape[-1] != len(names):
-            raise InputError(
-                f"{name} needs {len(names)} values ({list_names(list(names))}) "
-                f"but has {describe_shape(given)}"
-            )
-        return given
-
-    def _rates(self, values: ArrayLike, name: str) -> FloatArray:
-        return self._rows(as_array(values, name) if isinstance(values, str) else values, name)
-
-    def _rows(self, q: ArrayLike, name: str = "joints") -> FloatArray:
-        """Like `_configurations`, but a batch is not copied, which costs as much as its use."""
-        if is_plain(q, 2) and q.shape[1] == len(self._zeros) and np.isfinite(q).all():
-            return q
-        return self._configurations(q, name)
-
-    def _of_chain(self, values: FloatArray) -> FloatArray:
-        by_name = dict(zip(self.robot.joint_names, values, strict=True))
-        return frozen(np.array([by_name[name] for name in self.joint_names], float))
 
 
 def _tolerance(value: float, kind: str, defaults: Mapping[str, float]) -> float:

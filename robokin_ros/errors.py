@@ -33,7 +33,7 @@ class UnknownArgumentError(InputError):
 
 
 class SetupError(RobokinError):
-    """Something that the ROS nodes need is not installed, or cannot be built."""
+    """Something that the ROS nodes or a collision check need is missing, or cannot be built."""
 
 
 class NotReadyError(RobokinError):
@@ -44,7 +44,7 @@ class PlanningError(RobokinError):
     """A motion is impossible.
 
     Attributes:
-        status: "unreachable", "out_of_limits", "not_found" or "singular".
+        status: "unreachable", "out_of_limits", "not_found", "singular" or "in_collision".
         shortest_duration: The time [s] that would make it possible; 0 if none is known.
     """
 

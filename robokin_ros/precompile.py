@@ -14,6 +14,7 @@ from robokin_ros.drives.emulator import Emulator
 from robokin_ros.jit import COMPILED
 from robokin_ros.kinematics.arm_plane import ArmPlane
 from robokin_ros.kinematics.kernels.packed_chain import PLANE_RECORD
+from robokin_ros.planning.warm_up import warm_up_collisions
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.generate import plan, warm_up_planner
 
@@ -40,6 +41,7 @@ def precompile() -> None:
     general.mass_matrix(home), general.forward_dynamics(home, home, general.gravity(home))
     for model in ("dc_motor", "rigid_body"):
         Emulator(general.robot, motor_model=model)
+    warm_up_collisions(paths=True)
     warm_up_planner(closed_form.robot)
     plan(closed_form, closed_form.kinematics.generic_configurations[:2]).sample([0.0])
     ArmPlane(np.zeros(1, PLANE_RECORD), np.zeros(2), np.zeros((2, 0))).angles(np.eye(4))

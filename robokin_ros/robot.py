@@ -109,8 +109,8 @@ class Robot(RobotModel):
 
     @cached_property
     def ready(self) -> FloatArray:
-        """A regular configuration well inside the limits, or else the pose called `ready`."""
-        from robokin_ros.kinematics.ready import robot_ready
+        """A regular, free configuration well inside the limits, or the pose called `ready`."""
+        from robokin_ros.collision.ready import robot_ready
 
         return frozen(robot_ready(self))
 

@@ -8,7 +8,7 @@
     <xacro:robokin_mount><xacro:insert_block name="origin"/></xacro:robokin_mount>
 
     <link name="${prefix}base_link">
-      <xacro:robokin_stand bottom="${-3 * r}" top="0" radius="${r}"/>
+      <xacro:robokin_stand bottom="${-3 * r}" top="${-r}" radius="${r}"/>
     </link>
 
     <xacro:robokin_joint name="joint1" parent="base_link" child="link1"

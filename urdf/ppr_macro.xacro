@@ -5,18 +5,20 @@
 
   <xacro:macro name="ppr" params="prefix parent *origin l3:=0.1 l4:=0.35">
     <xacro:property name="r" value="0.035"/>
+    <xacro:property name="mast" value="${-4 * r}"/> <!-- Clear of the carriage at joint2 = 0. -->
     <xacro:robokin_mount><xacro:insert_block name="origin"/></xacro:robokin_mount>
 
     <link name="${prefix}base_link">
-      <xacro:robokin_stand bottom="${-4 * r}" top="${-2.5 * r}" radius="${r}"/>
-      <xacro:robokin_rail along="z" start="${-3 * r}" end="${1.5 + 3 * r}" radius="${1.2 * r}"/>
+      <xacro:robokin_stand bottom="${-4 * r}" top="${-2.5 * r}" radius="${r}" x="${mast}"/>
+      <xacro:robokin_rail along="z" start="${-3 * r}" end="${1.5 + 3 * r}" radius="${1.2 * r}"
+                          x="${mast}"/>
     </link>
 
     <xacro:robokin_joint name="joint1" type="prismatic" parent="base_link" child="link1"
                          lower="0" upper="1.5" velocity="2" effort="500"/>
     <link name="${prefix}link1">
-      <xacro:robokin_block along="z" at="0" radius="${r}"/>
-      <xacro:robokin_rail along="x" start="0" end="${1 + 3 * r}" radius="${r}"/>
+      <xacro:robokin_block along="z" at="0" x="${mast}" radius="${r}"/>
+      <xacro:robokin_rail along="x" start="${mast}" end="${1 + 3 * r}" radius="${r}"/>
       <xacro:robokin_mass mass="3" along="x" start="0" end="1" radius="${r}"/>
     </link>
 

@@ -21,6 +21,7 @@ VERBS = {
     "init": "Write a config with what was found in a model.",
     "fk": "Find the tip's pose for given joint values.",
     "ik": "Find every joint solution for a target, or why there is none.",
+    "collisions": "Check a configuration against the robot itself and its obstacles.",
     "jacobian": "Analyse the Jacobian: rank, subspaces, velocities and forces.",
     "explain": "Derive the kinematics symbolically, as text or LaTeX.",
     "workspace": "Measure the primary and secondary workspace.",

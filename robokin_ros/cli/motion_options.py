@@ -41,7 +41,9 @@ Profile = Annotated[
         "Default: quintic, and trapezoid for a program.",
     ),
 ]
-PathKind = Annotated[str, text_option("--path", "NAME", "joint, line or arc. Default: joint.")]
+PathKind = Annotated[
+    str, text_option("--path", "NAME", "joint, line, arc or free. Default: joint.")
+]
 Vias = Annotated[
     list[str], text_option("--via", "POINT", "A point on the arc. Give one for each waypoint.")
 ]

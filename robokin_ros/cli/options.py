@@ -12,11 +12,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from robokin_ros.cli import parsing
 from robokin_ros.cli.app import Argument, Option, with_parameters
+from robokin_ros.cli.output import print_note
 from robokin_ros.errors import InputError
 from robokin_ros.parsing.quantities import XYZ_RPY
+from robokin_ros.parsing.vectors import parse_flag
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
+    from robokin_ros.collision.policy import Policy
     from robokin_ros.robot import Robot
 
 
@@ -39,6 +42,14 @@ def at_most_one(options: Mapping[str, Any]) -> None:
     """Refuse a pair of options that exclude each other, given as values by flag."""
     if all(options.values()):
         raise InputError(f"give either {' or '.join(options)}, not both")
+
+
+def collision_policy(robot: "Robot", switch: str) -> "Policy":
+    """Return what is checked, given the text of `--collisions`."""
+    from robokin_ros.collision.policy import Policy
+
+    is_on = parse_flag(switch, "--collisions") if switch else None
+    return Policy(robot, robot.config.collisions, is_on, print_note)
 
 
 RobotSource = Annotated[
@@ -90,6 +101,14 @@ PositionTolerance = Annotated[
 ]
 OrientationTolerance = Annotated[
     str, text_option("--orientation-tolerance", "ANGLE", "As in 0.5deg. Default: 1e-6 rad.")
+]
+CollisionSwitch = Annotated[
+    str,
+    text_option(
+        "--collisions",
+        "BOOL",
+        "true also checks self-collision, and false checks nothing. Default: as in the config.",
+    ),
 ]
 InDegrees = Annotated[bool, Option("--degrees", help="Print angles in degrees. JSON stays in SI.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object at full precision.")]

@@ -72,6 +72,7 @@ class TerminalState(Enum):
     CANCELED = auto()
     PREEMPTED = auto()
     NOT_READY = auto()
+    IN_COLLISION = auto()
     OFF_PATH = auto()
     OFF_GOAL = auto()
     FAILED = auto()

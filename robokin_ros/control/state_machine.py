@@ -179,10 +179,10 @@ class MotionStateMachine:
         if goal is self.goal:
             self._stop()
 
-    def abort(self, now: float, reason: str) -> None:
+    def abort(self, now: float, reason: str, state: TerminalState = TerminalState.FAILED) -> None:
         """End the active goal as failed, and stop the robot."""
         self._set_time(now)
-        self._stop(Ending(TerminalState.FAILED, reason))
+        self._stop(Ending(state, reason))
         self.jogger.halt(reason)
 
     def tick(self, now: float) -> None:
@@ -234,6 +234,13 @@ class MotionStateMachine:
         self._set_time(now)
         command, time = self._commanded.current(), self._clock.from_caller(time)
         return command.state_at(max(time, command.start)) if self._commanded.revision else None
+
+    def planned_motion(self, now: float) -> tuple[Goal, Command, float] | None:
+        """Return the goal of ours that is under way, its command, and the command's time [s]."""
+        self._set_time(now)
+        if self.goal and self.goal.source is Source.PLANNER and self.state is State.MOVING:
+            return self.goal, self._commanded.current(), self._clock.time
+        return None
 
     def due(self) -> float:
         """Return when the active command starts [s], on the caller's clock."""

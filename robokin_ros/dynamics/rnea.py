@@ -22,6 +22,7 @@ from robokin_ros.kinematics.kernels.se3 import (
     cross,
     dot,
     read_frame,
+    read_vector,
     rotate,
     scale,
 )
@@ -41,11 +42,6 @@ def _get(body: FloatArray, row: int, k: int) -> Vector:
 @helper
 def _put(body: FloatArray, row: int, k: int, vector: Vector) -> None:
     body[row, k], body[row + 1, k], body[row + 2, k] = vector
-
-
-@helper
-def _vector(values: FloatArray) -> Vector:
-    return values[0], values[1], values[2]
 
 
 @helper
@@ -78,9 +74,9 @@ def _outward(bodies: RecordArray, i: int, work: FloatArray, count: int) -> None:
     record = bodies[i]
     frame, body, parent = read_frame(record["frame"]), work[i], work[record["parent"]]
     turns = 1.0 if record["is_revolute"] else 0.0
-    slides, mass, first_moment = 1.0 - turns, record["mass"], _vector(record["first_moment"])
+    slides, mass, first_moment = 1.0 - turns, record["mass"], read_vector(record["first_moment"])
     tensor = record["inertia"]
-    inertia = _vector(tensor[0]), _vector(tensor[1]), _vector(tensor[2])
+    inertia = read_vector(tensor[0]), read_vector(tensor[1]), read_vector(tensor[2])
     for row in range(_OMEGA, _FORCE):  # The long loops vectorise only if they use one body.
         for k in range(count):
             body[row, k] = parent[row, k]
@@ -138,7 +134,7 @@ def _recurse(bodies: RecordArray, gravity: float, work: FloatArray, count: int) 
     for k in range(count):
         _put(work[0], _OMEGA, k, (0.0, 0.0, 0.0))
         _put(work[0], _ALPHA, k, (0.0, 0.0, 0.0))
-        _put(work[0], _LINEAR, k, scale(_vector(bodies[0]["gravity"]), -gravity))
+        _put(work[0], _LINEAR, k, scale(read_vector(bodies[0]["gravity"]), -gravity))
     for i in range(1, len(bodies)):
         _outward(bodies, i, work, count)
     for i in range(len(bodies) - 1, 0, -1):

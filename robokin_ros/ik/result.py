@@ -18,6 +18,19 @@ if TYPE_CHECKING:
     from robokin_ros.kinematics.serial_chain import SerialChain
 
 
+class _Collision:
+    """Stands for the `Diagnosis` of a target whose solutions all collide."""
+
+    status, closest, error = "in_collision", None, (0.0, 0.0)
+
+    def __init__(self, explain: Callable[[], str]) -> None:
+        self._explain = explain
+
+    @property
+    def message(self) -> str:
+        return self._explain()
+
+
 class IKResult:
     """The solutions of a target, or the reason why it has none.
 
@@ -29,6 +42,7 @@ class IKResult:
     """
 
     __slots__ = ("_chain", "_diagnosis", "_forgiving", "_freedom", "_hidden", "complete", "q")
+    colliding = 0  # How many isolated solutions a scene has ruled out (internal).
 
     def __init__(
         self,
@@ -36,7 +50,7 @@ class IKResult:
         q: FloatArray,
         complete: bool,
         freedom: IntArray | None = None,
-        diagnosis: Diagnosis | None = None,
+        diagnosis: Diagnosis | _Collision | None = None,
         forgiving: Query | None = None,
         count_hidden: Callable[[FloatArray], float] | None = None,
     ) -> None:
@@ -49,7 +63,7 @@ class IKResult:
 
     @property
     def status(self) -> str:
-        """`solved`, `unreachable` (a proof), `out_of_limits`, or `not_found` (a search failed)."""
+        """`solved`, `unreachable` (a proof), `out_of_limits`, `not_found` or `in_collision`."""
         return self._diagnosis.status if self._diagnosis else "solved"
 
     @property
@@ -70,7 +84,7 @@ class IKResult:
 
     @property
     def closest(self) -> FloatArray | None:
-        """Without a solution, the configuration within limits that comes nearest."""
+        """Without a solution, the nearest configuration within limits; None if all collide."""
         return self._diagnosis.closest if self._diagnosis else None
 
     @property
@@ -105,6 +119,8 @@ class IKResult:
                 f", missing the target by {self.distance:.2g} m and "
                 f"{self.angle:.2g} rad in directions in which the chain cannot move"
             )
+        if self.colliding:
+            message += f"; {self.colliding} more collide{'s' * (self.colliding == 1)}"
         if not self.hidden or (sampled and self.hidden == math.inf):
             return message
         count = f"{self.hidden}" if self.complete else f"at least {self.hidden}"
@@ -118,6 +134,17 @@ class IKResult:
         freedom = self._freedom[:1] if self._forgiving and self._freedom is not None else None
         return IKResult(self._chain, self.q[:1], False, freedom, forgiving=self._forgiving)
 
+    def among_obstacles(self, q: FloatArray, freedom: IntArray, colliding: int) -> IKResult:
+        """Return the result with the rows that are free (internal)."""
+        count_hidden = self._hidden if callable(self._hidden) else None
+        result = _Free(self._chain, q, self.complete, freedom, None, self._forgiving, count_hidden)
+        result.colliding = colliding
+        return result
+
+    def in_collision(self, explain: Callable[[], str]) -> IKResult:
+        """Return the result for when no row is free (internal)."""
+        return IKResult(self._chain, self.q[:0], self.complete, None, _Collision(explain))
+
     @property
     def _error(self) -> tuple[float, float]:
         if self._diagnosis:
@@ -129,3 +156,7 @@ class IKResult:
 
     def _is_clearly_regular(self) -> bool:
         return clearly_regular(self._chain.packed, self.q, self._chain.generic_rank)
+
+
+class _Free(IKResult):
+    """A result that has its own `colliding`, which the fast path need not set."""

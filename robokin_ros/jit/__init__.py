@@ -45,6 +45,18 @@ def brief_kernel(function: _Function) -> _Function:
     return _compile(function, _nrt=False)
 
 
+def in_place_kernel(function: _Function) -> _Function:
+    """Like `kernel`, for a function that makes no array, and so need not count references."""
+    return _compile(function, nogil=True, _nrt=False)
+
+
+def subroutine(function: _Function) -> _Function:
+    """Like `helper`, for a function that makes no array and is too large to inline everywhere."""
+    if _numba is None:
+        return function
+    return _numba.extending.register_jitable(_nrt=False, **_OPTIONS)(function)
+
+
 def helper(function: _Function) -> _Function:
     """Let kernels call a function, which is inlined. Called from Python, it runs uncompiled."""
     if _numba is None:

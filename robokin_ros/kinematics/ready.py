@@ -1,13 +1,13 @@
 """Finds `ready`: a configuration well inside the limits and far from singularities."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robokin_ros.arrays import FloatArray
-from robokin_ros.kinematics.chain_builder import serial_chain
+from robokin_ros.arrays import BoolArray, FloatArray
 from robokin_ros.kinematics.serial_chain import SerialChain
 from robokin_ros.kinematics.tasks import Task
-from robokin_ros.model.robot_model import RobotModel
 
 _MARGIN, _MAX_MARGIN = 0.15, 0.5  # From a limit: this share of the range, up to this [rad or m],
 _LEAST_ANGLE, _LEAST_LENGTH = 0.25, 0.025  # and at least this, or else the middle of the range.
@@ -17,38 +17,28 @@ _SAMPLES, _RESTARTS, _SWEEPS = 256, 3, 3
 _MAX_SWEPT_JOINTS = 24  # For a longer chain, the best of the samples will do.
 _SHORT_MOVE = 0.04  # [m]
 # What counts beside the logarithm of the conditioning, in radians and in units of the arm's size.
-_TRAVEL, _ELBOW_UP, _AHEAD, _BELOW_BASE = 0.1, 6.0, 1.0, 20.0
+_TRAVEL, _ELBOW_UP, _AHEAD, _BELOW_BASE, _COLLISION = 0.1, 6.0, 1.0, 20.0, 1e6
+
+Collides = Callable[[FloatArray], BoolArray]  # Of (N, n) configurations.
 
 
-def robot_ready(robot: RobotModel) -> FloatArray:
-    """Return the pose called `ready`, or else home with each arm bent and nothing on a limit."""
-    given = robot.config.poses.get("ready", {})
-    angular = [joint.is_revolute for joint in robot.tree.independent_joints]
-    start = np.clip(robot.home, *_well_inside(robot.lower, robot.upper, angular))
-    values = dict(zip(robot.joint_names, start, strict=True)) | dict(given)
-    for arm in robot.chain_choice.arms.values():
-        base, tip, _ = robot.chain_choice.choose(arm)
-        chain = serial_chain(robot.tree, base, tip, "pose", {}, {})
-        if not given.keys() & set(chain.names):
-            q = find_ready(chain, np.array([values[name] for name in chain.names]))
-            values |= zip(chain.names, q, strict=True)
-    return np.clip(list(values.values()), robot.lower, robot.upper)
-
-
-def find_ready(chain: SerialChain, start: FloatArray) -> FloatArray:
+def find_ready(
+    chain: SerialChain, start: FloatArray, collides: Collides | None = None
+) -> FloatArray:
     """Return the start if it will do, or else a posture near it that is upright and reaches ahead.
 
     The search is a coordinate descent on a grid, from the best of some random samples.
     """
-    lower, upper = _well_inside(chain.lower, chain.upper, chain.angular)
+    lower, upper = well_inside(chain.lower, chain.upper, chain.angular)
     start = np.clip(start, lower, upper)
     if not len(start):
         return start
     grids = [_grid(*each) for each in zip(start, lower, upper, chain.angular, strict=True)]
     random = np.random.default_rng(0)
     samples = np.column_stack([random.choice(grid, _SAMPLES) for grid in grids])
-    posture = _Posture(chain, start, samples)
-    if posture.conditioning(start[None])[0] >= _GOOD_ENOUGH:
+    posture = _Posture(chain, start, samples, collides)
+    is_free = not (collides and collides(start[None])[0])
+    if is_free and posture.conditioning(start[None])[0] >= _GOOD_ENOUGH:
         return start
     rows = samples[np.argsort(posture.cost(samples), kind="stable")[:_RESTARTS]]
     for q in rows if len(start) <= _MAX_SWEPT_JOINTS else ():
@@ -62,8 +52,10 @@ def find_ready(chain: SerialChain, start: FloatArray) -> FloatArray:
 class _Posture:
     """Rates (N, n) configurations, for the chain's own task and for the position and the pose."""
 
-    def __init__(self, chain: SerialChain, start: FloatArray, samples: FloatArray) -> None:
-        self._chain, self._start = chain, start
+    def __init__(
+        self, chain: SerialChain, start: FloatArray, samples: FloatArray, collides: Collides | None
+    ) -> None:
+        self._chain, self._start, self._collides = chain, start, collides
         others = [chain.with_task(Task.parse(task)) for task in ("position", "pose")]
         self._tasks = [each for each in (chain, *others) if each.clear_rank]
         self._best = np.maximum(self._least_singular_values(samples).max(axis=1), 1e-9)
@@ -88,6 +80,7 @@ class _Posture:
             - _ELBOW_UP * (heights.max(axis=1) - 0.7 * heights[:, -1])
             - _AHEAD * np.tanh(10 * points[:, -1, 0])
             - _BELOW_BASE * np.minimum(heights.min(axis=1), heights[:, -1] - 0.1)
+            + (_COLLISION * self._collides(rows) if self._collides else 0.0)
         )
 
     def _least_singular_values(self, rows: FloatArray) -> FloatArray:
@@ -98,9 +91,10 @@ class _Posture:
         return np.reshape(values, (len(values), len(rows)))
 
 
-def _well_inside(
+def well_inside(
     lower: FloatArray, upper: FloatArray, angular: ArrayLike
 ) -> tuple[FloatArray, FloatArray]:
+    """Return the bounds that leave a margin to each limit."""
     span, least = upper - lower, np.where(angular, _LEAST_ANGLE, _LEAST_LENGTH)
     margin = np.minimum(np.clip(_MARGIN * span, least, _MAX_MARGIN), span / 2)
     return lower + margin, np.maximum(upper - margin, lower + margin)

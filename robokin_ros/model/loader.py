@@ -38,6 +38,7 @@ class Description:
         config_path: The config that comes with a built-in robot, or the folder of a MoveIt config.
         dh_table: The table, if the file was one.
         warnings: What looks wrong in that table.
+        folder: Without a path, the folder around which its meshes are looked for.
     """
 
     tree: Tree
@@ -47,6 +48,7 @@ class Description:
     config_path: Path | None = None
     dh_table: DHTable | None = None
     warnings: tuple[str, ...] = ()
+    folder: Path | None = None
 
 
 def builtin_names() -> list[str]:

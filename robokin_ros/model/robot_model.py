@@ -49,6 +49,11 @@ class RobotModel:
         return self._description.path
 
     @property
+    def folder(self) -> Path | None:
+        """The folder around which its meshes are looked for (internal)."""
+        return self.path.parent if self.path else self._description.folder
+
+    @property
     def arguments(self) -> dict[str, str]:
         """The arguments that the model takes, with the values in use."""
         return dict(self._description.arguments)

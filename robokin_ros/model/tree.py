@@ -100,7 +100,7 @@ class Joint:
 
 @dataclass(frozen=True, eq=False)
 class Visual:
-    """A shape that is drawn for a link.
+    """A shape of a link, which is drawn or which collides.
 
     Attributes:
         size: [m] (x, y, z) of a box, (radius, length) of a cylinder or (radius,) of a sphere;
@@ -140,12 +140,19 @@ class Inertial:
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A rigid body. `fault` says why its <inertial> is of no use, with its place in the file."""
+    """A rigid body.
+
+    Attributes:
+        fault: Why its <inertial> is of no use, with its place in the file.
+        collision_fault: Likewise for a <collision>.
+    """
 
     name: str
     visuals: tuple[Visual, ...] = ()
     inertial: Inertial | None = None
     fault: str = ""
+    collisions: tuple[Visual, ...] = ()
+    collision_fault: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from robokin_ros.input_limits import RATE_RANGE
 from robokin_ros.model.loader import read_description
 from robokin_ros.model.packages import resolve_resource
 from robokin_ros.parsing.quantities import FREQUENCY, PLAIN, Kind
-from robokin_ros.parsing.vectors import parse_number
+from robokin_ros.parsing.vectors import parse_flag, parse_number
 from robokin_ros.robot import Robot
 from robokin_ros.wording import shorten, unknown
 
@@ -64,11 +64,13 @@ LATER_OPTIONS = {
     "velocity_method": Option(
         "", "How the emulator gets velocities from counts: window or edges. Empty: window."
     ),
+    "collisions": Option(
+        "", "true also checks self-collision, and false checks nothing. Empty: as in the config."
+    ),
 }
 
 _NAMESPACE = re.compile(r"(/[A-Za-z_]\w*)*", re.ASCII)
 _MAX_NAMESPACE_LENGTH = 150  # Leaves room for our topics within ROS's limit on a full name.
-_TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 
 
 @dataclass(frozen=True)
@@ -129,14 +131,20 @@ def plan_bringup(
     robot, later = _load_robot(options, model_arguments, ignore_unknown)
     later = {name: value for name, value in later.items() if value and name not in inherited}
     velocity_method = later.pop("velocity_method", "")
+    collisions = later.pop("collisions", "")
     robot = _with_chain(robot, later | (chain or {}))
-    view = _boolean(options, "view")
-    use_sim_time = _boolean(options, "use_sim_time") if "use_sim_time" in arguments else None
+    view = parse_flag(options["view"], "view")
+    use_sim_time = (
+        parse_flag(options["use_sim_time"], "use_sim_time") if "use_sim_time" in arguments else None
+    )
     # As text where possible, so that a node needs no file.
     shared = {"config": robot.config.text if robot else options["config"]}
+    shared["model_folder"] = str(robot.folder or "") if robot else ""
     own = _node_parameters(options, robot, browser)
     if velocity_method:
         own["encoder_emulator"]["velocity_method"] = velocity_method
+    for name in ("kinematics", "trajectory_server", "visualizer") if collisions else ():
+        own[name]["collisions"] = parse_flag(collisions, "collisions")
     parameters = {name: shared | own[name] for name in _node_names(options, view)}
     if robot and "kinematics" not in parameters:  # That node gives the warnings otherwise.
         robot.warn()
@@ -212,8 +220,8 @@ def _with_chain(robot: Robot | None, chain: dict[str, str]) -> Robot | None:
 def _opens_at_ready(robot: Robot) -> bool:
     """Whether there are meshes and no home. At zero, such arms often lie flat or fold up."""
     names = (visual.filename for link in robot.tree.links.values() for visual in link.visuals)
-    folder = robot.path.parent if robot.path else None
-    return not robot.config.home and any(resolve_resource(name, folder) for name in names if name)
+    found = (resolve_resource(name, robot.folder) for name in names if name)
+    return not robot.config.home and any(found)
 
 
 def _node_names(options: Mapping[str, str], view: bool) -> list[str]:
@@ -243,16 +251,8 @@ def _node_parameters(
             "browser": browser,
             "host": options["host"],
             "port": int(port),
-            "model_folder": str(robot.path.parent) if robot and robot.path else "",
         },
     }
-
-
-def _boolean(options: Mapping[str, str], name: str) -> bool:
-    word = options[name].strip().lower()
-    if word not in _TRUE + _FALSE:
-        raise InputError(f"{name} is {shorten(options[name])!r}, but must be true or false")
-    return word in _TRUE
 
 
 def _number(options: Mapping[str, str], name: str, kind: Kind, low: float, high: float) -> float:

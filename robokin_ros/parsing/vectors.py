@@ -162,3 +162,11 @@ def _split_at_spaces(text: str) -> list[str]:
 def _depths(text: str) -> list[int]:
     """Return how many parentheses are open after each character."""
     return list(accumulate((letter == "(") - (letter == ")") for letter in text))
+
+
+def parse_flag(text: str, name: str) -> bool:
+    """Return the truth value of a word such as `true` or `off`; an error calls it `name`."""
+    word = text.strip().lower()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise InputError(f"{name} is {shorten(text)!r}, but must be true or false")
+    return word in ("true", "yes", "on", "1")

@@ -6,11 +6,14 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
+from robokin_ros.collision.scene import Scene
 from robokin_ros.errors import PlanningError
 from robokin_ros.jit import COMPILED
+from robokin_ros.planning.search import TIME_LIMIT
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.axes import plain_axes
 from robokin_ros.trajectory.cartesian.segment import warm_up_cartesian
+from robokin_ros.trajectory.collisions import require_free_way
 from robokin_ros.trajectory.joint_trajectory import plan_spline
 from robokin_ros.trajectory.paths.joint import joint_spline
 from robokin_ros.trajectory.paths.sections import sections_of
@@ -38,6 +41,8 @@ def plan(
     tool_acceleration: float | None = None,
     smoothing: float | None = None,
     limit_efforts: bool = False,
+    scene: Scene | None = None,
+    time_limit: float = TIME_LIMIT,
 ) -> Trajectory:
     """Plan a motion that respects the position, velocity and acceleration limits.
 
@@ -49,7 +54,7 @@ def plan(
             the feasible branch that is nearest home.
         profile: "cubic", "quintic", "trapezoid", "4-3-4", "jerk_limited" or "optimal".
         path: "joint" moves in joint space. "line" and "arc" move the tip along those, and stay on
-            the branch of the start.
+            the branch of the start. "free" looks for a way round the obstacles.
         duration: Of the whole motion [s]; 0 takes the shortest.
         speed: A fraction of full speed. The shortest motion takes 1 / speed times as long.
         position_tolerance: How far [m] the tip may stay from a target, as in `Chain.ik`.
@@ -61,6 +66,9 @@ def plan(
         smoothing: How far [rad or m] a joint spline may pass from noisy waypoints.
         limit_efforts: Also keep `Chain.inverse_dynamics` within the effort limits. "optimal" slows
             down only where it must, and the other profiles all the way from stop to stop.
+        scene: Refuse a motion that collides in it, and take only free IK solutions. Without it
+            nothing is checked, unless a path is "free": that takes `Scene(chain.robot)`.
+        time_limit: How long [s] the search for each free path may take.
 
     Raises:
         InputError: An argument is malformed.
@@ -72,7 +80,7 @@ def plan(
         path=path, blend=blend, tool_speed=tool_speed, tool_acceleration=tool_acceleration
     )
     options = profile, each, duration, speed, smoothing, tolerances, limit_efforts
-    request = read_request(chain, waypoints, start, *options)
+    request = read_request(chain, waypoints, start, *options, scene, time_limit)
     return _feasible_branches(request, max_count=1)[0]
 
 
@@ -92,6 +100,8 @@ def plan_branches(
     tool_acceleration: float | None = None,
     smoothing: float | None = None,
     limit_efforts: bool = False,
+    scene: Scene | None = None,
+    time_limit: float = TIME_LIMIT,
 ) -> list[Trajectory]:
     """Plan a motion from every IK solution of the start, and return the feasible ones.
 
@@ -108,7 +118,7 @@ def plan_branches(
         path=path, blend=blend, tool_speed=tool_speed, tool_acceleration=tool_acceleration
     )
     options = profile, each, duration, speed, smoothing, tolerances, limit_efforts
-    request = read_request(chain, waypoints, start, *options)
+    request = read_request(chain, waypoints, start, *options, scene, time_limit)
     return _feasible_branches(request, max_count=None)
 
 
@@ -133,7 +143,10 @@ def _feasible_branches(request: Request, max_count: int | None) -> list[Trajecto
     refusals: list[PlanningError] = []
     for start in _start_configurations(request, max_count):
         try:
-            feasible.append(_plan_from(request, start))
+            trajectory = _plan_from(request, start)
+            if request.scene:
+                require_free_way(request.scene, trajectory)
+            feasible.append(trajectory)
         except PlanningError as refusal:
             refusals.append(refusal)
         if len(feasible) == max_count:
@@ -156,7 +169,7 @@ def _start_configurations(request: Request, max_count: int | None) -> FloatArray
     """Return the (count, joints) configurations to start from, the preferred one first."""
     chain, given = request.chain, request.states[POSITION, 0]
     if 0 in request.poses:
-        return require_solutions(0, chain.ik(request.poses[0], chain.home, **request.tolerances))
+        return require_solutions(0, chain.ik(request.poses[0], chain.home, **request.ik_options))
     if max_count == 1:
         return given[None]
     return require_solutions(0, chain.ik(chain.fk(given), seed=given))

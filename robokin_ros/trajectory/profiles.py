@@ -95,7 +95,7 @@ def _check_rates(request: Request, index: int, has_accelerations: bool) -> None:
     adjacent = range(max(index, 1), min(index + 1, last) + 1)
     for segment in (request.segments[k] for k in adjacent):
         if segment.path != "joint":
-            path = "an arc" if segment.path == "arc" else f"a {segment.path}"
+            path = {"arc": "an arc", "free": "a free path"}.get(segment.path, f"a {segment.path}")
             raise InputError(f"{problem} {path} rests at each end, or is blended")
         if profile.between and np.isfinite([segment.tool_speed, segment.tool_acceleration]).any():
             raise InputError(f"{problem} with bounds on the tip this profile rests at each end")

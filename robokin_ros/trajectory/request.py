@@ -9,9 +9,15 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray, as_number, as_vector
 from robokin_ros.chain import Chain
+from robokin_ros.collision.scene import Scene, read_scene
 from robokin_ros.errors import InputError, PlanningError
 from robokin_ros.ik.result import IKResult
-from robokin_ros.input_limits import MAX_LINE_WAYPOINTS, MAX_MODEL_VALUE, MAX_WAYPOINTS
+from robokin_ros.input_limits import (
+    MAX_LINE_WAYPOINTS,
+    MAX_MODEL_VALUE,
+    MAX_SEARCH_SECONDS,
+    MAX_WAYPOINTS,
+)
 from robokin_ros.trajectory.efforts import EffortLimits
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.splines.piecewise import DERIVATIVES
@@ -47,6 +53,8 @@ class Request:
         times_from_start: (waypoints,) when to reach each [s]; 0 if not given.
         tolerances: Those that are given, as keywords of `Chain.ik`.
         efforts: The effort limits, if they are to be kept.
+        scene: What the motion must not collide in, if anything.
+        time_limit: For the search of each free path [s].
     """
 
     chain: Chain
@@ -61,6 +69,13 @@ class Request:
     times_from_start: FloatArray
     tolerances: dict[str, Any]
     efforts: EffortLimits | None
+    scene: Scene | None
+    time_limit: float
+
+    @property
+    def ik_options(self) -> dict[str, Any]:
+        """The keywords of `Chain.ik` that give a waypoint's joint values."""
+        return {**self.tolerances, "scene": self.scene}
 
 
 def read_request(
@@ -74,6 +89,8 @@ def read_request(
     smoothing: float | None,
     tolerances: tuple[float | None, float | None],
     limit_efforts: bool,
+    scene: Scene | None,
+    time_limit: float,
 ) -> Request:
     """Validate the arguments of `plan`. Those that a waypoint can override come as `defaults`.
 
@@ -132,7 +149,8 @@ def read_request(
     if chain.kinematics.broken_lock:
         raise PlanningError(chain.kinematics.broken_lock, "out_of_limits")
     options = speed, profile, tuple(segments), is_sequence, smoothing
-    return Request(chain, limits, *options, states, poses, times, keywords, efforts)
+    obstacles = _read_obstacles(chain, segments[1:], scene, time_limit)
+    return Request(chain, limits, *options, states, poses, times, keywords, efforts, *obstacles)
 
 
 def check_count(count: int, path: str) -> None:
@@ -162,6 +180,21 @@ def check_magnitude(values: FloatArray, name: str) -> None:
         raise InputError(
             f"{name} holds {huge[0]:g}, but values must lie within ±{MAX_MODEL_VALUE:g}"
         )
+
+
+def _read_obstacles(
+    chain: Chain, segments: Sequence[Segment], scene: Scene | None, time_limit: float
+) -> tuple[Scene | None, float]:
+    """Check the scene and the time limit. A free path without a scene gets the robot's own."""
+    seconds = as_number(time_limit, "time_limit")
+    if not 0 < seconds <= MAX_SEARCH_SECONDS:
+        raise InputError(
+            f"time_limit is {seconds:g} s, but must be above 0 and at most {MAX_SEARCH_SECONDS:g}"
+        )
+    if scene is not None:
+        return read_scene(scene, chain), seconds
+    is_needed = any(segment.path == "free" for segment in segments)
+    return Scene(chain.robot) if is_needed else None, seconds
 
 
 def _as_list(waypoints: Any, path: str) -> Sequence[WaypointLike]:

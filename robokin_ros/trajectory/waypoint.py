@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import attrgetter
@@ -15,7 +15,7 @@ from robokin_ros.arrays import as_number
 from robokin_ros.errors import InputError, RobokinError
 from robokin_ros.input_limits import MAX_DURATION, MAX_MODEL_VALUE
 
-PATHS = ("joint", "line", "arc")
+PATHS = ("joint", "line", "arc", "free")
 MIN_INTERVAL = 1e-6  # [s] between two waypoints; the spline divides by powers of it
 _MIN_RATE = 1e-6  # Of a speed or a bound. Limits are multiplied by it, and must stay well above 0.
 ARC_FIELDS = ("via", "centre", "axis", "angle")
@@ -35,7 +35,7 @@ class Waypoint:
             are zero at the start and at the last waypoint.
         accelerations: Likewise [rad/s² or m/s²].
         time: When to be there [s], from the start of the motion; 0 leaves it to the planner.
-        path: "joint", "line" or "arc".
+        path: "joint", "line", "arc" or "free".
         via: A point [m] of the arc between its ends, in the base frame.
         centre: In place of `via`, a point [m] on the axis of the arc.
         axis: The direction of that axis; by default the base's z.
@@ -113,6 +113,11 @@ def read_segment(point: Waypoint, default: Segment, prefix: str = "") -> Segment
     }
     speed = 1.0 if point.speed is None else read_speed(point.speed, f"{prefix}speed")
     return Segment(path, blend=blend, speed=speed, wait=wait, **bounds, **arc)
+
+
+def has_free_path(waypoints: Iterable[Waypoint], default: str | None) -> bool:
+    """Return whether any waypoint is reached by the path "free", given the default path."""
+    return any((waypoint.path or default) == "free" for waypoint in waypoints)
 
 
 def read_speed(value: float, name: str) -> float:

@@ -17,10 +17,11 @@ from robokin_ros.view.solutions import Solutions
 _STYLES = {
     "chosen_solution": (palette.CHOSEN, 0.96),
     "solutions": (palette.SOLUTION, 0.9),
+    "in_collision": (palette.IN_COLLISION, 0.87),
     "beyond_limits": (palette.BEYOND_LIMITS, 0.84),
     "closest": (palette.CLOSEST, 0.96),
 }
-_CROWDS = ("solutions", "beyond_limits")  # The layers that hold several arms.
+_CROWDS = ("solutions", "in_collision", "beyond_limits")  # The layers that hold several arms.
 _MESH_OPACITY, _STICK_OPACITY = 0.3, 0.75  # A mesh has inner faces, whose opacities add up.
 _SAME_POSE = 5e-3  # [rad], and as a fraction of the robot's size. Allows for an encoder's error.
 
@@ -65,7 +66,8 @@ class Ghosts:
         """
         is_chosen = np.arange(len(solutions.within)) == chosen
         within = solutions.within
-        groups = (within[is_chosen], within[~is_chosen], solutions.beyond, solutions.closest)
+        refused = solutions.colliding, solutions.beyond, solutions.closest
+        groups = (within[is_chosen], within[~is_chosen], *refused)
         poses = [self._link_poses(row, joints, base) for row in np.concatenate(groups)]
         self._layer_of = np.repeat(list(_STYLES), [len(rows) for rows in groups])
         self._poses = np.reshape(poses, (len(poses), len(self._links), 4, 4))

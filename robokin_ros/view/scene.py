@@ -18,6 +18,7 @@ from robokin_ros.view.bodies import ball, link_bodies
 from robokin_ros.view.drawing import Body, Item, Layer, Layers
 from robokin_ros.view.framing import frame_robot
 from robokin_ros.view.ghosts import Ghosts
+from robokin_ros.view.obstacles import Obstacles
 from robokin_ros.view.solutions import Solutions, distances
 from robokin_ros.view.target import Target
 from robokin_ros.view.workspace_layers import WorkspaceLayers
@@ -57,6 +58,7 @@ class Scene:
         self._dh_axes = overlays.NumberedFrames(len(self._dh_table.rows) + 1, self.size)
         eye = (self.framing.eye - self.base[:3, 3]) @ self.base[:3, :3]
         self._workspaces = WorkspaceLayers(chain, self.size, eye)
+        self._obstacles = Obstacles()
         self._link_poses: Mapping[str, FloatArray] = {}
         self._trace: deque[FloatArray] = deque(maxlen=_TRACE_POINTS)
 
@@ -77,8 +79,9 @@ class Scene:
     def solutions(self) -> Solutions:
         """The IK solutions for the target."""
         if self._solutions is None:
+            scene = self._obstacles.scene and self._obstacles.scene.with_joints(self.joints)
             self._solutions = Solutions.find(
-                self.chain, self.target.coordinates, self.q, self._known_solution
+                self.chain, self.target.coordinates, self.q, self._known_solution, scene
             )
             if self._preferred is not None and self.goal is not None:
                 self._preferred = self.goal  # Stay on this branch as the target moves on.
@@ -104,6 +107,11 @@ class Scene:
             raise InputError(f"a joint's value is beyond {MAX_MODEL_VALUE:g}, too far to draw")
         if joints != self.joints:
             self.joints, self._robot_moved = joints, True
+
+    def set_obstacles(self, obstacles: Obstacles) -> None:
+        """Show other obstacles, and solve the target among them."""
+        self._obstacles, self._solutions = obstacles, None
+        self._robot_moved = self._target_moved = True
 
     def set_target(self, target: Target) -> None:
         """Move the target."""
@@ -170,9 +178,15 @@ class Scene:
             self.base, self._target_moved = poses[self.chain.base], True
             for name, layer in self._in_base.items():
                 self._set_in_base(name, layer)
-        q = self.q
+        q, colliding = self.q, self._obstacles.colliding(self.joints)
+        obstacles = self._obstacles.items(poses, colliding)
+        if obstacles != self._layers.get("obstacles"):
+            self._layers["obstacles"] = obstacles
         self._layers |= {
-            "robot": tuple(Item(body, poses[link][None]) for link, body in self._bodies.items()),
+            "robot": tuple(
+                Item(body, poses[link][None], palette.COLLIDING_LINK if link in colliding else None)
+                for link, body in self._bodies.items()
+            ),
             "ellipsoid": self._ellipsoid.at(q, self.base),
             "dh_frames": self._dh_axes.at(self.base @ self._dh_table.frames(q)),
         }

@@ -9,6 +9,7 @@ import numpy as np
 
 from robokin_ros.arrays import BoolArray, FloatArray
 from robokin_ros.chain import Chain
+from robokin_ros.collision.scene import Scene
 
 _MAX_SAMPLES_SHOWN = 8
 _SAME_JOINT = 1e-6  # [rad or m] Far above the round-off of IK, and far below what can be seen.
@@ -19,34 +20,47 @@ class Solutions:
     """Configurations [rad or m], each kind as a (k, n) array.
 
     Attributes:
-        within: Solutions inside the limits, the nearest to the arm first.
+        within: Free solutions inside the limits, the nearest to the arm first.
+        colliding: Solutions that only a collision forbids.
         beyond: Solutions that only the limits forbid.
-        closest: One row that comes nearest, if there is neither kind of solution.
+        closest: One row that comes nearest, if there is no kind of solution.
         summary: How many solutions there are, or why there is none.
     """
 
     within: FloatArray
+    colliding: FloatArray
     beyond: FloatArray
     closest: FloatArray
     summary: str
 
     @classmethod
     def find(
-        cls, chain: Chain, target: FloatArray, seed: FloatArray, known: FloatArray | None = None
+        cls,
+        chain: Chain,
+        target: FloatArray,
+        seed: FloatArray,
+        known: FloatArray | None = None,
+        scene: Scene | None = None,
     ) -> Solutions:
         """Solve for a task vector. A `known` solution is added if sampled solutions omit it."""
-        result = chain.ik(target, seed=seed)
-        infinite = bool(np.any(result.freedom))
+        result = every = chain.ik(target, seed=seed)
+        colliding, infinite = every.q[:0], bool(np.any(every.freedom))
+        if scene and (collides := scene.collides(chain, every.q)).any():
+            result, colliding = chain.ik(target, seed=seed, scene=scene), every.q[collides]
         within = _subsampled(result.q) if infinite else result.q
-        if known is not None and not (distances(chain, within, known) < _SAME_JOINT).any():
+        colliding = _subsampled(colliding) if infinite else colliding
+        is_new = known is not None and not (distances(chain, within, known) < _SAME_JOINT).any()
+        if is_new and known is not None and not (scene and scene.collides(chain, known)):
             within = np.vstack([known, within])
         # On a self-motion manifold, samples beyond the limits would only crowd those within.
         beyond = within[:0] if infinite else _beyond_limits(chain, target, seed)
         if len(within):
-            return cls(within, beyond, within[:0], _count(within, beyond, infinite))
+            return cls(
+                within, colliding, beyond, within[:0], _count(within, colliding, beyond, infinite)
+            )
         out_of_reach = not len(beyond) and result.closest is not None
         closest = np.array([result.closest]) if out_of_reach else within
-        return cls(within, beyond, closest, result.message)
+        return cls(within, colliding, beyond, closest, result.message)
 
 
 def distances(chain: Chain, rows: FloatArray, joints: FloatArray) -> FloatArray:
@@ -76,8 +90,9 @@ def _fit_limits(chain: Chain, rows: FloatArray) -> BoolArray:
     return np.all(inside | (chain.kinematics.periodic & (past_lower <= upper - lower)), axis=1)
 
 
-def _count(within: FloatArray, beyond: FloatArray, infinite: bool) -> str:
+def _count(within: FloatArray, colliding: FloatArray, beyond: FloatArray, infinite: bool) -> str:
     if infinite:
         return f"Infinitely many solutions; {len(within)} shown"
     count = "1 solution" if len(within) == 1 else f"{len(within)} solutions"
+    count += f", {len(colliding)} in collision" * bool(len(colliding))
     return f"{count}, and {len(beyond)} beyond the limits" if len(beyond) else count

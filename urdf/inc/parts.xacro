@@ -22,21 +22,30 @@
     <origin xyz="${x + dx} ${y + dy} ${z + dz}" rpy="${robokin_z_onto[along]}"/>
   </xacro:macro>
 
+  <xacro:macro name="robokin_geometry" params="start:=^ end:=^ radius:=^ square:=^">
+    <geometry>
+      <xacro:if value="${square}">
+        <box size="${2 * radius} ${2 * radius} ${fabs(end - start)}"/>
+      </xacro:if>
+      <xacro:unless value="${square}">
+        <cylinder radius="${radius}" length="${fabs(end - start)}"/>
+      </xacro:unless>
+    </geometry>
+  </xacro:macro>
+
+  <!-- A part collides as it is drawn. -->
   <xacro:macro name="robokin_part"
                params="along start end radius color:=blue square:=false x:=0 y:=0 z:=0">
     <xacro:if value="${end != start}">
       <visual>
         <xacro:robokin_centre/>
-        <geometry>
-          <xacro:if value="${square}">
-            <box size="${2 * radius} ${2 * radius} ${fabs(end - start)}"/>
-          </xacro:if>
-          <xacro:unless value="${square}">
-            <cylinder radius="${radius}" length="${fabs(end - start)}"/>
-          </xacro:unless>
-        </geometry>
+        <xacro:robokin_geometry/>
         <material name="robokin_${color}"><color rgba="${robokin_colors[color]}"/></material>
       </visual>
+      <collision>
+        <xacro:robokin_centre/>
+        <xacro:robokin_geometry/>
+      </collision>
     </xacro:if>
   </xacro:macro>
 
@@ -49,9 +58,9 @@
   </xacro:macro>
 
   <!-- The two halves of a prismatic joint. -->
-  <xacro:macro name="robokin_rail" params="along start end radius z:=0">
+  <xacro:macro name="robokin_rail" params="along start end radius x:=0 z:=0">
     <xacro:robokin_part along="${along}" start="${start}" end="${end}" radius="${0.6 * radius}"
-                        z="${z}" color="steel" square="true"/>
+                        x="${x}" z="${z}" color="steel" square="true"/>
   </xacro:macro>
 
   <xacro:macro name="robokin_block" params="along at radius x:=0 y:=0 z:=0">
@@ -61,11 +70,11 @@
   </xacro:macro>
 
   <!-- A foot standing at height `bottom`, and a column from it up to `top`. -->
-  <xacro:macro name="robokin_stand" params="bottom top radius">
+  <xacro:macro name="robokin_stand" params="bottom top radius x:=0">
     <xacro:robokin_part along="z" start="${bottom}" end="${bottom + 0.7 * radius}"
-                        radius="${3.5 * radius}" color="dark"/>
+                        radius="${3.5 * radius}" x="${x}" color="dark"/>
     <xacro:robokin_part along="z" start="${bottom}" end="${top}" radius="${1.25 * radius}"
-                        color="dark"/>
+                        x="${x}" color="dark"/>
   </xacro:macro>
 
   <!-- The inertia of a solid rod. -->

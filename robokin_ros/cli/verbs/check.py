@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from robokin_ros.cli.chain_output import chain_keys, unused_ratios
 from robokin_ros.cli.options import AsJson, ChainOptions, with_shared_options
 from robokin_ros.cli.output import print_fields, print_json, print_table
-from robokin_ros.errors import ModelError
+from robokin_ros.errors import ModelError, RobokinError
 from robokin_ros.model.config.group import Group
 from robokin_ros.wording import list_names
 
@@ -60,6 +60,7 @@ def _robot_facts(robot: "Robot") -> dict[str, Any]:
             *_unused_soft_limits(robot),
             *unused_ratios(robot, robot.joint_names),
             *_doubts_of_inertias(robot),
+            *_doubts_of_collisions(robot),
         ],
         "solvers": WHY_UNCOMPILED or "compiled",
     }
@@ -86,6 +87,18 @@ def _doubts_of_inertias(robot: "Robot") -> tuple[str, ...]:
         return check_inertials(robot, robot.joint_names)
     except ModelError as error:
         return (str(error),)
+
+
+def _doubts_of_collisions(robot: "Robot") -> list[str]:
+    """A description without any <collision> gets no note, unless its config asks for checks."""
+    from robokin_ros.collision.policy import Policy
+
+    notes: list[str] = []
+    try:
+        Policy(robot, robot.config.collisions, None, notes.append).scene(self_by_default=True)
+    except RobokinError as error:
+        notes.append(str(error))
+    return notes
 
 
 def _chain_facts(chain: "Chain") -> dict[str, Any]:

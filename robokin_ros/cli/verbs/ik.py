@@ -18,12 +18,14 @@ from robokin_ros.cli.chain_output import (
 from robokin_ros.cli.options import (
     AsJson,
     ChainOptions,
+    CollisionSwitch,
     InDegrees,
     OrientationTolerance,
     PlotFile,
     PositionTolerance,
     Target,
     at_most_one,
+    collision_policy,
     count_option,
     text_option,
     with_shared_options,
@@ -70,6 +72,7 @@ def command(
     iterations: Iterations = 0,
     position_tolerance: PositionTolerance = "",
     orientation_tolerance: OrientationTolerance = "",
+    collisions: CollisionSwitch = "",
     degrees: InDegrees = False,
     plot: PlotFile = "",
     as_json: AsJson = False,
@@ -100,8 +103,11 @@ def command(
         else:
             _print_iterates(chain, iterates, degrees)
         return 0 if iterates.status == "converged" else NO_SOLUTION
-    result = (chain.ik_nearest if nearest else chain.ik)(goal, **search, **tolerances)
+    scene = collision_policy(chain.robot, collisions).scene()
+    result = (chain.ik_nearest if nearest else chain.ik)(goal, **search, **tolerances, scene=scene)
     families = chain.ik_family(goal, samples=samples, **search) if samples else []
+    if scene:
+        families = [free for rows in families if len(free := rows[~scene.collides(chain, rows)])]
     if plot:
         plot_ik(chain, goal, result, plot)
     if as_json:

@@ -15,10 +15,11 @@ from robokin_ros.cli.options import (
     RobotOptions,
     TaskName,
     Tip,
+    collision_policy,
     text_option,
     with_shared_options,
 )
-from robokin_ros.cli.output import print_json, printable
+from robokin_ros.cli.output import print_json, print_note, printable
 from robokin_ros.errors import InputError
 from robokin_ros.model.config.group import Group
 from robokin_ros.model.config.moveit_package import package_settings, srdf_files
@@ -43,6 +44,7 @@ _COMMENTS = {
     "joint_limits": "These replace the description's limits.",
     "home": "Where the arm starts: well inside the limits, and far from singularities.",
     "soft_limits": "Keep within the limits of <safety_controller>, where a joint has one.",
+    "collisions": "Refuse solutions and motions in which the robot hits itself, or an obstacle.",
     "drives": "The ratios of <transmission>. An offset there is the encoder's zero_count here.",
     "couplings": "Row i times the joints is what the drive of the i-th joint turns.",
 }
@@ -54,6 +56,7 @@ _EXAMPLES = """\
 # velocity_limits: {{{joint}: 1}}
 # weights: {{{joint}: 10}}
 # tolerances: {{position: 1mm, orientation: 0.5deg}}
+# collisions: {{obstacles: {{table: {{type: box, size: [2, 2, 0.05], xyz: [0, 0, -0.03]}}}}}}
 """
 
 
@@ -118,9 +121,20 @@ def _entries(robot: "Robot", given: Group) -> dict[str, Any]:
         "soft_limits": soft,
         "drives": drives,
     }
+    if _can_check_itself(robot, home):
+        found["collisions"] = {"self": True, **kept.get("collisions", {})}
     if couplings := kept.get("couplings", declared_couplings(robot)):
         found["couplings"] = couplings
     return {key: value for key, value in (found | kept | found).items() if value != {}}
+
+
+def _can_check_itself(robot: "Robot", home: dict[str, float]) -> bool:
+    """Return whether self-collision can be checked, and leaves home free. If not, say why."""
+    scene = collision_policy(robot, "").scene(self_by_default=True)
+    contacts = scene.checker.contacts(np.array(list(home.values()), float)) if scene else []
+    if scene and contacts:
+        print_note(f"self-collision is not turned on, since at home {scene.describe(contacts)}")
+    return bool(scene and not contacts)
 
 
 def _fitting_task(robot: "Robot", base: str, tip: str) -> str:

@@ -12,9 +12,11 @@ from robokin_ros.cli import parsing
 from robokin_ros.cli.app import Option
 from robokin_ros.cli.options import (
     AsJson,
+    CollisionSwitch,
     InDegrees,
     PlotFile,
     at_most_one,
+    collision_policy,
     count_option,
     text_option,
     with_shared_options,
@@ -28,6 +30,7 @@ from robokin_ros.parsing.quantities import TIME, joint_kinds
 
 if TYPE_CHECKING:
     from robokin_ros.chain import Chain
+    from robokin_ros.collision.policy import Policy
     from robokin_ros.trajectory import Trajectory
     from robokin_ros.trajectory.programs.program import Program
 
@@ -37,6 +40,9 @@ Branch = Annotated[
 ]
 Samples = Annotated[int, Option("--samples", metavar="N", min=2, help="The number of rows.")]
 Step = Annotated[str, text_option("--step", "TIME", "The time between rows instead.")]
+TimeLimit = Annotated[
+    str, text_option("--time-limit", "TIME", "For the search of each free path. Default: 10 s.")
+]
 Coefficients = Annotated[
     bool, Option("--coefficients", help="Print each phase's times and polynomials.")
 ]
@@ -54,6 +60,8 @@ def command(
     step: Step = "",
     coefficients: Coefficients = False,
     tip_rates: TipRates = False,
+    collisions: CollisionSwitch = "",
+    time_limit: TimeLimit = "",
     degrees: InDegrees = False,
     plot: PlotFile = "",
     as_csv: AsCsv = False,
@@ -70,8 +78,10 @@ def command(
     chain = options.limited_chain(degrees)
     if tip_rates and not has_tip(chain):
         raise InputError("--tip-rates needs a robot, or up to three plain axes that are lengths")
+    policy = collision_policy(chain.robot, collisions)
+    limit = {"time_limit": parsing.number(time_limit, "--time-limit", TIME)} if time_limit else {}
     try:
-        branches, program = _plan(options, chain, bool(branch))
+        branches, program = _plan(options, chain, bool(branch), policy, limit)
     except PlanningError as refusal:
         _print_refusal(refusal, bool(options.program), as_csv, as_json)
         return NO_SOLUTION
@@ -97,9 +107,14 @@ def command(
 
 
 def _plan(
-    options: PlanOptions, chain: "Chain", every_branch: bool
+    options: PlanOptions,
+    chain: "Chain",
+    every_branch: bool,
+    policy: "Policy",
+    limit: dict[str, float],
 ) -> tuple[list["Trajectory"], "Program | None"]:
     from robokin_ros.trajectory import Waypoint, plan, plan_branches
+    from robokin_ros.trajectory.waypoint import has_free_path
 
     joints = dict(zip(chain.joint_names, joint_kinds(chain.kinematics.angular), strict=True))
     start, coordinates = (
@@ -113,7 +128,9 @@ def _plan(
         else:
             waypoints = [Waypoint(**fields) for fields in options.waypoints(joints, coordinates)]
             settings = options.settings
-        keywords = {"start": start, "path": "joint", **settings}
+        keywords = {"start": start, "path": "joint", **settings, **limit}
+        is_free = has_free_path(waypoints, keywords["path"])
+        keywords["scene"] = policy.required_scene() if is_free else policy.scene()
         if every_branch:
             return plan_branches(chain, waypoints, **keywords), program
         return [plan(chain, waypoints, **keywords)], program

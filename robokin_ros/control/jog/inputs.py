@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from robokin_ros.arrays import FloatArray, IntArray, as_array
 from robokin_ros.chain import Chain
+from robokin_ros.collision.scene import Scene
 from robokin_ros.errors import InputError
 from robokin_ros.input_limits import MAX_MODEL_VALUE
 from robokin_ros.robot import Robot
@@ -25,12 +26,14 @@ class JogInput:
         joints: The indices of the joints that it may move, among all the robot's.
         velocity: One for each of those [rad/s or m/s], or with a chain, the twist of its tip.
         in_tip_axes: Whether the twist turns with the tip. Otherwise it is in the base's axes.
+        scene: What the arm must stay clear of, if anything.
     """
 
     joints: IntArray
     velocity: FloatArray
     chain: Chain | None = None
     in_tip_axes: bool = False
+    scene: Scene | None = None
 
     @classmethod
     def of_joints(cls, robot: Robot, names: Sequence[str], velocities: ArrayLike) -> "JogInput":
@@ -68,7 +71,8 @@ class JogInput:
     def equals(self, other: "JogInput") -> bool:
         """Return whether another input asks for the same."""
         return (
-            (self.chain, self.in_tip_axes) == (other.chain, other.in_tip_axes)
+            (self.chain, self.in_tip_axes, self.scene)
+            == (other.chain, other.in_tip_axes, other.scene)
             and np.array_equal(self.joints, other.joints)
             and np.array_equal(self.velocity, other.velocity)
         )

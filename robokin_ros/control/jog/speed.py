@@ -74,7 +74,7 @@ def aim_joints(velocity: FloatArray, room: Room) -> Aim:
     if not velocity.any():
         return Aim(velocity, 0.0, "")
     speed = np.abs(velocity)
-    together = speed / _stop_time(velocity, room.limits)
+    together = speed / stop_time(velocity, room.limits)
     lowest, highest = room.bounds(np.where(together > 0, together, 1.0))
     allowed = np.where(velocity > 0, highest, -lowest)
     shares = np.divide(allowed, speed, out=np.ones_like(speed), where=allowed < speed)
@@ -150,7 +150,7 @@ class TipJog:
         falls = -np.einsum("ik,ij,kj->k", self._left, self._scaled(change), self._right)
         approaches = (falls > _STEADY * _PROBE * self._values) & (self._values > RANK_THRESHOLD)
         margins = (self._values - self._solver.near_singular).clip(0)[approaches]
-        while_stopping = falls[approaches] / time * _stop_time(self._exact, self._room.limits) / 2
+        while_stopping = falls[approaches] / time * stop_time(self._exact, self._room.limits) / 2
         return float(np.sqrt(margins / while_stopping).min(initial=1.0))
 
     def _why_still(self) -> str:
@@ -182,5 +182,6 @@ def _at_limits(room: Room, joints: BoolArray) -> str:
     return join_with_and(f"{name} has reached its {end} position limit" for name, end in pairs)
 
 
-def _stop_time(velocity: FloatArray, limits: Limits) -> float:
+def stop_time(velocity: FloatArray, limits: Limits) -> float:
+    """Return how long [s] a jog takes to stop from (joints,) velocities."""
     return float(np.abs(velocity / limits.acceleration).max()) / _SHARE

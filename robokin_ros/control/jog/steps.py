@@ -7,6 +7,7 @@ import numpy as np
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
 from robokin_ros.control.jog.inputs import JogInput
+from robokin_ros.control.jog.obstacles import Surroundings
 from robokin_ros.control.jog.speed import STEP, Room, TipJog, aim_joints
 from robokin_ros.trajectory.motion_limits import Limits
 
@@ -38,7 +39,23 @@ class JogState(NamedTuple):
 
 
 def advance(state: JogState, wanted: JogInput, limits: Limits, own: Limits) -> JogState:
-    """Return the state one step later. `own` are the limits of the input's joints."""
+    """Return the state one step later. `own` are the limits of the input's joints.
+
+    Among obstacles, a stop is free from every state. Where it would not be, the arm brakes.
+    """
+    scene = wanted.scene
+    near = Surroundings(scene, limits, state.position, state.velocity) if scene else None
+    end = _advance(state, wanted, limits, own, near)
+    if near and (reason := near.why_unsafe(end.position, end.velocity)):
+        change = limits.acceleration * STEP
+        reachable = np.array([state.velocity - change, state.velocity + change])
+        return _straight_towards(np.zeros_like(change), state, reachable, limits, reason)
+    return end
+
+
+def _advance(
+    state: JogState, wanted: JogInput, limits: Limits, own: Limits, near: Surroundings | None
+) -> JogState:
     joints, aim = wanted.joints, np.zeros_like(state.velocity)
     room = Room(own, state.position[joints], state.velocity[joints])
     bounds = Room(limits, state.position, state.velocity).bounds(limits.acceleration)
@@ -46,12 +63,15 @@ def advance(state: JogState, wanted: JogInput, limits: Limits, own: Limits) -> J
     reachable = bounds.clip(state.velocity - change, state.velocity + change)
     if not wanted.chain:
         aim[joints], _, reason = aim_joints(wanted.velocity, room)
-        return _straight_towards(aim, state, reachable, limits, reason)
+        allowed, cause = near.share_of(aim) if near else (1.0, "")
+        return _straight_towards(allowed * aim, state, reachable, limits, cause or reason)
 
     path = _path_of(state, wanted, wanted.chain)
     expected = state.position + STEP * (state.velocity + state.acceleration * STEP / 2)
     tip = TipJog(wanted.chain, wanted, expected[joints], room)
     aim[joints], scale, reason = tip.aim()
+    allowed, cause = near.share_of(aim) if near else (1.0, "")
+    aim, scale, reason = allowed * aim, allowed * scale, cause or reason
     # This is closed-loop inverse kinematics: Siciliano et al., Robotics, Springer, 2009, 3.7.
     correction = tip.to_joints(_GAIN * path.error, where_regular=True)
     aim[joints] += correction * (scale > 0)

@@ -73,6 +73,12 @@ def rotate(frame: Frame, v: Vector) -> Vector:
 
 
 @helper
+def rotate_back(frame: Frame, v: Vector) -> Vector:
+    """Return a direction given in the parent's axes, in those of the frame."""
+    return dot(frame.x, v), dot(frame.y, v), dot(frame.z, v)
+
+
+@helper
 def compose(a: Frame, b: Frame) -> Frame:
     """Return the product a b."""
     return Frame(rotate(a, b.x), rotate(a, b.y), rotate(a, b.z), add(rotate(a, b.origin), a.origin))
@@ -111,6 +117,12 @@ def move(frame: Frame, motion: Motion) -> Frame:
         z,
         add(origin, scale(z, motion.d)),
     )
+
+
+@helper
+def read_vector(values: FloatArray) -> Vector:
+    """Return an array of three values as a vector."""
+    return values[0], values[1], values[2]
 
 
 @helper

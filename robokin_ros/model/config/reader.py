@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 from robokin_ros.arrays import FloatArray
+from robokin_ros.model.config.collisions import Collisions, read_collisions
 from robokin_ros.model.config.coordinate_map import CoordinateMap, read_coordinate_map
 from robokin_ros.model.config.couplings import Coupling, read_couplings
 from robokin_ros.model.config.drives import DriveConfig, read_drives
@@ -60,6 +61,7 @@ class Config:
     couplings: tuple[Coupling, ...]
     gravity: FloatArray
     payloads: tuple[Payload, ...]
+    collisions: Collisions
     textbook: CoordinateMap
     warnings: tuple[str, ...]
     text: str
@@ -118,6 +120,7 @@ def _read_checked(described: Tree, settings: Section, warnings: list[str]) -> Co
         couplings=read_couplings(settings, tree, drives),
         gravity=read_gravity(settings),
         payloads=read_payloads(settings, tree, group.tip or (tips[0] if len(tips) == 1 else None)),
+        collisions=read_collisions(settings.section("collisions"), tree),
         textbook=read_coordinate_map(
             settings.section("textbook"), described.independent_joints, warnings
         ),

@@ -10,6 +10,7 @@ import yaml
 
 from robokin_ros.errors import InputError, ModelError
 from robokin_ros.input_limits import MAX_TABLE_BYTES
+from robokin_ros.model.config.collisions import with_absolute_paths
 from robokin_ros.model.config.joint_limits import LIMIT_KEYS
 from robokin_ros.model.config.moveit_package import package_settings, read_joint_limits, srdf_files
 from robokin_ros.model.config.srdf import SrdfText
@@ -23,6 +24,7 @@ _PER_JOINT_KEYS = ("home", *LIMIT_KEYS, "weights", "drives")
 _KEYS = (
     *("version", *CHAIN_KEYS, "groups", "frames", "poses", *_PER_JOINT_KEYS, "couplings"),
     *("soft_limits", "tolerances", "srdf", "joint_limits", "textbook", "gravity", "payload"),
+    "collisions",
 )
 
 
@@ -45,12 +47,14 @@ def read_settings(
             if key in settings:
                 settings[key] = settings.section(key).keyed(f"joint in {key}:", joints)
         _read_named_files(settings, folder, arguments)
+        if "collisions" in settings:
+            settings["collisions"] = with_absolute_paths(settings.section("collisions"), folder)
         merged = _merge(merged, settings, levels=3)
     return merged
 
 
 def as_text(settings: Section) -> str:
-    """Return YAML that gives the same settings, and needs no other file."""
+    """Return YAML that gives the same settings, and needs no other file but a mesh's."""
     return yaml.safe_dump(_plain({"version": VERSION, **settings}), sort_keys=False) + "\n"
 
 

@@ -1,4 +1,4 @@
-"""Reads an SRDF, MoveIt's semantic description: its groups, end effectors and named states."""
+"""Reads an SRDF, MoveIt's semantic description: its groups, states and allowed collisions."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -16,6 +16,7 @@ from robokin_ros.wording import shorten, unknown
 _TAGS = (
     *("group", "chain", "group_state", "end_effector", "virtual_joint", "passive_joint"),
     *("base_link", "tip_link", "parent_link", "parent_group"),
+    *("disable_collisions", "disable_default_collisions", "enable_collisions"),
 )
 
 
@@ -49,6 +50,7 @@ class Srdf:
         carriers: The groups that carry an end effector.
         effectors: The groups that are one.
         states: Joint values [rad or m] by name. States of one name in several groups are joined.
+        allowed: The pairs of links that may touch; None if it disables no collision.
     """
 
     groups: Mapping[str, Group] = field(default_factory=dict)
@@ -56,6 +58,7 @@ class Srdf:
     carriers: tuple[str, ...] = ()
     effectors: tuple[str, ...] = ()
     states: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    allowed: frozenset[frozenset[str]] | None = None
 
 
 def read_srdf(source: SrdfText, tree: Tree, arms: set[str], warnings: list[str]) -> Srdf:
@@ -74,6 +77,7 @@ def read_srdf(source: SrdfText, tree: Tree, arms: set[str], warnings: list[str])
         carriers=tuple(each.get("parent_group", "").strip() for each in effectors),
         effectors=tuple(each.get("group", "").strip() for each in effectors),
         states=_read_states(robot, tree, members),
+        allowed=_read_allowed(robot, tree),
     )
 
 
@@ -196,3 +200,17 @@ def _read_states(
             if name in tree.joints and tree.joints[name] in tree.independent_joints:
                 states.setdefault(state.text("name"), {}).setdefault(name, element.number("value"))
     return states
+
+
+def _read_allowed(robot: UrdfElement, tree: Tree) -> frozenset[frozenset[str]] | None:
+    """A name that the robot lacks does no harm: it allows nothing."""
+
+    def names(tag: str, *keys: str) -> set[frozenset[str]]:
+        elements = robot.element.findall(tag)
+        return {frozenset(each.get(key, "").strip() for key in keys) for each in elements}
+
+    disabled = names("disable_collisions", "link1", "link2")
+    links = [link for link in names("disable_default_collisions", "link") if link <= {*tree.links}]
+    by_default = {link | {other} for link in links for other in tree.links}
+    allowed = disabled | by_default - names("enable_collisions", "link1", "link2")
+    return frozenset(allowed) or None

@@ -1,6 +1,7 @@
 """Reads the links of a URDF. Kinematics needs only their names, so a bad shape is skipped."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 from xml.etree.ElementTree import Element
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from robokin_ros.arrays import frozen
 from robokin_ros.errors import ModelError
+from robokin_ros.geometry.transforms import rigid
 from robokin_ros.model.tree import Inertial, Link, Visual
 from robokin_ros.model.urdf.attributes import UrdfElement
 from robokin_ros.parsing.files import log
@@ -24,7 +26,7 @@ def named_materials(robot: Element) -> dict[str, Element]:
 
 
 def read_link(link: UrdfElement, materials: Mapping[str, Element]) -> Link:
-    """Return a <link> with the visuals and the inertia that can be read."""
+    """Return a <link> with the shapes and the inertia that can be read."""
     visuals = [_read_or_warn(_read_visual, visual, materials) for visual in link.find_all("visual")]
     inertial, fault = None, ""
     if element := link.find("inertial"):
@@ -34,7 +36,13 @@ def read_link(link: UrdfElement, materials: Mapping[str, Element]) -> Link:
             log.warning(_IGNORED, fault := str(error))
         if inertial and inertial.fault:
             fault = f"{location_of(element.element)}: {link.owner} {inertial.fault}"
-    return Link(link.text("name"), tuple(filter(None, visuals)), inertial, fault)
+    collisions, collision_fault = [], ""
+    try:
+        collisions = [part for each in link.find_all("collision") for part in _read_collision(each)]
+    except ModelError as error:  # A collision check reports it.
+        collision_fault = str(error)
+    drawn = tuple(filter(None, visuals))
+    return Link(link.text("name"), drawn, inertial, fault, tuple(collisions), collision_fault)
 
 
 def _read_or_warn(read: Callable[..., _Part], *arguments: Any) -> _Part | None:
@@ -46,8 +54,23 @@ def _read_or_warn(read: Callable[..., _Part], *arguments: Any) -> _Part | None:
 
 
 def _read_visual(visual: UrdfElement, materials: Mapping[str, Element]) -> Visual:
-    geometry = visual.require("geometry")
-    origin, rgba = visual.origin(), _read_colour(visual, materials)
+    return _read_shape(visual, _read_colour(visual, materials))
+
+
+def _read_collision(collision: UrdfElement) -> list[Visual]:
+    """Return the shape. A capsule is a cylinder with a sphere at each end."""
+    shape, geometry = _read_shape(collision), collision.require("geometry")
+    if shape.shape != "mesh" and min(shape.size) < 0:
+        geometry.refuse(f"the {shape.shape} in its <collision> has a negative size")
+    if not geometry.find("capsule"):
+        return [shape]
+    radius, length = shape.size
+    ends = (shape.origin @ rigid(position=np.array([0, 0, z])) for z in (-length / 2, length / 2))
+    return [shape, *(replace(shape, shape="sphere", size=(radius,), origin=end) for end in ends)]
+
+
+def _read_shape(element: UrdfElement, rgba: tuple[float, ...] | None = None) -> Visual:
+    geometry, origin = element.require("geometry"), element.origin()
     if box := geometry.find("box"):
         return Visual("box", box.numbers("size", 3), origin, rgba)
     if cylinder := geometry.find("cylinder") or geometry.find("capsule"):

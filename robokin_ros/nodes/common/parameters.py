@@ -51,6 +51,8 @@ class Setting:
         kind = type(self.default)
         if kind is float and type(value) is int:
             value = float(value)
+        elif type(value) is bool and "true" in self.choices:  # ROS has read the text as YAML.
+            value = str(value).lower()
         elif kind is list and not isinstance(value, str | int | float):
             value = list(value or ())  # ROS turns an empty list into None, and numbers into arrays.
         given = f"parameter {self.name} is {shorten(repr(value))}"

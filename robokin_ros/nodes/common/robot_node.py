@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geometry_msgs.msg import PoseStamped
@@ -50,6 +51,9 @@ class RobotNode(Node):
         self._settings = Parameters(self)
         self._config = self.parameter(
             "config", "", "The robot's config: the path of a YAML file, or its text."
+        )
+        self._folder = self.parameter(
+            "model_folder", "", "The folder of the robot's file, around which meshes are found."
         )
         self._robot: Robot | None = None
         self._semantic_robot: Robot | None = None
@@ -236,7 +240,9 @@ class RobotNode(Node):
         A config that has never fitted a description is an error. One that has fitted was meant
         for an earlier robot, so the defaults take its place.
         """
-        description = Description(*read_urdf(urdf))
+        description = Description(
+            *read_urdf(urdf), folder=Path(self._folder) if self._folder else None
+        )
         try:
             robot = Robot(description, self._config or None)
         except ModelError as error:

@@ -20,6 +20,7 @@ from robokin_ros.model.limbs.names import is_arm
 from robokin_ros.model.tree import MULTI_DOF_KINDS
 from robokin_ros.nodes.common.conversions import floats, from_pose, to_pose
 from robokin_ros.nodes.common.robot_node import RobotNode
+from robokin_ros.nodes.common.shared_scene import SharedScene
 from robokin_ros.nodes.common.status import status_of
 from robokin_ros.wording import shorten, unknown
 
@@ -48,14 +49,13 @@ def _failing_with(code: int) -> Iterator[None]:
 class MoveItServices:
     """Adds the two services to a node. A group of the config stands for a planning group."""
 
-    def __init__(self, node: RobotNode) -> None:
-        self._node = node
+    def __init__(self, node: RobotNode, scene: SharedScene) -> None:
+        self._node, self._scene = node, scene
         if node.parameter(
             "moveit_services", True, "Offer compute_ik and compute_fk; false beside a move_group."
         ):
             node.create_service(GetPositionIK, "compute_ik", partial(self._answer, self._ik))
             node.create_service(GetPositionFK, "compute_fk", partial(self._answer, self._fk))
-            node.get_logger().info("compute_ik does not check collisions")
 
     def _answer(self, fill: Callable[[Any, Any], None], request: Any, response: Any) -> Any:
         code, reason = Code.SUCCESS, ""
@@ -103,10 +103,12 @@ class MoveItServices:
         frame = self._frame_in_root(stamped.header.frame_id or robot.tree.root, group.base, poses)
         with _failing_with(Code.INVALID_GOAL_CONSTRAINTS):
             limits = _constrained_limits(group, query.constraints)
+        scene = self._scene.policy.scene(self_by_default=True) if query.avoid_collisions else None
         with _failing_with(Code.NO_IK_SOLUTION):
             chain = _chain_to(link, group, limits, state)
             target = invert(poses[chain.base]) @ frame @ from_pose(stamped.pose)
-            result = chain.ik_nearest(target, [state[name] for name in chain.joint_names])
+            seed = [state[name] for name in chain.joint_names]
+            result = chain.ik_nearest(target, seed, scene=scene and scene.with_joints(state))
         if not len(result.q):
             raise _MoveItError(Code.NO_IK_SOLUTION, f"{result.status}: {result.message}")
         solved = dict(zip(chain.joint_names, result.q[0], strict=True))

@@ -1,4 +1,4 @@
-"""The `kinematics` node: forward and inverse kinematics and the Jacobian, as services."""
+"""The `kinematics` node: services for FK, IK, the Jacobian and the scene."""
 
 import time
 from collections.abc import Mapping
@@ -11,17 +11,27 @@ import numpy as np
 from robokin_ros.analysis.jacobian import analyse_jacobian
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
-from robokin_ros.errors import InputError, NotReadyError
+from robokin_ros.errors import InputError, NotReadyError, RobokinError
 from robokin_ros.jit import WHY_UNCOMPILED
 from robokin_ros.msg import IKSolution
 from robokin_ros.nodes.common.conversions import floats, to_pose
+from robokin_ros.nodes.common.diagnostics import ERROR
 from robokin_ros.nodes.common.robot_node import DESCRIPTION_TIMEOUT, RobotNode
+from robokin_ros.nodes.common.scene_conversions import to_pairs
 from robokin_ros.nodes.common.status import service_callback, status_named
 from robokin_ros.nodes.common.timers import wall_timer
-from robokin_ros.nodes.common.warm_up import warm_up_robot
+from robokin_ros.nodes.common.warm_up import warm_up_robot, warm_up_scenes
+from robokin_ros.nodes.kinematics.scene_owner import SceneOwner
 from robokin_ros.nodes.kinematics.service_thread import ServiceThread
 from robokin_ros.robot import Robot
-from robokin_ros.srv import GetConfiguration, GetJacobian, SolveFK, SolveIK
+from robokin_ros.srv import (
+    CheckCollision,
+    GetConfiguration,
+    GetJacobian,
+    SolveFK,
+    SolveIK,
+    UpdateScene,
+)
 
 if TYPE_CHECKING:
     from robokin_ros.nodes.kinematics.frame_broadcaster import FrameBroadcaster
@@ -36,6 +46,7 @@ class KinematicsNode(RobotNode):
         super().__init__("kinematics")
         self.follow_joint_states()
         self.follow_semantics()
+        self._scene = SceneOwner(self)
         self._broadcaster: FrameBroadcaster | None = None
         self._deadline = time.monotonic() + DESCRIPTION_TIMEOUT
         self._service_thread: ServiceThread | None = None
@@ -55,8 +66,21 @@ class KinematicsNode(RobotNode):
 
             self._broadcaster = self._broadcaster or frame_broadcaster.FrameBroadcaster(self)
             self._broadcaster.renew()
+        self._scene.start()
         warm_up_robot(self.semantic_robot)
+        warm_up_scenes(self._scene, self_by_default=False, paths=False)
         self._deadline = time.monotonic() + _JOINT_STATE_TIMEOUT
+
+    def report_problems(self) -> None:
+        """Also report why a check that is due cannot be made."""
+        super().report_problems()
+        try:
+            if self.has_robot:
+                self._scene.policy.scene()
+        except RobokinError as error:
+            self.report(
+                "scene", f"requests that need a collision check are refused: {error}", ERROR
+            )
 
     def on_stop(self) -> None:
         """Stop the service thread."""
@@ -70,7 +94,8 @@ class KinematicsNode(RobotNode):
 
     def _advertise_when_due(self) -> None:
         """Advertise once the robot and its state are known, or at the deadline, to say why not."""
-        if (not self.has_robot or self.awaits_joint_states) and time.monotonic() < self._deadline:
+        is_early = not self.has_robot or self.awaits_joint_states or self._scene.awaits_backup
+        if is_early and time.monotonic() < self._deadline:
             return
         self.destroy_timer(self._advertise_timer)
         services = [
@@ -78,12 +103,14 @@ class KinematicsNode(RobotNode):
             (SolveIK, "solve_ik", self._solve_ik),
             (GetJacobian, "get_jacobian", self._get_jacobian),
             (GetConfiguration, "get_configuration", self._get_configuration),
+            (UpdateScene, "update_scene", self._update_scene),
+            (CheckCollision, "check_collision", self._check_collision),
         ]
         self._service_thread = ServiceThread(self, services)
         if find_spec("moveit_msgs"):
             from robokin_ros.nodes.kinematics.moveit_services import MoveItServices
 
-            self._moveit = MoveItServices(self)
+            self._moveit = MoveItServices(self, self._scene)
 
     @service_callback
     def _solve_fk(self, request: Any, response: Any) -> None:
@@ -103,7 +130,11 @@ class KinematicsNode(RobotNode):
         if target is None:
             raise InputError("give a target, or a pose with its header.frame_id set")
         solve = chain.ik_nearest if request.nearest_only else chain.ik
-        result = solve(target, seed=self._seed_of(chain, request), **_ik_options(request))
+        scene, seed = (
+            self._scene.measured(self._scene.policy.scene()),
+            self._seed_of(chain, request),
+        )
+        result = solve(target, seed=seed, scene=scene, **_ik_options(request))
         response.joint_names = list(chain.joint_names)
         response.complete = bool(result.complete)
         columns = result.q.tolist(), result.singular.tolist(), result.freedom.tolist()
@@ -111,7 +142,8 @@ class KinematicsNode(RobotNode):
             IKSolution(joints=joints, singular=singular, freedom=freedom)
             for joints, singular, freedom in zip(*columns, strict=True)
         ]
-        if not response.solutions or result.distance or result.angle or result.hidden:
+        is_partial = result.distance or result.angle or result.hidden or result.colliding
+        if is_partial or not response.solutions:
             response.status = status_named(result.status, result.message)
             response.closest = floats([] if result.closest is None else result.closest)
             response.distance, response.angle = result.distance, result.angle
@@ -153,6 +185,27 @@ class KinematicsNode(RobotNode):
             response.joint_efforts = floats(analysis.joint_efforts(request.force))
         if request.joint_velocities:
             response.jacobian_rate = floats(analysis.rate(request.joint_velocities))
+
+    @service_callback
+    def _update_scene(self, request: Any, response: Any) -> None:
+        revision = self._scene.update(request)
+        response.obstacles, response.revision = list(revision.settings.obstacles), revision.number
+
+    @service_callback
+    def _check_collision(self, request: Any, response: Any) -> None:
+        chain, scene = self.chain_of(request), self._scene.policy.required_scene()
+        joints, scene = (
+            self._joints_of(chain, request),
+            scene.with_joints(self.joint_states.positions),
+        )
+        contacts, clearance = scene.contacts(chain, joints), scene.clearance(chain, joints)
+        response.joint_names, response.contacts = list(chain.joint_names), to_pairs(contacts)
+        response.clearance = float(clearance.distance)
+        (response.nearest,) = to_pairs([clearance.pair or [""]])
+        if contacts:
+            response.status = status_named("in_collision", scene.describe(contacts))
+        else:
+            response.status.message = scene.warning
 
     def _joints_of(self, chain: Chain, request: Any) -> FloatArray:
         if request.joints:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from operator import setitem
 from typing import Any
@@ -22,6 +23,7 @@ from robokin_ros.nodes.common.status import status_of
 from robokin_ros.nodes.trajectory_server.constraints import default_tolerances
 from robokin_ros.nodes.trajectory_server.controller_client import ControllerClient
 from robokin_ros.nodes.trajectory_server.runner import Runner
+from robokin_ros.nodes.trajectory_server.scene_watch import SceneWatch
 
 # Best effort matches every kind of publisher, and only the latest command counts.
 _LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -41,8 +43,10 @@ class JogTopics:
         status: Why the jog is slowed or ignored; empty if it is not.
     """
 
-    def __init__(self, node: RobotNode, runner: Runner, client: ControllerClient | None) -> None:
-        self._node, self._runner, self._controller = node, runner, client
+    def __init__(
+        self, node: RobotNode, runner: Runner, client: ControllerClient | None, scenes: SceneWatch
+    ) -> None:
+        self._node, self._runner, self._controller, self._scenes = node, runner, client, scenes
         self.status, self._refusal, self._refused_at = "", "", 0.0
         self._chain: dict[str, str] = {}
         for key, about in _CHAIN_PARAMETERS.items():
@@ -85,6 +89,7 @@ class JogTopics:
             wanted = read(message)
             if wanted.moves:
                 self._require_ready()
+            wanted = replace(wanted, scene=self._scenes.enforced(self._scenes.shared.policy))
         except Exception as error:  # No message may end the node.
             self._refusal = f"dropped a message on {topic}: {status_of(error).message}"
             self._refused_at = time.monotonic()
@@ -98,6 +103,7 @@ class JogTopics:
     def _require_ready(self) -> None:
         if self._runner.machine.robot is not self._node.robot:
             raise NotReadyError("the robot of the earlier description is still stopping")
+        self._scenes.shared.require_arrival()
         if self._controller:
             self._controller.require_running()
 

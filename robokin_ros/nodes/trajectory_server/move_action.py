@@ -8,6 +8,7 @@ import numpy as np
 from rclpy.action.server import ServerGoalHandle
 from trajectory_msgs.msg import JointTrajectory
 
+from robokin_ros.collision.policy import Policy
 from robokin_ros.control.events import Feedback, Goal, Source, TerminalState
 from robokin_ros.control.preemption import Handover, Preemption
 from robokin_ros.errors import NotReadyError, PlanningError
@@ -21,7 +22,10 @@ from robokin_ros.nodes.trajectory_server.controller_client import ControllerClie
 from robokin_ros.nodes.trajectory_server.move_request import MoveRequest
 from robokin_ros.nodes.trajectory_server.move_sequence_request import MoveSequenceRequest
 from robokin_ros.nodes.trajectory_server.runner import TRANSIENT_TIMEOUT, Runner
+from robokin_ros.nodes.trajectory_server.scene_watch import SceneWatch
 from robokin_ros.nodes.trajectory_server.thread_pool import ThreadPool
+from robokin_ros.trajectory.collisions import collision_warning
+from robokin_ros.trajectory.trajectory import Trajectory
 
 _PLANNING_TIME = 0.05  # [s] for which the running motion goes on, at the first try
 _MAX_EXTRA_TIME = 10.0  # [s] added at a further try; the clock may have jumped meanwhile
@@ -32,14 +36,17 @@ _STATUS_NAMES = {
     TerminalState.CANCELED: "canceled",
     TerminalState.PREEMPTED: "preempted",
     TerminalState.NOT_READY: "not_ready",
+    TerminalState.IN_COLLISION: "in_collision",
 }
 
 
 class MoveAction:
     """Accepts every goal, since a rejection carries no reason, and aborts the bad ones."""
 
-    def __init__(self, node: RobotNode, runner: Runner, client: ControllerClient | None) -> None:
-        self._node, self._runner, self._controller = node, runner, client
+    def __init__(
+        self, node: RobotNode, runner: Runner, client: ControllerClient | None, scenes: SceneWatch
+    ) -> None:
+        self._node, self._runner, self._controller, self._scenes = node, runner, client, scenes
         # Apart, so that no number of plan_only goals can delay a real one.
         self._planners, self._previewers = ThreadPool(node, 4), ThreadPool(node, 1)
         self._plans = node.create_publisher(JointTrajectory, "~/planned_trajectory", LATCHED)
@@ -82,10 +89,12 @@ class MoveAction:
         node, deadline = self._node, monotonic() + _FIRST_READING_TIMEOUT
         while True:
             with self._runner.event():
-                may_wait = node.awaits_joint_states and monotonic() < deadline
+                is_early = node.awaits_joint_states or self._scenes.shared.is_awaited
+                may_wait = is_early and monotonic() < deadline
             try:
                 request = await pool.run(partial(kind.read, node, handle.request))
                 self._require_robot_of(request)
+                self._scenes.shared.require_arrival()
                 if not request.goal.start and not node.joint_states.has(request.chain.joint_names):
                     node.joint_states.get(request.chain.joint_names)  # Raises, naming the joints.
             except NotReadyError:
@@ -114,14 +123,14 @@ class MoveAction:
 
     async def _preview(self, kind: type[MoveRequest], handle: ServerGoalHandle) -> Any:
         request = await self._read(kind, handle, self._previewers)
-        plan = partial(request.plan, request.goal.start)
+        handover = None
         if not request.goal.start:
             handover = await self._handover(handle, request, monotonic() + TRANSIENT_TIMEOUT, 0.0)
-            plan = partial(request.preview, handover)
-        result = await self._previewers.run(lambda: request.result_of(plan()))
+        plan = partial(self._plan_only, request, self._scenes.shared.policy, handover)
+        result = await self._previewers.run(plan)
         if handle.is_cancel_requested:
             return _canceled(kind, "the goal was still being planned")
-        result.status = status_named("ok", "planned")
+        result.status = _with_warning(result.status, "ok", "planned")
         return result
 
     async def _move(self, kind: type[MoveRequest], handle: ServerGoalHandle) -> Any:
@@ -135,8 +144,9 @@ class MoveAction:
         deadline, planning_time = monotonic() + TRANSIENT_TIMEOUT, _PLANNING_TIME
         while True:
             handover = await self._handover(handle, request, deadline, planning_time)
-            began = self._node.now()
-            preemption, result = await self._planners.run(partial(_plan, request, handover))
+            began, policy = self._node.now(), self._scenes.shared.policy
+            plan = partial(self._plan, request, policy, handover)
+            preemption, result = await self._planners.run(plan)
             if handle.is_cancel_requested:
                 return _canceled(kind, "the goal was still being planned")
             self._require_robot_of(request)
@@ -150,10 +160,38 @@ class MoveAction:
 
         if not ending.done():
             self._announce(result.trajectory, start)
+            if result.status.message:
+                self._node.report("collision", f"moving although {result.status.message}")
+            if self._scenes.shared.has_changed_since(policy):
+                self._scenes.check()
         state, message = await ending
-        result.status = status_named(_STATUS_NAMES.get(state, "failed"), message)
+        result.status = _with_warning(result.status, _STATUS_NAMES.get(state, "failed"), message)
         if state is not TerminalState.ARRIVED:
             kind.name_waypoint(handle.request, result, reporter.waypoint)
+        return result
+
+    def _plan(
+        self, request: MoveRequest, policy: Policy, handover: Handover
+    ) -> tuple[Preemption, Any]:
+        preemption = self._checked(request, policy).preempt(handover)
+        return preemption, self._result(request, policy, preemption.trajectory)
+
+    def _plan_only(self, request: MoveRequest, policy: Policy, handover: Handover | None) -> Any:
+        checked = self._checked(request, policy)
+        trajectory = checked.preview(handover) if handover else checked.plan(request.goal.start)
+        return self._result(request, policy, trajectory)
+
+    def _checked(self, request: MoveRequest, policy: Policy) -> MoveRequest:
+        scene = policy.required_scene() if request.has_free_path else self._scenes.enforced(policy)
+        return request.among(self._scenes.shared.measured(scene))
+
+    def _result(self, request: MoveRequest, policy: Policy, trajectory: Trajectory) -> Any:
+        """Return a result whose status has only a warning, of a self-collision that is let pass."""
+        result, scene = request.result_of(trajectory), policy.scene(self_by_default=True)
+        if scene is not self._scenes.enforced(policy):
+            result.status.message = collision_warning(
+                self._scenes.shared.measured(scene), trajectory
+            )
         return result
 
     def _announce(self, trajectory: JointTrajectory, start: float) -> None:
@@ -190,9 +228,9 @@ class _Reporter:
         self._handle.publish_feedback(message)
 
 
-def _plan(request: MoveRequest, handover: Handover) -> tuple[Preemption, Any]:
-    preemption = request.preempt(handover)
-    return preemption, request.result_of(preemption.trajectory)
+def _with_warning(warning: Status, name: str, message: str) -> Status:
+    parts = message, warning.message and f"warning: {warning.message}"
+    return status_named(name, "; ".join(filter(None, parts)))
 
 
 def _canceled(kind: type[MoveRequest], message: str) -> Any:

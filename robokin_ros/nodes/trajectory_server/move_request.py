@@ -8,14 +8,17 @@ from typing import Any, ClassVar
 from robokin_ros.action import Move
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
+from robokin_ros.collision.scene import Scene
+from robokin_ros.control.obstacles import why_blocked
 from robokin_ros.control.preemption import Handover, Preemption, plan_from_rest, preempt
-from robokin_ros.errors import InputError
+from robokin_ros.errors import InputError, PlanningError
 from robokin_ros.nodes.common.conversions import floats
 from robokin_ros.nodes.common.robot_node import RobotNode
 from robokin_ros.nodes.common.trajectory_conversions import to_joint_trajectory
 from robokin_ros.trajectory import Trajectory, Waypoint, plan
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.request import check_count, waypoint_name
+from robokin_ros.trajectory.waypoint import has_free_path
 
 _AT_LOCKED_VALUE = 1e-3  # [rad or m]
 
@@ -43,6 +46,7 @@ class MoveRequest:
             raise InputError("start is only for plan_only; a move starts where the robot is")
         waypoints, settings = cls.read_motion(node, chain, goal)
         settings["limit_efforts"] = node.get_parameter("limit_efforts").value
+        settings["time_limit"] = node.get_parameter("time_limit").value
         return cls(goal, chain, waypoints, settings)
 
     @staticmethod
@@ -58,10 +62,23 @@ class MoveRequest:
     def name_waypoint(goal: Any, result: Any, number: int) -> None:
         """Say in a result which waypoint it is about, or 0. `Move` has no field for that."""
 
+    @property
+    def has_free_path(self) -> bool:
+        """Whether the goal asks for a way round the obstacles."""
+        return has_free_path(self.waypoints, self.settings.get("path"))
+
+    def among(self, scene: Scene | None) -> "MoveRequest":
+        """Return the request that must be free in a scene."""
+        return replace(self, settings={**self.settings, "scene": scene})
+
     def preempt(self, handover: Handover) -> Preemption:
         """Plan the motion that takes over from the active command."""
-        from_rest = bool(self.chain.locked)
-        return preempt(handover, self._plan_from_robot, self._speed, from_rest=from_rest)
+        from_rest, scene = bool(self.chain.locked), self.settings.get("scene")
+        found = preempt(handover, self._plan_from_robot, self._speed, from_rest=from_rest)
+        # The planner has not seen the stops and the return from beyond a limit.
+        if scene and (reason := why_blocked(scene, found.command, handover.time)):
+            raise PlanningError(f"before or after the planned motion, {reason}", "in_collision")
+        return found
 
     def preview(self, handover: Handover) -> Trajectory:
         """Plan as if the robot rested where it is commanded to be."""

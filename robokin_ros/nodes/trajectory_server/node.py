@@ -11,9 +11,9 @@ import numpy as np
 from robokin_ros.control.settings import SIMULATED_STALL, STALL, Settings
 from robokin_ros.control.state_machine import MotionStateMachine, State
 from robokin_ros.drives.drive import drive_of
-from robokin_ros.input_limits import RATE_RANGE
+from robokin_ros.input_limits import MAX_SEARCH_SECONDS, RATE_RANGE
 from robokin_ros.nodes.common.robot_node import RobotNode
-from robokin_ros.nodes.common.warm_up import warm_up_robot
+from robokin_ros.nodes.common.warm_up import warm_up_robot, warm_up_scenes
 from robokin_ros.nodes.trajectory_server.command_topic import CommandTopic
 from robokin_ros.nodes.trajectory_server.constraints import declare_constraints
 from robokin_ros.nodes.trajectory_server.controller_client import ControllerClient
@@ -22,6 +22,8 @@ from robokin_ros.nodes.trajectory_server.jog_topics import JogTopics
 from robokin_ros.nodes.trajectory_server.move_action import MoveAction
 from robokin_ros.nodes.trajectory_server.readings import Readings
 from robokin_ros.nodes.trajectory_server.runner import SHUTTING_DOWN, Runner
+from robokin_ros.nodes.trajectory_server.scene_watch import SceneWatch
+from robokin_ros.planning.search import TIME_LIMIT
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.generate import warm_up_planner
 
@@ -51,7 +53,15 @@ class TrajectoryServer(RobotNode):
             "Whether move and move_sequence also keep the joints' efforts within their limits.",
             on_change=lambda _: None,  # Each goal reads it.
         )
+        self.parameter(
+            "time_limit",
+            TIME_LIMIT,
+            "How long [s] the search for each free path may take.",
+            limits=(1e-3, MAX_SEARCH_SECONDS),
+            on_change=lambda _: None,
+        )
         self._runner = runner = Runner(self, self._motion_settings.period)
+        self._scenes = SceneWatch(self, runner, self_by_default=bool(controller))
         self._move: MoveAction | None = None
         self._controller = ControllerClient(self, runner, controller) if controller else None
         self._interfaces = None if controller else TrajectoryInterfaces(self, runner)
@@ -70,13 +80,14 @@ class TrajectoryServer(RobotNode):
         self._abort("the robot description changed")
         warm_up_robot(self.semantic_robot)
         warm_up_planner(robot)
+        warm_up_scenes(self._scenes.shared, self_by_default=True, paths=True)
         if self._interfaces:
             declare_constraints(self, robot.joint_names)
             self._interfaces.configure(robot)
         if not self._move:
             self._runner.run(self._machine_for(robot))
-            self._jog = JogTopics(self, self._runner, self._controller)
-            self._move = MoveAction(self, self._runner, self._controller)
+            self._jog = JogTopics(self, self._runner, self._controller, self._scenes)
+            self._move = MoveAction(self, self._runner, self._controller, self._scenes)
 
     def on_stop(self) -> None:
         """Give every goal its result, and bring the robot to rest."""
@@ -84,6 +95,7 @@ class TrajectoryServer(RobotNode):
             return
         self._runner.close()
         self._move.close()
+        self._scenes.close()
         self._abort(SHUTTING_DOWN)
         deadline = time.monotonic() + _LAST_STOP_TIMEOUT
         while self.executor and self._runner.machine.is_moving and time.monotonic() < deadline:

@@ -66,6 +66,11 @@ class Runner:
         self._last_tick = time.monotonic()
         self._watchdog = threading.Thread(target=self._cover_stalls, daemon=True)
 
+    @property
+    def has_machine(self) -> bool:
+        """Whether the first robot has come."""
+        return hasattr(self, "machine")
+
     def run(self, machine: MotionStateMachine) -> None:
         """Run this state machine from now on."""
         with self._lock:

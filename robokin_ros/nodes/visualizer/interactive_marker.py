@@ -50,6 +50,7 @@ class TargetMarker:
             "Next solution": lambda scene: scene.choose(scene.chosen + 1),
             "Back to the tip": Scene.reset_target,
             "Stop": lambda _: mover.stop(),
+            "Move here round the obstacles": partial(mover.move, path="free"),
         }
         self._updates = node.create_publisher(
             InteractiveMarkerUpdate, f"{_NAME}/update", _QUEUE_DEPTH

@@ -1,5 +1,6 @@
 """The `visualizer` node: one scene, shown on `markers` for RViz and, if asked, in a browser."""
 
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
@@ -7,9 +8,11 @@ import numpy as np
 from trajectory_msgs.msg import JointTrajectory
 
 from robokin_ros.chain import Chain, warm_up
+from robokin_ros.collision.policy import Policy
 from robokin_ros.control.joint_trajectory_input import ControllerParameters, validate_trajectory
 from robokin_ros.errors import RobokinError, SetupError
 from robokin_ros.nodes.common.robot_node import LATCHED, RobotNode
+from robokin_ros.nodes.common.shared_scene import SceneCopy
 from robokin_ros.nodes.common.timers import wall_timer
 from robokin_ros.nodes.common.trajectory_conversions import from_points
 from robokin_ros.nodes.visualizer.interactive_marker import TargetMarker
@@ -17,6 +20,7 @@ from robokin_ros.nodes.visualizer.markers import MarkerPublisher
 from robokin_ros.nodes.visualizer.move_client import AsyncMoveClient
 from robokin_ros.robot import Robot
 from robokin_ros.trajectory.splines.piecewise import Spline
+from robokin_ros.view.obstacles import Obstacles
 from robokin_ros.view.scene import Scene
 
 if TYPE_CHECKING:
@@ -38,9 +42,8 @@ class Visualizer(RobotNode):
         self._group = self.parameter(
             "group", "", "The config's chain to show. Empty: the default.", on_change=self._on_group
         )
-        self._folder = self.parameter(
-            "model_folder", "", "The folder of the robot's file, around which meshes are found."
-        )
+        self._shared = SceneCopy(self)
+        self._policy: Policy | None = None  # That of the obstacles which are shown.
         self._mover = AsyncMoveClient(self)
         self._browser = self._start_browser()
         self._markers = MarkerPublisher(self)
@@ -104,8 +107,8 @@ class Visualizer(RobotNode):
 
     def _show(self, chain: Chain) -> None:
         warm_up(chain)
-        scene = self._scene = Scene(chain, self._folder or None)
-        self._target_is_placed = False
+        scene = self._scene = Scene(chain, chain.robot.folder)
+        self._target_is_placed, self._policy = False, None
         self._markers.clear()
         self._target.show(scene)
         if self._browser:
@@ -130,6 +133,8 @@ class Visualizer(RobotNode):
 
     def _draw_scene(self, scene: Scene) -> None:
         scene.set_joints(self.joint_states.positions)
+        if self._shared.is_on:
+            self._follow_obstacles(scene)
         if not self._target_is_placed and self.joint_states.has(scene.chain.joint_names):
             self._target_is_placed = True
             scene.reset_target()
@@ -138,6 +143,13 @@ class Visualizer(RobotNode):
         self._markers.publish(scene)
         if self._browser:
             self._browser.redraw()
+
+    def _follow_obstacles(self, scene: Scene) -> None:
+        """Where they cannot be checked, the robot is still drawn, and the other nodes say why."""
+        with suppress(RobokinError):
+            if (policy := self._shared.policy) is not self._policy:
+                self._policy = policy
+                scene.set_obstacles(Obstacles(policy))
 
 
 def _spline_of(plan: JointTrajectory) -> Spline:

@@ -13,7 +13,7 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.chain import Chain
-from robokin_ros.trajectory.motion_limits import Limits
+from robokin_ros.trajectory.request import Request
 from robokin_ros.trajectory.splines.composition import chain_rule
 from robokin_ros.trajectory.splines.interpolation import smoothest_spline
 from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION, VELOCITY, Spline
@@ -32,31 +32,34 @@ _TRANSITION = integrated(
     length=0.5,
 )
 _PROBES = np.linspace(0.0, 1.0, 65)
-_SHRINKING = 0.75 ** np.arange(12)  # Of a blend that would pass a limit or leave its sphere.
+_SHRINKING = 0.75 ** np.arange(
+    12
+)  # Of a blend that would pass a limit, collide or leave its sphere.
 _MAX_CORRECTION = 0.25  # Of the joints' travel. A larger one means that a singularity is near.
 _ROUNDING = 1e-9  # Relative; both ends of a blend lie on its sphere.
 
 
 def blend(
-    chain: Chain, limits: Limits, paths: tuple[Spline, Spline], radius: float, is_cartesian: bool
+    request: Request, paths: tuple[Spline, Spline], radius: float, is_cartesian: bool
 ) -> Spline | None:
-    """Return q(s) round a corner, or None if the limits leave no room for it.
+    """Return q(s) round a corner, or None if limits or obstacles leave no room for it.
 
     It replaces as much of each path as half of its own length, and at most half of either.
 
     Args:
-        chain: The joints and the task.
-        limits: Their position limits.
+        request: Has the chain, its position limits and the scene.
         paths: q(s) to the corner, and from it. The tip moves by at most 1 m for a unit of s.
         radius: How far [m] from the corner the tip may leave them.
         is_cartesian: Add the displacements of the tip, and not those of the joints.
     """
+    chain, scene = request.chain, request.scene
     corner = chain.fk(paths[0].end)
     for reach in min(radius, *(path.duration / 2 for path in paths)) * _SHRINKING:
         spline = _superposed(chain, paths, reach, is_cartesian)
         tips = chain.fk(spline.sample(_PROBES * spline.duration)[POSITION])[:, :3, 3]
         furthest = np.linalg.norm(tips - corner[:3, 3], axis=1).max()
-        if furthest <= radius * (1 + _ROUNDING) and limits.contains(spline):
+        fits = furthest <= radius * (1 + _ROUNDING) and request.limits.contains(spline)
+        if fits and not (scene and scene.first_contact(chain, spline.coefficients)):
             return spline
     return None
 

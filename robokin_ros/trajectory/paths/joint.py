@@ -47,18 +47,20 @@ def joint_spline(request: Request, start: FloatArray) -> Section:
         goals = goals if len(goals) else np.zeros(1, int)
         line = Spline.through(np.array([0.0, 1.0]), positions[None, [0, -1]], degree=1)
         return Section(line, line.times, goals, is_joint_line=True)
-    states = np.full((3, len(goals) + 1, len(start)), np.nan)
-    states[POSITION] = positions[[0, *goals[:-1] + 1, -1]]
-    knots, limits = cumulative(chords[goals]), request.limits
-    cubic = partial(smoothest_spline, degree=3)
-    return Section(
-        without_overshoot(cubic, limits.lower, limits.upper, knots, states), knots, goals
-    )
+    spline = spline_through(request, positions[[0, *goals[:-1] + 1, -1]], chords[goals])
+    return Section(spline, spline.times, goals)
+
+
+def spline_through(request: Request, points: FloatArray, chords: FloatArray) -> Spline:
+    """Return the natural cubic spline through (count, joints) points, within the limits."""
+    states, limits = np.full((3, *points.shape), np.nan), request.limits
+    states[POSITION], cubic = points, partial(smoothest_spline, degree=3)
+    return without_overshoot(cubic, limits.lower, limits.upper, cumulative(chords), states)
 
 
 def _joints_at(request: Request, index: int, previous: FloatArray) -> FloatArray:
-    """A target takes the IK solution that is nearest the waypoint before it."""
+    """A target takes the free IK solution that is nearest the waypoint before it."""
     if index not in request.poses:
         return request.states[POSITION, index]
-    result = request.chain.ik_nearest(request.poses[index], previous, **request.tolerances)
+    result = request.chain.ik_nearest(request.poses[index], previous, **request.ik_options)
     return require_solutions(index, result)[0]

@@ -12,6 +12,7 @@ from robokin_ros.kinematics.kernels.tip_motion import tip_rates
 from robokin_ros.trajectory.cartesian.segment import cartesian_paths
 from robokin_ros.trajectory.joint_path import JointPath, Solver
 from robokin_ros.trajectory.paths.blend import blend
+from robokin_ros.trajectory.paths.free import free_paths
 from robokin_ros.trajectory.paths.joint import joint_line
 from robokin_ros.trajectory.request import Request, check_count
 from robokin_ros.trajectory.section import Section
@@ -33,7 +34,11 @@ class _Piece:
     spline: Spline
     exact: Solver | None
     waypoint: int
-    is_cartesian: bool
+    path: str
+
+    @property
+    def is_cartesian(self) -> bool:
+        return self.path in ("line", "arc")
 
 
 def sections_of(request: Request, start: FloatArray) -> list[Section]:
@@ -41,12 +46,14 @@ def sections_of(request: Request, start: FloatArray) -> list[Section]:
     check_count(len(request.segments) - 1, "line")
     pieces = []
     for index in range(1, len(request.segments)):
-        is_cartesian = request.segments[index].path != "joint"
+        kind = request.segments[index].path
         with concerning(index):
-            paths = (_cartesian if is_cartesian else joint_line)(request, index, start)
+            paths = {"joint": joint_line, "free": free_paths}.get(kind, _cartesian)(
+                request, index, start
+            )
         for path in paths:
             spline = path.spline.scaled_to(_length(request.chain, path.spline))
-            pieces.append(_Piece(spline, path.exact, index, is_cartesian))
+            pieces.append(_Piece(spline, path.exact, index, kind))
         start = paths[-1].spline.end
     sections, first, blends = [], 0, []
     for last in range(len(pieces)):
@@ -88,7 +95,7 @@ def _blend_after(request: Request, before: _Piece, after: _Piece | None = None) 
     if min(before.spline.duration, after.spline.duration) <= _NO_LENGTH:
         return None
     paths, is_cartesian = (before.spline, after.spline), before.is_cartesian and after.is_cartesian
-    return blend(request.chain, request.limits, paths, radius, is_cartesian)
+    return blend(request, paths, radius, is_cartesian)
 
 
 def _joined(pieces: list[_Piece], blends: list[Spline]) -> Section:
@@ -113,7 +120,7 @@ def _joined(pieces: list[_Piece], blends: list[Spline]) -> Section:
     breaks = cumulative(np.array([part.duration for part in parts]))
     path = Spline.concatenate(parts, breaks)
     path = Spline(path.times, path.coefficients, pieces[-1].spline.end)
-    is_joint_line = not (blends or pieces[0].is_cartesian)
+    is_joint_line = not blends and pieces[0].path == "joint"
     return Section(path, breaks, np.array(goals), halves, solvers, is_joint_line)
 
 

@@ -94,7 +94,7 @@ class Controls:
         self._choice.on_update(self._on(self._choose))
         for_one_goal = tuple(name for name, each in PROFILES.items() if each.min_waypoints == 1)
         self._profile = gui.add_dropdown("Profile", for_one_goal, initial_value="quintic")
-        self._path = gui.add_dropdown("Path", ("joint", "line"))
+        self._path = gui.add_dropdown("Path", ("joint", "line", "free"))
         self._speed = gui.add_slider("Speed", 0.05, 1.0, 0.05, 0.4, hint="Fraction of the limits")
         self._move = gui.add_button("Move")
         self._move.on_click(self._on(lambda _: self._start_move()))

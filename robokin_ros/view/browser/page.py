@@ -21,6 +21,8 @@ from robokin_ros.view.scene import Scene
 # Each check box and its layers.
 _SWITCHES = {
     "Solutions": ("solutions",),
+    "In collision": ("in_collision",),
+    "Obstacles": ("obstacles",),
     "Beyond limits": ("beyond_limits",),
     "Workspace": ("workspace", "secondary_workspace"),
     "Path, trace": ("planned_path", "trace"),

@@ -1,0 +1,1 @@
+"""The compiled bounds on distances, which settle nearly every query without coal."""

@@ -1,0 +1,1 @@
+"""Finds collision-free paths in joint space. `trajectory/` smooths and times them."""
