@@ -35,7 +35,9 @@ def collide(first: tuple[Any, Any], second: tuple[Any, Any], padding: float) -> 
     coal = import_coal()
     request = coal.CollisionRequest()
     request.security_margin = padding
-    return bool(coal.collide(*first, *second, request, coal.CollisionResult()))
+    # Its test alone misses some cylinders whose axes lie in one plane.
+    is_found = coal.collide(*first, *second, request, coal.CollisionResult())
+    return bool(is_found) or distance(first, second) <= padding
 
 
 def distance(first: tuple[Any, Any], second: tuple[Any, Any]) -> float:

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
+import robokin_ros as rk
 from robokin_ros.collision import Box, Cylinder, Mesh, Sphere
 
 
@@ -141,3 +142,22 @@ def clutter(seed, count=9, reach=0.8):
 def random_rows(arm, count, seed=0):
     lower, upper = np.maximum(arm.lower, -np.pi), np.minimum(arm.upper, np.pi)
     return np.random.default_rng(seed).uniform(lower, upper, (count, len(lower)))
+
+
+# The elbow_6r on a table, with a post between two of its configurations.
+CELL = {
+    "table": {"size": [3, 3, 0.05], "xyz": [0, 0, -0.03]},
+    "post": {"radius": 0.05, "length": 1.6, "xyz": [0.7, 0, 0.8]},
+}
+BEFORE, BEYOND = np.array([[side, 0.5, 0.2, 0.0, 0.6, 0.0] for side in (-0.8, 0.8)])
+
+
+def two_links():
+    """Return the planar_2r with room for both its branches."""
+    limits = {"joint1": [-3.2, 3.2], "joint2": [-3.2, 3.2]}
+    return rk.load("planar_2r", l1=1, l2=1, config={"position_limits": limits})
+
+
+def cell_config(**settings):
+    home = {f"joint{number}": float(value) for number, value in enumerate(BEFORE, 1)}
+    return {"home": home, "collisions": {"obstacles": CELL, **settings}}
