@@ -1,5 +1,6 @@
 """Finds the pairs of a robot's parts whose contact is no collision."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -12,7 +13,8 @@ from robokin_ros.model.tree import Tree
 
 Names = Collection[frozenset[str]]
 
-_SAMPLES = 200  # A pair that touches in all of them always touches.
+# Coarse shapes, such as those of a PR2's shoulder, overlap in most configurations but not in all.
+_SAMPLES, _NEARLY_ALWAYS = 200, 0.7
 
 
 def link_pairs(robot: RobotModel, bodies: RecordArray, parts: Sequence[Part]) -> IntArray:
@@ -72,12 +74,13 @@ def _always_touching(
 ) -> Names:
     if not len(pairs):
         return ()
+    at_home = Checker(bodies, parts, pairs, np.zeros(len(pairs))).contacts(np.array(robot.home))
+    if not at_home:
+        return ()
+    pairs = pairs[[(parts[a].name, parts[b].name) in at_home for a, b in pairs]]
     checker = Checker(bodies, parts, pairs, np.zeros(len(pairs)))
     lower = np.maximum(robot.lower, np.minimum(robot.upper - 2 * np.pi, robot.home - np.pi))
     upper = np.minimum(robot.upper, lower + 2 * np.pi)
-    touching = set(checker.contacts(np.array(robot.home)))
-    for q in np.random.default_rng(0).uniform(lower, upper, (_SAMPLES, len(lower))):
-        if not touching:
-            break
-        touching.intersection_update(checker.contacts(q))
-    return set(map(frozenset, touching))
+    rows = np.random.default_rng(0).uniform(lower, upper, (_SAMPLES, len(lower)))
+    counts = Counter(pair for q in rows for pair in checker.contacts(q))
+    return {frozenset(pair) for pair in at_home if counts[pair] >= _NEARLY_ALWAYS * _SAMPLES}

@@ -7,6 +7,7 @@ from dataclasses import replace
 from robokin_ros.collision.parts import has_collision_shapes
 from robokin_ros.collision.scene import Scene
 from robokin_ros.errors import RobokinError
+from robokin_ros.jit import COMPILED
 from robokin_ros.model.config.collisions import Collisions
 from robokin_ros.model.robot_model import RobotModel
 
@@ -45,6 +46,10 @@ class Policy:
         except RobokinError as error:
             self._warn(f"self-collision is not checked: {error}")
             return None
+
+    def advisory_scene(self) -> Scene | None:
+        """Return what to warn of. Uncompiled, a check is too slow to be made only for that."""
+        return self.scene(self_by_default=COMPILED)
 
     def required_scene(self) -> Scene:
         """Return the scene for a request that is about collisions, such as a free path."""

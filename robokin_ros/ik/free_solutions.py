@@ -85,9 +85,7 @@ class FreeSolver:
     def _why_none(self, result: IKResult) -> str:
         contacts = self._scene.describe(self._scene.contacts(self._arm, result.q[0]))
         if result.freedom.any():
-            return (
-                f"in collision: every solution that was tried collides; in the nearest, {contacts}"
-            )
+            return f"every solution that was tried collides; in the nearest, {contacts}"
         if len(result.q) == 1:
-            return f"in collision: in the only solution, {contacts}"
-        return f"in collision: all {len(result.q)} solutions collide; in the nearest, {contacts}"
+            return f"the only solution collides: {contacts}"
+        return f"each of the {len(result.q)} solutions collides; in the nearest, {contacts}"

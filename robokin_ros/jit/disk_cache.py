@@ -113,4 +113,4 @@ def _folder_name(module: str) -> str | None:
 @cache
 def _announce() -> None:
     """Log the first compilation of this process."""
-    _log.info("Compiling the solvers, once; this can take a minute ...")
+    _log.info("Compiling the solvers, once; this takes a few minutes ...")

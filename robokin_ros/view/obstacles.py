@@ -31,7 +31,7 @@ class Obstacles:
             with suppress(RobokinError):  # The nodes that check report the reason.
                 self._figures[name] = shape, _figure(shape)
         with suppress(RobokinError):
-            self.scene, self._watched = policy.scene(), policy.scene(self_by_default=True)
+            self.scene, self._watched = policy.scene(), policy.advisory_scene()
 
     def colliding(self, joints: Mapping[str, float]) -> set[str]:
         """Return the links and obstacles that collide at the values of all the robot's joints."""

@@ -8,7 +8,8 @@ pytest.importorskip("coal")
 import robokin_ros as rk
 from robokin_ros.collision import Box, Scene, Sphere
 from support.collisions import checked_pairs
-from support.shipped import SHIPPED
+from support.mesh_arm import slider
+from support.shipped import SHIPPED, frame
 
 FOLDED = [0.0, 0.0, np.pi]  # The planar_3r_y's third link lies on its second.
 
@@ -34,6 +35,15 @@ def test_adjacent_links_are_allowed_also_across_one_without_a_shape():
 def test_links_that_always_touch_are_allowed():
     robot = with_balls("gripper_leaves", {"base": 0.2, "l1": 0.01, "l2": 0.01, "l5": 0.01})
     assert checked_pairs(Scene(robot)) == pairs("base l5", "l1 l5")
+
+
+@pytest.mark.parametrize(("length", "is_checked"), [(5.0, True), (8.5, False)])
+def test_a_pair_that_touches_at_home_is_allowed_only_if_it_nearly_always_does(length, is_checked):
+    robot = slider('<geometry><sphere radius="0.01"/></geometry>')
+    sleeve = f'<collision><geometry><box size="{length} 1 1"/></geometry></collision>'
+    mount = frame("rail", "sleeve", "0 0 0").replace('"sleeve"/>', f'"sleeve">{sleeve}</link>', 1)
+    robot = rk.Robot.from_urdf(robot.urdf.replace("</robot>", f"{mount}</robot>"))
+    assert Scene(robot).collides(robot.chain(tip="cart"), "home") == is_checked
 
 
 def test_fingers_may_touch_each_other_and_what_they_hold():

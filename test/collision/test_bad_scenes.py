@@ -65,21 +65,24 @@ def test_missing_meshes_are_named_with_their_links(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "content"),
+    ("name", "content", "words"),
     [
-        ("empty.stl", b""),
-        ("none.stl", b"solid\nendsolid\n"),
-        ("cut.stl", bytes(80) + (2**31).to_bytes(4, "little") + bytes(70)),
-        ("nan.obj", b"v 0 0 0\nv 1 0 0\nv nan 1 0\nf 1 2 3\n"),
-        ("index.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 9\n"),
-        ("points.obj", b"v 0 0 0\nv 1 0 0\n"),
-        ("other.dae", b"<html/>"),
-        ("cube.step", b"ISO-10303-21;"),
+        ("empty.stl", b"", "empty"),
+        ("none.stl", b"solid\nendsolid\n", ""),
+        ("cut.stl", bytes(80) + (2**31).to_bytes(4, "little") + bytes(70), ""),
+        ("nan.obj", b"v 0 0 0\nv 1 0 0\nv nan 1 0\nf 1 2 3\n", ""),
+        ("index.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 9\n", "index"),
+        ("points.obj", b"v 0 0 0\nv 1 0 0\n", ""),
+        ("other.dae", b"<html/>", ""),
+        ("index.dae", b"<COLLADA><triangles><p>0 1 x</p></triangles></COLLADA>", "whole numbers"),
+        ("cube.step", b"ISO-10303-21;", "ending in"),
     ],
 )
-def test_an_unusable_mesh_is_named(tmp_path, name, content):
+def test_an_unusable_mesh_is_named(tmp_path, name, content, words):
     (tmp_path / name).write_bytes(content)
-    with pytest.raises(rk.ModelError, match=rf"obstacle it: the mesh .*{name} cannot be used: \w"):
+    with pytest.raises(
+        rk.ModelError, match=rf"obstacle it: the mesh .*{name} cannot be used: .*{words}"
+    ):
         Scene(ROBOT, {"it": Mesh(tmp_path / name)})
 
 

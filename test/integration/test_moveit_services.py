@@ -27,7 +27,8 @@ from std_msgs.msg import Header
 import robokin_ros as rk
 from robokin_ros.geometry.transforms import rigid
 from robokin_ros.nodes.common.conversions import to_pose
-from robokin_ros.srv import SolveFK
+from robokin_ros.srv import SolveFK, UpdateScene
+from support.scenes import obstacle
 from support.shipped import SHIPPED, shipped
 from support.transforms import pose_matrix
 
@@ -55,7 +56,7 @@ def near(joint, position, tolerance):
 
 def ik(client, **fields):
     defaults = {"group_name": "left", "pose_stamped": stamped(LEFT_POSES["left_tool0"])}
-    query = PositionIKRequest(avoid_collisions=True, **defaults | fields)
+    query = PositionIKRequest(**{"avoid_collisions": True, **defaults, **fields})
     return client.call(GetPositionIK, "compute_ik", ik_request=query)
 
 
@@ -110,7 +111,8 @@ def test_ik_for_another_link_holds_the_joints_outside_the_group(stack):
 
 
 def test_joint_constraints_choose_among_the_solutions(stack):
-    solution = solution_of(ik(stack, constraints=near("left_shoulder", -1.0, 0.9)))
+    constraints = near("left_shoulder", -1.0, 0.9)  # There the two arms cross.
+    solution = solution_of(ik(stack, constraints=constraints, avoid_collisions=False))
     assert -1.9 <= solution["left_shoulder"] <= -0.1
     reached = ROBOT.link_poses(solution)["left_tool0"]
     np.testing.assert_allclose(reached, LEFT_POSES["left_tool0"], atol=1e-9)
@@ -199,9 +201,15 @@ def test_any_request_gets_a_code_that_is_no_internal_failure(stack, values, word
     assert solution_of(ik(stack))
 
 
-def test_the_log_says_once_that_collisions_are_not_checked(stack):
-    ik(stack)
-    assert stack.process.output.count("does not check collisions") == 1
+def test_avoid_collisions_is_honoured(stack):
+    pytest.importorskip("coal")
+    ball = obstacle("ball", radius=0.2, xyz=LEFT_POSES["left_tool0"][:3, 3])
+    assert stack.call(UpdateScene, "update_scene", add=[ball]).obstacles == ["ball"]
+    refused, allowed = ik(stack), ik(stack, avoid_collisions=False)
+    stack.call(UpdateScene, "update_scene", clear=True)
+    assert refused.error_code.val == Code.NO_IK_SOLUTION
+    assert "hits ball" in getattr(refused.error_code, "message", "hits ball")
+    assert solution_of(allowed) and solution_of(ik(stack))
 
 
 def test_the_services_can_be_left_to_a_move_group():

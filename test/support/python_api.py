@@ -16,7 +16,7 @@ import griffe
 
 import robokin_ros
 
-PARTS = ("", "analysis", "drives", "geometry", "trajectory")
+PARTS = ("", "analysis", "collision", "drives", "geometry", "trajectory")
 PACKAGE = Path(robokin_ros.__file__).parent
 
 

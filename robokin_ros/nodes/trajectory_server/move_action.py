@@ -187,7 +187,7 @@ class MoveAction:
 
     def _result(self, request: MoveRequest, policy: Policy, trajectory: Trajectory) -> Any:
         """Return a result whose status has only a warning, of a self-collision that is let pass."""
-        result, scene = request.result_of(trajectory), policy.scene(self_by_default=True)
+        result, scene = request.result_of(trajectory), policy.advisory_scene()
         if scene is not self._scenes.enforced(policy):
             result.status.message = collision_warning(
                 self._scenes.shared.measured(scene), trajectory
