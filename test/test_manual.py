@@ -2,6 +2,7 @@
 
 import doctest
 import re
+from importlib.util import find_spec
 
 import pytest
 
@@ -12,6 +13,8 @@ PAGES = {
     path.stem: path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
+if not find_spec("coal"):  # Its wheels need NumPy 2.
+    del PAGES["collisions"]
 # The files of a reader's own that the examples name.
 READERS_FILES = {
     "arm.yaml": "version: 1\ntask: position\n",

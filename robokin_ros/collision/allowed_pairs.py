@@ -9,7 +9,7 @@ from robokin_ros.arrays import IntArray, RecordArray
 from robokin_ros.collision.checker import Checker
 from robokin_ros.collision.parts import Part
 from robokin_ros.model.robot_model import RobotModel
-from robokin_ros.model.tree import Tree
+from robokin_ros.model.tree import Tree, finite_limits
 
 Names = Collection[frozenset[str]]
 
@@ -79,8 +79,7 @@ def _always_touching(
         return ()
     pairs = pairs[[(parts[a].name, parts[b].name) in at_home for a, b in pairs]]
     checker = Checker(bodies, parts, pairs, np.zeros(len(pairs)))
-    lower = np.maximum(robot.lower, np.minimum(robot.upper - 2 * np.pi, robot.home - np.pi))
-    upper = np.minimum(robot.upper, lower + 2 * np.pi)
+    lower, upper = finite_limits(robot.tree, robot.joint_names, robot.lower, robot.upper)
     rows = np.random.default_rng(0).uniform(lower, upper, (_SAMPLES, len(lower)))
     counts = Counter(pair for q in rows for pair in checker.contacts(q))
     return {frozenset(pair) for pair in at_home if counts[pair] >= _NEARLY_ALWAYS * _SAMPLES}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
+from math import inf, pi
 from types import MappingProxyType
 from typing import Literal
 
@@ -18,6 +18,7 @@ MULTI_DOF_KINDS = ("floating", "planar")  # Joints that joint_states does not re
 # A moment of inertia that is negative by less than either is zero, as rounded in its file.
 _ROUNDING_SHARE = 1e-3  # Of the largest moment.
 _NEGLIGIBLE_INERTIA = 1e-12  # [kg m²]
+_UNLIMITED_STROKE = 1.0  # [m] each way, taken for a prismatic joint without limits.
 
 
 @dataclass(frozen=True)
@@ -229,3 +230,12 @@ class Tree:
         for joint in self.joints.values():
             poses[joint.child] = poses[joint.parent] @ joint.transform(values.get(joint.name, 0.0))
         return poses
+
+
+def finite_limits(
+    tree: Tree, joints: tuple[str, ...], lower: FloatArray, upper: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the limits, with one turn or a nominal stroke where a joint has none."""
+    half = np.where([tree.joints[name].is_revolute for name in joints], pi, _UNLIMITED_STROKE)
+    lower = np.where(np.isfinite(lower), lower, np.minimum(-half, upper - 2 * half))
+    return lower, np.where(np.isfinite(upper), upper, lower + 2 * half)

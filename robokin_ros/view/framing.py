@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.model.tree import Tree
+from robokin_ros.model.tree import Tree, finite_limits
 from robokin_ros.robot import Robot
 
 FIELD_OF_VIEW = math.pi / 4  # Vertical [rad]. RViz has no other.
 
 _SAMPLES = 150
 _SMALLEST_RADIUS = 0.02  # [m] The links of a robot may all have their origins at one point.
-_UNLIMITED_STROKE = 1.0  # [m] each way, shown for a prismatic joint without limits.
 _ARM_JOINTS = 4  # A prismatic joint with this many revolute ones beyond it carries a whole arm.
 _LONG_STROKE = 2.0  # [m]
 _FLAT = 1e-3  # Of the largest travel: with less along an axis, the robot moves in a plane.
@@ -94,15 +93,6 @@ def frame_robot(robot: Robot) -> Framing:
         centre[2] += (foot - low[2]) / 4
     yaw, pitch = _viewpoint(travel, centre, np.ptp(origins[0], axis=0))
     return Framing(centre, radius, _floor(robot), yaw, pitch, distance)
-
-
-def finite_limits(
-    tree: Tree, joints: tuple[str, ...], lower: FloatArray, upper: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Return the limits, with one turn or a nominal stroke where a joint has none."""
-    half = np.where([tree.joints[name].is_revolute for name in joints], math.pi, _UNLIMITED_STROKE)
-    lower = np.where(np.isfinite(lower), lower, np.minimum(-half, upper - 2 * half))
-    return lower, np.where(np.isfinite(upper), upper, lower + 2 * half)
 
 
 def _carriers(tree: Tree) -> list[str]:

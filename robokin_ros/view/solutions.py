@@ -49,8 +49,9 @@ class Solutions:
             result, colliding = chain.ik(target, seed=seed, scene=scene), every.q[collides]
         within = _subsampled(result.q) if infinite else result.q
         colliding = _subsampled(colliding) if infinite else colliding
-        is_new = known is not None and not (distances(chain, within, known) < _SAME_JOINT).any()
-        if is_new and known is not None and not (scene and scene.collides(chain, known)):
+        if scene and known is not None and scene.collides(chain, known):
+            known = None
+        if known is not None and not (distances(chain, within, known) < _SAME_JOINT).any():
             within = np.vstack([known, within])
         # On a self-motion manifold, samples beyond the limits would only crowd those within.
         beyond = within[:0] if infinite else _beyond_limits(chain, target, seed)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from robokin_ros.cli.chain_output import chain_keys, unused_ratios
 from robokin_ros.cli.options import AsJson, ChainOptions, with_shared_options
 from robokin_ros.cli.output import print_fields, print_json, print_table
-from robokin_ros.errors import ModelError, RobokinError
+from robokin_ros.errors import ModelError, RobokinError, SetupError
 from robokin_ros.model.config.group import Group
 from robokin_ros.wording import list_names
 
@@ -90,15 +90,17 @@ def _doubts_of_inertias(robot: "Robot") -> tuple[str, ...]:
 
 
 def _doubts_of_collisions(robot: "Robot") -> list[str]:
-    """A description without any <collision> gets no note, unless its config asks for checks."""
-    from robokin_ros.collision.policy import Policy
+    """Say why collisions cannot be checked. A lack of coal matters only if the config needs it."""
+    from robokin_ros.collision.parts import has_collision_shapes
+    from robokin_ros.collision.scene import Scene
 
-    notes: list[str] = []
+    is_needed = robot.config.collisions.obstacles or robot.config.collisions.self_collision
     try:
-        Policy(robot, robot.config.collisions, None, notes.append).scene(self_by_default=True)
+        if is_needed or has_collision_shapes(robot):
+            Scene(robot)
     except RobokinError as error:
-        notes.append(str(error))
-    return notes
+        return [str(error)] if is_needed or not isinstance(error, SetupError) else []
+    return []
 
 
 def _chain_facts(chain: "Chain") -> dict[str, Any]:

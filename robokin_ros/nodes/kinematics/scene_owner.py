@@ -28,7 +28,7 @@ from robokin_ros.nodes.common.shared_scene import (
     SharedScene,
     supersedes,
 )
-from robokin_ros.nodes.common.status import status_named
+from robokin_ros.nodes.common.status import status_named, status_of
 from robokin_ros.srv import UpdateScene
 from robokin_ros.wording import shorten, unknown
 
@@ -100,20 +100,25 @@ class SceneOwner(SharedScene):
         return from_obstacle(obstacle, pose)
 
     def _on_backup(self, message: SceneMessage) -> None:
-        """Take back what was changed before a restart, and keep what was added since."""
-        with self._lock:
-            own = self.revision
-            if supersedes(message, own) and self._node.has_robot:
-                kept = self._read(message)
-                if own.number and own.since != kept.since:
-                    obstacles = {**kept.settings.obstacles, **own.settings.obstacles}
-                    allowed = kept.settings.allowed | own.settings.allowed
-                    settings = replace(kept.settings, obstacles=obstacles, allowed=allowed)
-                    kept = replace(kept, settings=settings, number=kept.number + own.number)
-                self._publish(kept)
-                count = len(kept.settings.obstacles)
-                self._node.get_logger().info(f"took back the scene, with {count} obstacles")
-            self._has_heard = True
+        try:
+            with self._lock:
+                if supersedes(message, self.revision):
+                    self._take_back(self._read(message))
+        except Exception as error:  # No message may end the node.
+            self._node.report("scene", f"cannot take back the scene: {status_of(error).message}")
+        self._has_heard = True
+
+    def _take_back(self, kept: Revision) -> None:
+        """Adopt the scene from before a restart, and keep what was added since."""
+        own = self.revision
+        if own.number and own.since != kept.since:
+            obstacles = {**kept.settings.obstacles, **own.settings.obstacles}
+            allowed = kept.settings.allowed | own.settings.allowed
+            settings = replace(kept.settings, obstacles=obstacles, allowed=allowed)
+            kept = replace(kept, settings=settings, number=kept.number + own.number)
+        self._publish(kept)
+        count = len(kept.settings.obstacles)
+        self._node.get_logger().info(f"took back the scene, with {count} obstacles")
 
     def _publish(self, revision: Revision) -> None:
         settings, root, fault = revision.settings, self._node.robot.tree.root, revision.fault

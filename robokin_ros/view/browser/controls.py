@@ -14,9 +14,9 @@ import viser
 from robokin_ros.arrays import FloatArray
 from robokin_ros.geometry.transforms import wrap
 from robokin_ros.kinematics.tasks import ANGLES, POSITIONS
+from robokin_ros.model.tree import finite_limits
 from robokin_ros.trajectory.profiles import PROFILES
 from robokin_ros.view.browser.actions import Actions
-from robokin_ros.view.framing import finite_limits
 from robokin_ros.view.scene import Scene
 from robokin_ros.view.target import Target
 

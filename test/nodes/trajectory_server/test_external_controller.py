@@ -37,13 +37,19 @@ def test_the_controller_executes_the_plan_and_holds_the_other_joints(bench):
 
 
 def test_preemption_and_cancel_are_relayed(bench):
-    first = bench.under_way(waypoint([1, 1, 1]), duration=10.0)
+    first = bench.under_way(waypoint([1, -1, 1]), duration=10.0)
     second = bench.under_way(waypoint([-1, -1, -1]), duration=10.0)
     assert bench.result(first).result.status.code == Status.PREEMPTED
     second.cancel_goal_async()
     ended = bench.result(second)
     assert (ended.status, ended.result.status.code) == (GoalStatus.STATUS_CANCELED, Status.CANCELED)
     bench.until(lambda: not any(bench.commands[-1].velocity))
+
+
+def test_a_move_into_the_other_arm_never_reaches_the_controller(bench):
+    pytest.importorskip("coal")
+    status = bench.move(waypoint([1, 1, 1])).status
+    assert status.code == Status.IN_COLLISION and "hits left_forearm" in status.message
 
 
 def test_a_failure_of_the_controller_is_relayed(bench):
@@ -69,7 +75,7 @@ def test_a_controller_that_accepts_a_goal_and_hangs_times_out(bench):
 
 
 def test_a_controller_that_dies_or_is_missing_is_named(bench):
-    handle = bench.under_way(waypoint([1, 1, 1]), duration=600.0, progress=0)
+    handle = bench.under_way(waypoint([1, -1, 1]), duration=600.0, progress=0)
     bench.controller.stop()
     status = bench.result(handle).result.status
     assert status.code in (Status.FAILED, Status.NOT_READY)  # Its last result may be lost.

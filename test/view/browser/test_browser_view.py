@@ -1,11 +1,13 @@
 """The browser view of `robokin up`, operated in headless Chromium."""
 
+import re
 import socket
 
 from support.ros import Stack
 
 import numpy as np
 import pytest
+import yaml
 from numpy.testing import assert_allclose
 from sensor_msgs.msg import JointState
 
@@ -19,7 +21,9 @@ from robokin_ros.nodes.common.conversions import from_pose
 from robokin_ros.view.framing import frame_robot
 from support.arms import serial_urdf, tool, turn
 from support.browser import CHROMIUM, View, address_of, chromium
+from support.collisions import BEYOND, cell_config
 from support.markers import MarkerView
+from support.models import save
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium")
 
@@ -216,3 +220,21 @@ def test_view_false_starts_no_viewer():
     with Stack("planar_2r", "view:=false") as stack:
         assert "Browser view" not in stack.process.output
         assert not any("visualizer" in line for line in stack.process.members().values())
+
+
+def test_the_path_free_takes_the_arm_round_a_post(browser, tmp_path):
+    pytest.importorskip("coal")
+    config = save(tmp_path, "cell.yaml", yaml.safe_dump(cell_config()))
+    with (
+        Stack("elbow_6r", config=config, view="true", port=0) as stack,
+        View(browser, address_of(stack.process), **SMALL) as view,
+    ):
+        stack.readings = stack.listen(JointState, "joint_states")
+        view.see("Obstacles")
+        view.type({"joint1": BEYOND[0]})
+        expect(view.field("y [m]")).to_have_value(re.compile(r"^0\.657"))
+        view.press("Move")
+        view.see("hits post")
+        view.choose("Path", "free")
+        view.press("Move")
+        arrive_at(stack, BEYOND)
