@@ -32,7 +32,7 @@ class Cell(Bench):
         """Change the scene, and wait until the trajectory server has it."""
         reply = self.call(UpdateScene, "update_scene", **fields)
         if reply.status.code == Status.OK and reply.revision:
-            self.until(lambda: self.backups and self.backups[-1].revision == reply.revision)
+            self.until(lambda: any(each.revision == reply.revision for each in self.backups))
         return reply
 
     def obstacles(self):
