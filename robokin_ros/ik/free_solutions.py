@@ -54,12 +54,8 @@ class FreeSolver:
         rows, counts = np.take_along_axis(rows, order[:, :, None], axis=1), is_free.sum(axis=1)
         for k in np.flatnonzero(may_move.any(axis=1)):
             found = self.solve(replace(query, pose=poses[k])).q
-            extra = max(len(found) - rows.shape[1], 0)
-            rows = (
-                np.pad(rows, ((0, 0), (0, extra), (0, 0)), constant_values=np.nan)
-                if extra
-                else rows
-            )
+            if (extra := len(found) - rows.shape[1]) > 0:
+                rows = np.pad(rows, ((0, 0), (0, extra), (0, 0)), constant_values=np.nan)
             rows[k], counts[k] = np.nan, len(found)
             rows[k, : len(found)] = found
         return rows, counts

@@ -56,9 +56,8 @@ class Solutions:
         # On a self-motion manifold, samples beyond the limits would only crowd those within.
         beyond = within[:0] if infinite else _beyond_limits(chain, target, seed)
         if len(within):
-            return cls(
-                within, colliding, beyond, within[:0], _count(within, colliding, beyond, infinite)
-            )
+            summary = _count(within, colliding, beyond, infinite)
+            return cls(within, colliding, beyond, within[:0], summary)
         out_of_reach = not len(beyond) and result.closest is not None
         closest = np.array([result.closest]) if out_of_reach else within
         return cls(within, colliding, beyond, closest, result.message)

@@ -130,11 +130,8 @@ class KinematicsNode(RobotNode):
         if target is None:
             raise InputError("give a target, or a pose with its header.frame_id set")
         solve = chain.ik_nearest if request.nearest_only else chain.ik
-        scene, seed = (
-            self._scene.measured(self._scene.policy.scene()),
-            self._seed_of(chain, request),
-        )
-        result = solve(target, seed=seed, scene=scene, **_ik_options(request))
+        scene = self._scene.measured(self._scene.policy.scene())
+        result = solve(target, self._seed_of(chain, request), scene=scene, **_ik_options(request))
         response.joint_names = list(chain.joint_names)
         response.complete = bool(result.complete)
         columns = result.q.tolist(), result.singular.tolist(), result.freedom.tolist()
@@ -194,10 +191,8 @@ class KinematicsNode(RobotNode):
     @service_callback
     def _check_collision(self, request: Any, response: Any) -> None:
         chain, scene = self.chain_of(request), self._scene.policy.required_scene()
-        joints, scene = (
-            self._joints_of(chain, request),
-            scene.with_joints(self.joint_states.positions),
-        )
+        joints = self._joints_of(chain, request)
+        scene = scene.with_joints(self.joint_states.positions)
         contacts, clearance = scene.contacts(chain, joints), scene.clearance(chain, joints)
         response.joint_names, response.contacts = list(chain.joint_names), to_pairs(contacts)
         response.clearance = float(clearance.distance)

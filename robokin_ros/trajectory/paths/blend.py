@@ -32,9 +32,7 @@ _TRANSITION = integrated(
     length=0.5,
 )
 _PROBES = np.linspace(0.0, 1.0, 65)
-_SHRINKING = 0.75 ** np.arange(
-    12
-)  # Of a blend that would pass a limit, collide or leave its sphere.
+_SHRINKING = 0.75 ** np.arange(12)  # Of a blend that passes a limit, collides or leaves its sphere.
 _MAX_CORRECTION = 0.25  # Of the joints' travel. A larger one means that a singularity is near.
 _ROUNDING = 1e-9  # Relative; both ends of a blend lie on its sphere.
 

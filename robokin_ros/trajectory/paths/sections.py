@@ -47,10 +47,9 @@ def sections_of(request: Request, start: FloatArray) -> list[Section]:
     pieces = []
     for index in range(1, len(request.segments)):
         kind = request.segments[index].path
+        find_paths = {"joint": joint_line, "free": free_paths}.get(kind, _cartesian)
         with concerning(index):
-            paths = {"joint": joint_line, "free": free_paths}.get(kind, _cartesian)(
-                request, index, start
-            )
+            paths = find_paths(request, index, start)
         for path in paths:
             spline = path.spline.scaled_to(_length(request.chain, path.spline))
             pieces.append(_Piece(spline, path.exact, index, kind))
