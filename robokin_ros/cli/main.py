@@ -79,7 +79,8 @@ def _run(words: list[str]) -> int:
     if not words or words[0] in ("-h", "--help", "help"):
         if words[1:]:
             return _run([words[1], "--help"])
-        verbs = "\n".join(f"  {verb:<11} {summary}" for verb, summary in VERBS.items())
+        width = max(map(len, VERBS))
+        verbs = "\n".join(f"  {verb:<{width}}  {summary}" for verb, summary in VERBS.items())
         print(_OVERVIEW.format(verbs=verbs))
         return 0
     if words[0] == "--version":

@@ -6,6 +6,7 @@ from which an owner that was restarted takes it back.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from rclpy.publisher import Publisher
 
@@ -23,6 +24,7 @@ from robokin_ros.wording import list_names
 
 TOPIC, BACKUP_TOPIC = "scene", "scene_backup"
 _SWITCHES = {"": None, "true": True, "false": False}
+_AnyScene = TypeVar("_AnyScene", Scene, Scene | None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,7 @@ class SharedScene:
         """Return whether a policy is no longer that of the latest state."""
         return self._policy != (self._revision, policy)
 
-    def measured(self, scene: Scene | None) -> Scene | None:
+    def measured(self, scene: _AnyScene) -> _AnyScene:
         """Return a scene with the joints where they were last read."""
         return scene and scene.with_joints(self._node.joint_states.positions)
 

@@ -191,8 +191,7 @@ class KinematicsNode(RobotNode):
     @service_callback
     def _check_collision(self, request: Any, response: Any) -> None:
         chain, scene = self.chain_of(request), self._scene.policy.required_scene()
-        joints = self._joints_of(chain, request)
-        scene = scene.with_joints(self.joint_states.positions)
+        joints, scene = self._joints_of(chain, request), self._scene.measured(scene)
         contacts, clearance = scene.contacts(chain, joints), scene.clearance(chain, joints)
         response.joint_names, response.contacts = list(chain.joint_names), to_pairs(contacts)
         response.clearance = float(clearance.distance)
