@@ -31,7 +31,7 @@ from robokin_ros.ik.result import IKResult
 from robokin_ros.ik.solver import Solver
 from robokin_ros.ik.tolerances import DEFAULT_TOLERANCE, residual_tolerance
 from robokin_ros.input_limits import MAX_FAMILY_SAMPLES
-from robokin_ros.jit import COMPILED, FLOAT, is_plain, unchecked, warn_if_uncompiled
+from robokin_ros.jit import COMPILED, FLOAT, STRIDED, is_plain, unchecked, warn_if_uncompiled
 from robokin_ros.kinematics.chain_builder import read_limits, read_locks, serial_chain
 from robokin_ros.kinematics.joint_space import JointSpace, Owner
 from robokin_ros.kinematics.kernels.forward import fill_jacobian, fill_pose
@@ -48,6 +48,9 @@ class Chain(JointSpace[Owner]):
     or metres. Where a method takes `q`, an (N, n) array gives N results, and a name
     such as "ready" stands for that pose.
     """
+
+    # A slot is read several times faster than an attribute beside cached properties.
+    __slots__ = ("_fill_efforts", "_fill_jacobian", "_fill_pose", "_jacobian_shape", "_packed")
 
     def __init__(
         self,
@@ -70,7 +73,10 @@ class Chain(JointSpace[Owner]):
         size = self._kinematics.size
         self._tolerance = residual_tolerance(size, DEFAULT_TOLERANCE, DEFAULT_TOLERANCE)
         self._fast_loop: RecordArray | None = None  # Set once the solver is prepared.
-        self._fill_efforts: Callable[..., bool] | None = None  # Set at the first use.
+        # Each is set at its first use.
+        self._fill_pose: Callable[..., bool] | None = None
+        self._fill_jacobian: Callable[..., bool] | None = None
+        self._fill_efforts: Callable[..., bool] | None = None
 
     def __repr__(self) -> str:
         return f"<Chain {self.base} to {self.tip}, {len(self.joint_names)} joints, {self.task}>"
@@ -111,12 +117,14 @@ class Chain(JointSpace[Owner]):
 
     def fk(self, q: ArrayLike) -> FloatArray:
         """Return the 4x4 pose of the tip in the base frame."""
-        # A call costs more than the mathematics here, so `is_plain` is spelt out.
-        if type(q) is ndarray and q.dtype is FLOAT and q.ndim == 1 and q.flags.carray:
-            pose = empty((4, 4))
-            if self._fill_pose(self._packed, q, pose):
+        # A call costs more than the mathematics here, so the check of the array is spelt out.
+        if type(q) is ndarray and q.dtype is FLOAT and q.ndim == 1:
+            pose, fill = empty((4, 4)), self._fill_pose
+            if fill is None:
+                fill = self._fill_pose = self._load(fill_pose)
+            if fill(self._packed, q, pose):
                 return pose
-        return self._kinematics.poses(self.configurations(q))
+        return self._kinematics.poses(self._rows(q))
 
     def coordinates(self, q: ArrayLike) -> FloatArray:
         """Return the task's coordinates of the tip, in the form that `ik` takes."""
@@ -124,11 +132,13 @@ class Chain(JointSpace[Owner]):
 
     def jacobian(self, q: ArrayLike) -> FloatArray:
         """Return the 6 x n Jacobian: rows vx vy vz wx wy wz, at the tip's origin, in base axes."""
-        if type(q) is ndarray and q.dtype is FLOAT and q.ndim == 1 and q.flags.carray:
-            jacobian = empty(self._jacobian_shape)
-            if self._fill_jacobian(self._packed, q, jacobian):
+        if type(q) is ndarray and q.dtype is FLOAT and q.ndim == 1:
+            jacobian, fill = empty(self._jacobian_shape), self._fill_jacobian
+            if fill is None:
+                fill = self._fill_jacobian = self._load(fill_jacobian)
+            if fill(self._packed, q, jacobian):
                 return jacobian
-        return self._kinematics.jacobians(self.configurations(q))
+        return self._kinematics.jacobians(self._rows(q))
 
     def task_jacobian(self, q: ArrayLike) -> FloatArray:
         """Return the rows of the Jacobian that belong to the task."""
@@ -289,13 +299,8 @@ class Chain(JointSpace[Owner]):
         """What `ik_velocity` and jogging solve with (internal)."""
         return VelocitySolver(self._kinematics, self.velocity_limits)
 
-    @cached_property
-    def _fill_pose(self) -> Callable[..., bool]:
-        return unchecked(fill_pose, self._packed, self._zeros, _MATRIX)
-
-    @cached_property
-    def _fill_jacobian(self) -> Callable[..., bool]:
-        return unchecked(fill_jacobian, self._packed, self._zeros, _MATRIX)
+    def _load(self, kernel: Callable[..., bool]) -> Callable[..., bool]:
+        return unchecked(kernel, self._packed, STRIDED, _MATRIX)
 
     @cached_property
     def _solve_fast(self) -> Callable[..., int]:
@@ -364,5 +369,6 @@ def warm_up(chain: Chain) -> None:
     chain.task_jacobian(home)
     chain.ik_velocity(home, np.zeros(6))
     chain.ik_nearest(chain.fk(home), home)
+    chain.kinematics.task.to_pose(chain.fk(home).tolist())
     chain.ik(chain.coordinates(home)).singular.any()
     chain._solver.warm_up()

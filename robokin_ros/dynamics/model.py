@@ -11,7 +11,7 @@ from robokin_ros.dynamics.inertials import check_inertials
 from robokin_ros.dynamics.mass_matrix import fill_accelerations, fill_mass_matrices
 from robokin_ros.dynamics.rnea import fill_efforts, fill_efforts_of_rows, work_array
 from robokin_ros.errors import InputError, ModelError
-from robokin_ros.jit import HOLDS_GIL, is_plain, unchecked
+from robokin_ros.jit import HOLDS_GIL, STRIDED, is_plain, unchecked
 from robokin_ros.model.robot_model import RobotModel
 
 
@@ -46,8 +46,8 @@ class DynamicModel:
         """
         if not HOLDS_GIL:
             return None
-        fixed, strided = (self.bodies, work_array(self.bodies), 1.0), np.zeros(4)[::2]
-        return partial(unchecked(fill_efforts, *fixed, *[strided] * 3, np.zeros(2)), *fixed)
+        fixed = self.bodies, work_array(self.bodies), 1.0
+        return partial(unchecked(fill_efforts, *fixed, *[STRIDED] * 3, np.zeros(2)), *fixed)
 
     def inverse_dynamics(self, q: FloatArray, qd: FloatArray, qdd: FloatArray) -> FloatArray:
         """Return the efforts [N m or N] that give a state these accelerations."""

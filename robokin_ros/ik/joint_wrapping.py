@@ -8,7 +8,22 @@ import math
 import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
-from robokin_ros.jit import brief_kernel, helper, kernel
+from robokin_ros.jit import brief_kernel, helper, in_place_kernel, kernel, subroutine
+from robokin_ros.jit.lanes import (
+    LANES,
+    Lanes,
+    any_of,
+    count_of,
+    lane_numbers,
+    load,
+    maximum,
+    minimum,
+    spread,
+    stack_array,
+    store,
+    where,
+)
+from robokin_ros.numerics.linalg import copy
 
 ROUNDING = 1e-12  # A root this far beyond a limit is on it.
 MAX_SEED = 1e6  # Beyond this an angle wrapped to the seed would lose digits.
@@ -18,36 +33,42 @@ _HALF_TURN = 0.5 + 1e-14  # [turns] The bias settles the tie between -π and +π
 
 
 @helper
-def wrap_to_limits(chain: RecordArray, joint: int, value: float, seed: float) -> float:
+def wrap_to_limits(chain: RecordArray, joint: int, value: Lanes, seed: float) -> Lanes:
     """Return the 2π-equivalent of a value that is within the limits and nearest the seed.
 
     If there is none, return the one nearest the limits. A length is returned as it is.
     """
     if not chain[joint]["is_periodic"]:
         return value
-    lower, upper = chain[joint]["lower"] - ROUNDING, chain[joint]["upper"] + ROUNDING
-    value += math.tau * np.floor((seed - value) * (1 / math.tau) + _HALF_TURN)
-    if lower <= value <= upper:
+    value = value + math.tau * np.floor((seed - value) * (1 / math.tau) + _HALF_TURN)
+    excess = _excess(chain, joint, value)
+    if not any_of(excess != 0):
         return value
-    if value > upper:
-        below = value - math.tau * np.ceil((value - upper) * (1 / math.tau))
-        return below if lower - below < below + math.tau - upper else below + math.tau
-    above = value + math.tau * np.ceil((lower - value) * (1 / math.tau))
-    return above if above - upper < lower - (above - math.tau) else above - math.tau
+    past = value - np.copysign(math.tau * np.ceil(abs(excess) * (1 / math.tau)), excess)
+    short = past + np.copysign(math.tau, excess)  # One turn less leaves it on its own side.
+    is_nearer = abs(_excess(chain, joint, past)) < abs(_excess(chain, joint, short))
+    return where(is_nearer | (excess == 0), past, short)
 
 
 @helper
-def clamp(chain: RecordArray, joint: int, value: float) -> float:
+def _excess(chain: RecordArray, joint: int, value: Lanes) -> Lanes:
+    """Return how far a value is above its limits, or if negative below them."""
+    lower, upper = chain[joint]["lower"] - ROUNDING, chain[joint]["upper"] + ROUNDING
+    return value - minimum(maximum(value, lower), upper)
+
+
+@helper
+def clamp(chain: RecordArray, joint: int, value: Lanes) -> Lanes:
     """Return the nearest value within the limits."""
-    return min(max(value, chain[joint]["lower"]), chain[joint]["upper"])
+    return minimum(maximum(value, chain[joint]["lower"]), chain[joint]["upper"])
 
 
 @helper
-def joint_difference(chain: RecordArray, joint: int, start: float, end: float) -> float:
+def joint_difference(chain: RecordArray, joint: int, start: Lanes, end: Lanes) -> Lanes:
     """Return the shortest change from one value of a joint to another, modulo full turns."""
     change = end - start
     if chain[joint]["is_periodic"]:
-        change -= math.tau * np.floor(change * (1 / math.tau) + 0.5)
+        change = change - math.tau * np.floor(change * (1 / math.tau) + 0.5)
     return change / chain[joint]["unit"]
 
 
@@ -71,46 +92,70 @@ def wrap_rows(chain: RecordArray, rows: FloatArray, seed: FloatArray, excess: Fl
             excess[k] = max(excess[k], beyond)
 
 
-@kernel
+@subroutine
 def select_and_sort(
     chain: RecordArray,
     roots: FloatArray,
-    count: int,
+    exists: FloatArray,
     seed: FloatArray,
     tolerance: float,
     rows: FloatArray,
 ) -> int:
     """Fill in `rows` with the roots that are within the limits, nearest the seed first.
 
-    The first `count` rows of `roots` are read, and overwritten.
+    Args:
+        chain: The packed chain.
+        roots: (n, k), with k a multiple of LANES; overwritten.
+        exists: (k,) 1 for each column that is a root, and otherwise 0.
+        seed: (n,).
+        tolerance: From `residual_tolerance`.
+        rows: (K, n), with K at most k. Those that are left over become NaN.
 
     Returns:
         The number of rows. It is UNDECIDED if they do not fit, or if a root is beyond a limit by
         less than the tolerance, since that one may be a solution once it is clamped.
     """
-    distances, kept = np.empty(count), 0
-    for k in range(count):
-        excess = distance = 0.0
+    distances, count = stack_array(len(exists)), 0
+    for first in range(0, len(exists), LANES):
+        excess = distance = spread(0.0)
         for joint in range(len(seed)):
-            value = wrap_to_limits(chain, joint, roots[k, joint], seed[joint])
-            inside = roots[kept, joint] = clamp(chain, joint, value)
-            distance += chain[joint]["weight"] * (inside - seed[joint]) ** 2
-            if inside != value:
-                excess = max(excess, abs(value - inside) / chain[joint]["unit"])
-        if 2 * ROUNDING < excess <= tolerance:
+            value = wrap_to_limits(chain, joint, load(roots, (joint, first)), seed[joint])
+            inside = clamp(chain, joint, value)
+            store(roots, (joint, first), inside)
+            away = inside - seed[joint]
+            distance = distance + chain[joint]["weight"] * (away * away)
+            excess = maximum(excess, abs(value - inside) * (1 / chain[joint]["unit"]))
+        is_kept = (load(exists, first) > 0) & (excess <= tolerance)
+        if any_of(is_kept & (excess > 2 * ROUNDING)):
             return UNDECIDED
-        distances[kept] = distance
-        kept += excess <= tolerance
-    if kept > len(rows):
-        return UNDECIDED
-    for k in range(kept):  # Counting the nearer rows needs no branch, unlike a sort.
-        nearer = 0
-        for other in range(kept):
-            wins_tie = (distances[other] == distances[k]) & (other < k)
-            nearer += (distances[other] < distances[k]) | wins_tie
+        count += count_of(is_kept)
+        store(distances, first, where(is_kept, distance, np.inf))
         for joint in range(len(seed)):
-            rows[nearer, joint] = roots[k, joint]
-    return kept
+            store(roots, (joint, first), where(is_kept, load(roots, (joint, first)), np.nan))
+    places = stack_array(len(exists))
+    for first in range(0, len(exists), LANES):  # Counting the nearer roots needs no branch.
+        distance, number, nearer = load(distances, first), first + lane_numbers(), spread(0.0)
+        for other in range(len(exists)):
+            wins_tie = (distances[other] == distance) & (other < number)
+            nearer = nearer + where((distances[other] < distance) | wins_tie, 1.0, 0.0)
+        store(places, first, nearer)
+    for k in range(len(exists)):
+        if places[k] < len(rows):
+            copy(roots[:, k], rows[int(places[k])])
+    return count if count <= len(rows) else UNDECIDED
+
+
+@in_place_kernel
+def select_and_sort_rows(
+    chain: RecordArray, rows: FloatArray, seed: FloatArray, tolerance: float
+) -> int:
+    """Do the same for (k, n) roots, in place."""
+    width = (len(rows) + LANES - 1) // LANES * LANES
+    roots, exists = stack_array((len(seed), width)), stack_array(width)
+    for k in range(width):
+        copy(rows[min(k, len(rows) - 1)], roots[:, k])
+        exists[k] = k < len(rows)
+    return select_and_sort(chain, roots, exists, seed, tolerance, rows)
 
 
 @kernel

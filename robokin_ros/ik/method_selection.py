@@ -85,8 +85,8 @@ def choose_strategy(chain: SerialChain) -> Strategy:
         reason = f"it has {redundancy} more joint{'s' * (redundancy > 1)} than the task needs"
         return _closed_form(chain, _ROUNDED) or Strategy(chain, "numeric", reason)
     numeric = Strategy(chain, "numeric", "no closed form fits, and the elimination degenerates")
-    if _tilt(chain) > EXACT:  # The target's full orientation is then known only roughly.
-        return _closed_form(chain, 3 * _tilt(chain)) or numeric
+    if tilt(chain) > EXACT:  # The target's full orientation is then known only roughly.
+        return _closed_form(chain, 3 * tilt(chain)) or numeric
     return (
         _closed_form(chain, EXACT)
         or _closed_form(chain, _ROUNDED)
@@ -125,14 +125,14 @@ def _palletiser(chain: SerialChain) -> Strategy | None:
 def _closed_form(chain: SerialChain, tolerance: float) -> Strategy | None:
     """Return the first closed form that is validated, among those misaligned by at most so much."""
     fallback, trips = None, _CLOSED_FORM_TRIPS
-    for parameters in _parameter_choices(chain):
+    for parameters in parameter_choices(chain):
         for decoupling in find_decouplings(steps_of(chain, parameters), tolerance):
             reason = _name_decoupling(chain, decoupling)
             if parameters:
                 names = list_names([chain.names[joint] for joint in parameters])
                 reason += f"; it is redundant, so the values of {names} are sampled"
             loop = pack_closed_form(decoupling, chain.size)
-            misalignment = max(decoupling.misalignment, _tilt(chain))
+            misalignment = max(decoupling.misalignment, tilt(chain))
             strategy = ClosedForm(
                 chain, "closed form", reason, not parameters, loop=loop, misalignment=misalignment
             )
@@ -143,7 +143,7 @@ def _closed_form(chain: SerialChain, tolerance: float) -> Strategy | None:
     return fallback
 
 
-def _tilt(chain: SerialChain) -> float:
+def tilt(chain: SerialChain) -> float:
     """Return how far [rad] the revolute axes are from the base axis of a task's single angle."""
     if chain.task.angle_axis is None:
         return 0.0
@@ -151,7 +151,7 @@ def _tilt(chain: SerialChain) -> float:
     return float(np.abs(np.delete(axes, chain.task.angle_axis, axis=1)).max(initial=0))
 
 
-def _parameter_choices(chain: SerialChain) -> Iterator[tuple[int, ...]]:
+def parameter_choices(chain: SerialChain) -> Iterator[tuple[int, ...]]:
     """Yield sets of joints to be redundancy parameters: the others must still span the task."""
     joints, rank = len(chain.names), chain.generic_rank
     jacobians = chain.scaled_jacobians(chain.generic_configurations)

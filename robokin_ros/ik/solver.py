@@ -2,8 +2,9 @@
 
 1. A closed form at a regular target is one kernel: `analytic/fast_path.py`.
 2. Any other complete method serves if its roots are well conditioned.
-3. The rest goes to `numeric/multistart.py`.
-4. A short chain also gets the solutions that it misses by `rounding.py`.
+3. The closed form of a chain with one surplus joint is swept by `sweep/`.
+4. The rest goes to `numeric/multistart.py`.
+5. A short chain also gets the solutions that it misses by `rounding.py`.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ import numpy as np
 from robokin_ros.arrays import BoolArray, FloatArray, IntArray
 from robokin_ros.ik.analytic.fast_path import solve_fast, solve_fast_batch
 from robokin_ros.ik.diagnosis import Diagnosis
-from robokin_ros.ik.joint_wrapping import UNDECIDED, select_and_sort, turn_into_limits
+from robokin_ros.ik.joint_wrapping import UNDECIDED, select_and_sort_rows, turn_into_limits
 from robokin_ros.ik.levenberg_marquardt import first_root
 from robokin_ros.ik.method_selection import choose_strategy
 from robokin_ros.ik.numeric.least_motion import slide_to_seed
@@ -29,13 +30,16 @@ from robokin_ros.ik.reach_bounds import ReachBounds
 from robokin_ros.ik.result import IKResult
 from robokin_ros.ik.rounding import forgiven_rows, near_misses, with_forgiven
 from robokin_ros.ik.strategies import ClosedForm, Elimination
+from robokin_ros.ik.sweep.sweep import Sweep
 from robokin_ros.ik.tolerances import EXACT, ILL_CONDITIONED, WELL_CONDITIONED
+from robokin_ros.jit.threads import in_parts
 from robokin_ros.kinematics.serial_chain import SerialChain
 
 _RESTARTS = 100  # Of `nearest`, before it falls back on the full search.
 _NO_NEAR_MISSES = 1e-8  # A residual tolerance that admits only rounding.
 _SCATTER, _MAX_SCATTERINGS = 0.3, 20  # Of the starts that fill a surface, in the joints' units.
 _NEXT_TO_SEED = 0.02  # A root this near the seed is taken for the nearest without listing the rest.
+_POSES_PER_THREAD = 5000  # They take ten times as long as starting a thread does.
 _UNCHECKED = 1e-9  # Regular roots are at least this exact, so only tighter tolerances are checked.
 
 
@@ -112,6 +116,10 @@ class Solver:
         return self._refusal(query, outside.copy) if len(outside) else strict
 
     def _searched(self, query: Query) -> IKResult:
+        # With weights, the search also finds the nearest point of the families.
+        sweep = self._sweep_for(query) if self.chain.weights is None else None
+        if sweep and (rows := sweep.rows(query)) is not None:
+            return self._solved(query, rows, False, np.ones(len(rows), np.int64))
         if not self.strategy.complete and self._reach.excludes(query):
             return self.failure(query)
         found = search(query, self.strategy)
@@ -152,19 +160,17 @@ class Solver:
         rows = np.empty((len(poses), self.capacity, len(query.seed)))
         counts = np.full(len(poses), UNDECIDED, np.int64)
         if self.fast_loop is not None and self._trusts_kernels(query):
-            chain, loop = query.packed_chain(), self.fast_loop
-            solve_fast_batch(chain, loop, poses, query.seed, query.tolerance, rows, counts)
+            self._fast_batch(query, poses, query.tolerance, rows, counts)
             if not query.limited:
                 turn_into_limits(self.chain.packed, rows, query.seed)
             if query.forgives:
                 missed = np.flatnonzero(counts == 0)
                 counts[missed[self._may_be_forgiven(query, poses[missed])]] = UNDECIDED
-        else:
-            rows.fill(np.nan)
         overflow = {}
         for k in np.flatnonzero(counts == UNDECIDED):
             found = self.solve(replace(query, pose=poses[k])).q
             counts[k] = len(found)
+            rows[k] = np.nan
             rows[k, : len(found)] = found[: self.capacity]
             if len(found) > self.capacity:
                 overflow[k] = found
@@ -179,11 +185,18 @@ class Solver:
         """Return dense samples of each self-motion, nearest the seed first."""
         if query.limited and self.chain.broken_lock:
             return []
-        if query.forgives and (result := self.solve(query)).distance + result.angle:
+        if (
+            query.forgives
+            and len((result := self.solve(query)).q)
+            and result.distance + result.angle
+        ):
             query = replace(query, pose=self.chain.poses(result.q[0]))
-        solutions = search(query, self.strategy).solutions
-        families = [segment.sample(samples, ends=True) for segment in solutions.segments]
-        if points := solutions.surface_points:
+        sweep, points = self._sweep_for(query), []
+        if not (sweep and (segments := sweep.segments(query))):
+            solutions = search(query, self.strategy).solutions
+            segments, points = solutions.segments, solutions.surface_points
+        families = [segment.sample(samples, ends=True) for segment in segments]
+        if points:
             families.append(self._sample_surface(query, np.array(points), samples))
         families = [query.reported(rows) for rows in families]
         return sorted(families, key=lambda rows: np.linalg.norm(rows - query.seed, axis=1).min())
@@ -193,17 +206,28 @@ class Solver:
         q = self.chain.generic_configurations[0]
         query = Query(self.chain, self.chain.poses(q), q)
         query.linearised(q)
+        select_and_sort_rows(self.chain.packed, q[None].copy(), q, query.tolerance)
+        self._sweep_for(query)
         replace(query, limited=False).reported(q[None])
         curve = SelfMotionCurve(query, q, np.zeros(len(q)))
         curve.contains(query.reported(query.near_roots_from(query.roots_from(q[None]))))
 
+    def _fast_batch(
+        self, query: Query, poses: FloatArray, tolerance: float, rows: FloatArray, counts: IntArray
+    ) -> None:
+        assert self.fast_loop is not None
+        solve = partial(solve_fast_batch, query.packed_chain(), self.fast_loop)
+        in_parts(
+            lambda part: solve(poses[part], query.seed, tolerance, rows[part], counts[part]),
+            len(poses),
+            _POSES_PER_THREAD,
+        )
+
     def _may_be_forgiven(self, query: Query, poses: FloatArray) -> BoolArray:
         """Rule out, by the fast path, most of the targets that are missed by more than rounding."""
-        assert self.fast_loop is not None
         loose, counts = query.loosened, np.empty(len(poses), np.int64)
         rows = np.empty((len(poses), self.capacity, len(query.seed)))
-        chain, seed = query.packed_chain(), query.seed
-        solve_fast_batch(chain, self.fast_loop, poses, seed, loose.tolerance, rows, counts)
+        self._fast_batch(query, poses, loose.tolerance, rows, counts)
         return (counts != 0) & ~self._reach.excluded(loose, poses)
 
     def _sample_surface(self, query: Query, points: FloatArray, samples: int) -> FloatArray:
@@ -224,21 +248,22 @@ class Solver:
         if not (self.strategy.complete and self._trusts_kernels(query)):
             return None
         chain, seed, tolerance = query.packed_chain(), query.seed, query.tolerance
-        rows = np.empty((self.capacity, len(seed)))
         if self.fast_loop is not None:
+            rows = np.empty((self.capacity, len(seed)))
             count = solve_fast(chain, self.fast_loop, query.pose, seed, tolerance, rows)
             if count != UNDECIDED:
                 return rows[:count]
         roots, conditioning = self.strategy.roots(query.pose, seed[None], tolerance)
         fewest = 0
-        if conditioning == ILL_CONDITIONED and self.fast_loop is not None and not query.is_loose:
+        is_exact = self.fast_loop is not None or isinstance(self.strategy, Elimination)
+        if conditioning == ILL_CONDITIONED and is_exact and not query.is_loose:
             # Mostly another branch has just missed, which is not listed beside exact ones.
             roots, conditioning = self.strategy.roots(query.pose, seed[None], _NO_NEAR_MISSES)
             fewest = 1
         if conditioning != WELL_CONDITIONED:
             return None
-        count = select_and_sort(chain, roots, len(roots), seed, tolerance, rows)
-        return rows[:count] if count >= fewest else None
+        count = select_and_sort_rows(chain, roots, seed, tolerance)
+        return roots[:count] if fewest <= count <= self.capacity else None
 
     def _roots_outside(self, query: Query) -> FloatArray:
         if not self.strategy.complete:
@@ -248,6 +273,14 @@ class Solver:
     def _trusts_kernels(self, query: Query) -> bool:
         """Whether a regular root is sure to meet the tolerances without a check."""
         return min(query.position_tolerance, query.orientation_tolerance) >= _UNCHECKED
+
+    def _sweep_for(self, query: Query) -> Sweep | None:
+        """Return the sweep if it serves a query. It finds only exact rows."""
+        return self._sweep if self._trusts_kernels(query) and not query.is_loose else None
+
+    @cached_property
+    def _sweep(self) -> Sweep | None:
+        return Sweep.of(self.chain)
 
     @cached_property
     def _reach(self) -> ReachBounds:

@@ -8,7 +8,7 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
 from robokin_ros.geometry.transforms import rigid
-from robokin_ros.ik.analytic.closed_form import MAX_ROOTS, solve_for_each
+from robokin_ros.ik.analytic.closed_form import solve_for_each
 from robokin_ros.ik.analytic.manocha_canny import solve_by_elimination
 from robokin_ros.ik.analytic.parallelogram import SerialEquivalent
 from robokin_ros.ik.query import Query
@@ -19,6 +19,7 @@ from robokin_ros.ik.tolerances import (
     SINGULAR,
     WELL_CONDITIONED,
 )
+from robokin_ros.jit.lanes import LANES
 from robokin_ros.kinematics.serial_chain import SerialChain
 
 Arrangement = tuple[RecordArray, int]  # A packed loop, and its hidden unknown.
@@ -61,7 +62,7 @@ class ClosedForm(Strategy):
         self, pose: FloatArray, parameters: FloatArray, tolerance: float
     ) -> tuple[FloatArray, int]:
         """Return the roots for each row of parameters."""
-        rows = np.empty((MAX_ROOTS * len(parameters), parameters.shape[1]))
+        rows = np.empty((LANES * len(parameters), parameters.shape[1]))
         tolerance += _TOLERANCE_PER_MISALIGNMENT * self.misalignment
         count, conditioning = solve_for_each(self.loop, pose, parameters, tolerance, rows)
         at_best = ILL_CONDITIONED if self.misalignment > EXACT else WELL_CONDITIONED

@@ -6,18 +6,23 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeGuard, TypeVar
 
-from numpy import dtype, float64, ndarray
+from numpy import dtype, float64, ndarray, zeros
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.jit.disk_cache import keep_on_disk
 from robokin_ros.jit.numba_import import import_numba, is_switched_off
 
 FLOAT = dtype(float64)
+STRIDED = zeros(4)[::2]  # As an example for `unchecked`, it stands for every vector of floats.
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Fused multiply-add is the only liberty taken: NaN and infinity keep their meaning.
-_OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}
+_OPTIONS = {
+    "fastmath": {"contract"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,  # Nothing calls it, and it takes time to compile.
+}
 
 _numba, WHY_UNCOMPILED = import_numba()
 COMPILED = _numba is not None
@@ -52,16 +57,12 @@ def in_place_kernel(function: _Function) -> _Function:
 
 def subroutine(function: _Function) -> _Function:
     """Like `helper`, for a function that makes no array and is too large to inline everywhere."""
-    if _numba is None:
-        return function
-    return _numba.extending.register_jitable(_nrt=False, **_OPTIONS)(function)
+    return _register(function, _nrt=False)
 
 
 def helper(function: _Function) -> _Function:
     """Let kernels call a function, which is inlined. Called from Python, it runs uncompiled."""
-    if _numba is None:
-        return function
-    return _numba.extending.register_jitable(forceinline=True, **_OPTIONS)(function)
+    return _register(function, forceinline=True)
 
 
 def unchecked(function: _Function, *examples: Any) -> _Function:
@@ -83,6 +84,14 @@ def is_plain(value: Any, dimensions: int) -> TypeGuard[FloatArray]:
         and value.ndim == dimensions
         and value.flags.carray
     )
+
+
+def _register(function: _Function, **options: bool) -> _Function:
+    if _numba is not None:
+        from robokin_ros.jit.helpers import register
+
+        register(function, {**options, **_OPTIONS})
+    return function
 
 
 def _compile(function: _Function, **options: bool) -> _Function:

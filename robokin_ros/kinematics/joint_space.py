@@ -1,6 +1,7 @@
 """`JointSpace`: the joints of a chain, with their limits and the checks of their values."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from types import MappingProxyType
 from typing import Generic, TypeVar
 
@@ -62,7 +63,7 @@ class JointSpace(Generic[Owner]):
         """Acceleration limits from the config, or their defaults."""
         return self._of_chain(self.robot.acceleration_limits)
 
-    @property
+    @cached_property
     def home(self) -> FloatArray:
         """The robot's starting configuration, within this chain's limits."""
         return frozen(np.clip(self._of_chain(self.robot.home), self.lower, self.upper))

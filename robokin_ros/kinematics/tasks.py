@@ -19,6 +19,7 @@ from robokin_ros.kinematics.kernels import packed_chain
 from robokin_ros.kinematics.kernels.targets import (
     LAST_ROW_TOLERANCE,
     MAX_TARGET_VALUE,
+    are_exact_poses,
     fill_target_poses,
     is_exact_pose,
     make_rigid,
@@ -204,7 +205,9 @@ class Task:
         return self._poses(given[None], name)[0]
 
     def to_poses(self, targets: Any) -> FloatArray:
-        """Return the (N, 4, 4) poses of N target vectors or matrices."""
+        """Return the (N, 4, 4) poses of N target vectors or matrices, which may be the same."""
+        if is_plain(targets, 3) and self.angle_axis is None and are_exact_poses(targets):
+            return targets
         given = as_array(targets, "targets")
         if given.shape == (0,):
             return np.empty((0, 4, 4))

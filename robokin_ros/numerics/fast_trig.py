@@ -1,4 +1,4 @@
-"""Cosine, sine and their inverse as series without branches.
+"""Cosine, sine and their inverse as series without branches, for floats or lanes.
 
 The C library's versions would take most of a kernel's time, and cannot be vectorised. These are
 off by at most two units in the last place, or by the spacing of floats near a huge angle.
@@ -12,6 +12,7 @@ import math
 import numpy as np
 
 from robokin_ros.jit import helper
+from robokin_ros.jit.lanes import Lanes, maximum, minimum, where
 
 _SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, 0, -1))
 _COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, 0, -1))
@@ -23,11 +24,11 @@ _SINE_OF_SIXTEENTH_TURN = math.sin(math.pi / 8)
 
 
 @helper
-def cos_sin(angle: float) -> tuple[float, float]:
+def cos_sin(angle: Lanes) -> tuple[Lanes, Lanes]:
     """Return the cosine and the sine of an angle [rad]."""
     quarters = np.floor(angle * (2 / math.pi) + 0.5)
     rest = angle - quarters * _QUARTER_TURN_HEAD - quarters * _QUARTER_TURN_TAIL
-    rest = rest if abs(rest) < 0.8 else 0.0  # It exceeds π/4 only if the angle has no digits left.
+    rest = where(abs(rest) < 0.8, rest, 0.0)  # It exceeds π/4 only if no digits are left.
     square = rest * rest
     sine = cosine = 0.0
     for term in _SINE_SERIES:
@@ -43,17 +44,16 @@ def cos_sin(angle: float) -> tuple[float, float]:
 
 
 @helper
-def angle_of(cosine: float, sine: float) -> float:
+def angle_of(cosine: Lanes, sine: Lanes) -> Lanes:
     """Return the angle in [-π, π] of a unit vector: `atan2(sine, cosine)`."""
-    steep = abs(sine) > abs(cosine)
-    large, small = (abs(sine), abs(cosine)) if steep else (abs(cosine), abs(sine))
+    large, small = maximum(abs(cosine), abs(sine)), minimum(abs(cosine), abs(sine))
     # Measure from the nearest multiple of π/4 and halve the angle, so that the series is short.
-    diagonal = 1.0 * (small > _SINE_OF_SIXTEENTH_TURN)
+    diagonal = where(small > _SINE_OF_SIXTEENTH_TURN, 1.0, 0.0)
     along, across = 1 - diagonal * (1 - _ROOT_HALF), diagonal * _ROOT_HALF
     tangent = (along * small - across * large) / (1 + along * large + across * small)
     square, series = tangent * tangent, 0.0
     for term in _ARCTANGENT_SERIES:
         series = (series + term) * square
     angle = 2 * (tangent + tangent * series) + diagonal * (math.pi / 4)
-    angle = abs(steep * (math.pi / 2) - angle)
-    return math.copysign((cosine < 0) * math.pi - angle, sine)
+    angle = where(abs(sine) > abs(cosine), math.pi / 2 - angle, angle)
+    return np.copysign(where(cosine < 0, math.pi - angle, angle), sine)

@@ -1,14 +1,15 @@
 """Linear algebra on matrices so small that a call of LAPACK would cost more than the work.
 
-There is one factorisation for each job: LU for square systems, L D Lᵀ for damped least squares,
-and LQ for solutions of least norm. All are in Golub and Van Loan, Matrix Computations, Johns
-Hopkins University Press, 2013. None allocates memory.
+There is one factorisation for each job: LU for square systems, L D Lᵀ for damped least squares
+and for bands, and LQ for solutions of least norm. All are in Golub and Van Loan, Matrix
+Computations, Johns Hopkins University Press, 2013. None allocates memory.
 """
 
 import math
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.jit import helper
+from robokin_ros.jit.lanes import LANES, load, store
 
 # A smaller pivot is replaced by this, so that a singular matrix gives huge numbers and not NaN.
 _SMALLEST_PIVOT = 1e-20
@@ -41,29 +42,37 @@ def sum_of_squares(matrix: FloatArray, rows: int) -> float:
 
 
 @helper
+def _subtract_row(matrix: FloatArray, row: int, factor: float, other: int, first: int) -> None:
+    """Subtract a multiple of another row, from a column on. Earlier entries may change too."""
+    whole = matrix.shape[1] // LANES * LANES
+    for k in range(first // LANES * LANES, whole, LANES):
+        store(matrix, (row, k), load(matrix, (row, k)) - factor * load(matrix, (other, k)))
+    for k in range(max(first, whole), matrix.shape[1]):
+        matrix[row, k] -= factor * matrix[other, k]
+
+
+@helper
 def eliminate(matrix: FloatArray, columns: int) -> float:
     """Eliminate the first columns by Gauss's method with partial pivoting, in place.
 
-    The entries below their diagonal are then to be read as zeros; they are not overwritten.
+    The matrix must be contiguous. The entries below its diagonal are then to be read as zeros.
 
     Returns:
         The magnitude of the smallest pivot.
     """
     smallest = math.inf
     for column in range(columns):
-        pivot = column
-        for row in range(column + 1, len(matrix)):
-            if abs(matrix[row, column]) > abs(matrix[pivot, column]):
-                pivot = row
-        for k in range(column, matrix.shape[1]):
+        pivot, largest = column, 0.0
+        for row in range(column, len(matrix)):
+            size = abs(matrix[row, column])
+            pivot, largest = (row, size) if size > largest else (pivot, largest)
+        for k in range(matrix.shape[1]):
             matrix[column, k], matrix[pivot, k] = matrix[pivot, k], matrix[column, k]
-        if abs(matrix[column, column]) < _SMALLEST_PIVOT:
+        if largest < _SMALLEST_PIVOT:
             matrix[column, column] = _SMALLEST_PIVOT
         smallest = min(smallest, abs(matrix[column, column]))
         for row in range(column + 1, len(matrix)):
-            factor = matrix[row, column] / matrix[column, column]
-            for k in range(column + 1, matrix.shape[1]):
-                matrix[row, k] -= factor * matrix[column, k]
+            _subtract_row(matrix, row, matrix[row, column] / matrix[column, column], column, column)
     return smallest
 
 
@@ -74,10 +83,11 @@ def solve_in_place(matrix: FloatArray) -> float:
     smallest = eliminate(matrix, size)
     for row in range(size - 1, -1, -1):
         for k in range(size, matrix.shape[1]):
-            total = matrix[row, k]
-            for later in range(row + 1, size):
-                total -= matrix[row, later] * matrix[later, k]
-            matrix[row, k] = total / matrix[row, row]
+            matrix[row, k] /= matrix[row, row]
+        for earlier in range(row):
+            factor = matrix[earlier, row]
+            for k in range(size, matrix.shape[1]):
+                matrix[earlier, k] -= factor * matrix[row, k]
     return smallest
 
 
@@ -107,6 +117,31 @@ def solve_damped(
         for k in range(i + 1, rows):
             total -= factors[k, i] * y[k]
         y[i] = total
+
+
+@helper
+def solve_banded(bands: FloatArray, b: FloatArray) -> None:
+    """Overwrite B with A⁻¹B, for a positive definite A whose entry (i, i - k) is `bands[i, k]`.
+
+    The bands receive L, and D⁻¹ in the diagonal's place. B's width must be a multiple of LANES.
+    """
+    size, width = bands.shape
+    for i in range(size):
+        reach = min(i, width - 1)
+        for k in range(reach, 0, -1):  # The row first becomes that of L D.
+            for further in range(k + 1, reach + 1):
+                bands[i, k] -= bands[i, further] * bands[i - k, further - k]
+        diagonal = bands[i, 0]
+        for k in range(1, reach + 1):
+            factor = bands[i, k] * bands[i - k, 0]
+            diagonal, bands[i, k] = diagonal - factor * bands[i, k], factor
+            _subtract_row(b, i, factor, i - k, 0)
+        bands[i, 0] = 1 / diagonal
+    for i in range(size - 1, -1, -1):
+        for first in range(0, b.shape[1], LANES):
+            store(b, (i, first), load(b, (i, first)) * bands[i, 0])
+        for k in range(1, min(width, size - i)):
+            _subtract_row(b, i, bands[i + k, k], i + k, 0)
 
 
 @helper

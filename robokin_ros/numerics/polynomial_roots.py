@@ -13,8 +13,9 @@ import math
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray, IntArray
+from robokin_ros.arrays import FloatArray
 from robokin_ros.jit import helper
+from robokin_ros.jit.lanes import Lanes, any_of, where
 
 Polynomial = tuple[float, ...]
 
@@ -23,7 +24,7 @@ _MAX_ITERATIONS = 60  # Bisection alone exhausts the 53 bits of a float in as ma
 
 
 @helper
-def derivative(polynomial: Polynomial, order: int, x: float) -> float:
+def derivative(polynomial: Polynomial, order: int, x: Lanes) -> Lanes:
     """Return a derivative at x; that of order 0 is the value."""
     value = 0.0
     for power in range(len(polynomial) - 1, order - 1, -1):
@@ -33,8 +34,8 @@ def derivative(polynomial: Polynomial, order: int, x: float) -> float:
 
 @helper
 def root_between(
-    polynomial: Polynomial, order: int, below: float, above: float, precision: float
-) -> float:
+    polynomial: Polynomial, order: int, below: Lanes, above: Lanes, precision: float
+) -> Lanes:
     """Find where a derivative vanishes, given places where it is below and above zero.
 
     This is Newton's method, with bisection wherever a step would leave the bracket.
@@ -42,11 +43,13 @@ def root_between(
     x = 0.5 * (below + above)
     for _ in range(_MAX_ITERATIONS):
         value, slope = derivative(polynomial, order, x), derivative(polynomial, order + 1, x)
-        below, above = (x, above) if value < 0 else (below, x)
-        better = x - value / slope if slope != 0 else math.inf
-        if abs(better - x) < precision or abs(above - below) < precision:
+        below, above = where(value < 0, x, below), where(value < 0, above, x)
+        better = x - where(slope != 0, value / where(slope != 0, slope, 1.0), above - below)
+        is_open = (abs(better - x) >= precision) & (abs(above - below) >= precision)
+        if not any_of(is_open):
             break
-        x = better if (better - below) * (better - above) < 0 else 0.5 * (below + above)
+        better = where((better - below) * (better - above) < 0, better, 0.5 * (below + above))
+        x = where(is_open, better, x)
     return x
 
 
@@ -57,7 +60,7 @@ def find_roots(
     interval: tuple[float, float],
     precision: float,
     roots: FloatArray,
-    counts: IntArray,
+    counts: FloatArray,
 ) -> None:
     """Find the roots at which a polynomial's derivatives change sign.
 

@@ -39,3 +39,14 @@ def test_the_nearest_solution_is_that_of_the_pseudoinverse(columns, rank):
     linalg.project_onto_solutions(q, c, rank, b, x, multipliers)
     assert_allclose(x - start, np.linalg.pinv(a, 1e-10) @ (b - a @ start), atol=1e-10)
     assert_allclose(x - start, a.T @ multipliers, atol=1e-10)
+
+
+@pytest.mark.parametrize(("size", "width"), [(1, 2), (3, 4), (20, 2), (21, 4)])
+def test_a_banded_system_is_solved(size, width):
+    random = np.random.default_rng(size)
+    bands, b = random.uniform(-1, 1, (size, width)), random.normal(size=(size, 16))
+    bands[:, 0] += 2 * width
+    lower = sum(np.diag(bands[k:, k], -k) for k in range(min(width, size)))
+    expected = np.linalg.solve(lower + np.tril(lower, -1).T, b)
+    linalg.solve_banded(bands, b)
+    assert_allclose(b, expected, atol=1e-14)

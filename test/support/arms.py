@@ -132,3 +132,11 @@ def random_configurations(chain, count, seed=0):
     lower = np.where(np.isfinite(chain.lower), chain.lower, -span)
     upper = np.where(np.isfinite(chain.upper), chain.upper, span)
     return np.random.default_rng(seed).uniform(lower, upper, (count, len(span)))
+
+
+def mostly_round(chain, count, angle=pi / 4):
+    """Configurations with most joints at a multiple of an angle or on a limit: often singular."""
+    rows, random = random_configurations(chain, count), np.random.default_rng(1)
+    steps = random.integers(-round(pi / angle), round(pi / angle) + 1, rows.shape)
+    steps = steps * np.where(chain.kinematics.angular, angle, 0.1)
+    return np.where(random.random(rows.shape) < 0.6, steps.clip(chain.lower, chain.upper), rows)

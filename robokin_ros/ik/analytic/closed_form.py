@@ -20,19 +20,16 @@ from robokin_ros.ik.analytic.decoupling import PRISMATIC, SPHERICAL, Decoupling
 from robokin_ros.ik.analytic.loop_closure import (
     FREE,
     LOOP_FIELDS,
+    Motions,
     are_revolute,
     fill_links,
     is_revolute,
     locked_joint_error,
     pack_loop,
-    read_motion,
     remaining_motion,
     write_joints,
-    write_motion,
-    write_triple,
 )
 from robokin_ros.ik.analytic.paden_kahan import (
-    AT_REST,
     DISTANCE,
     HEIGHT,
     XY_PLANE,
@@ -43,12 +40,19 @@ from robokin_ros.ik.analytic.paden_kahan import (
     solve_transform,
     transform,
 )
-from robokin_ros.ik.analytic.trig_equations import MAX_PAIRS, NEGLIGIBLE
+from robokin_ros.ik.analytic.trig_equations import (
+    NEGLIGIBLE,
+    Outcome,
+    and_then,
+    first_sign_only,
+    signs_of,
+    slide,
+)
 from robokin_ros.ik.tolerances import EXACT, ILL_CONDITIONED, SINGULAR, WELL_CONDITIONED
-from robokin_ros.jit import helper, kernel
+from robokin_ros.jit import helper, in_place_kernel, subroutine
+from robokin_ros.jit.lanes import LANES, spread, stack_array, store, where
 from robokin_ros.kinematics.kernels.se3 import (
     IDENTITY,
-    NO_MOTION,
     ZERO,
     Frame,
     Vector,
@@ -59,13 +63,10 @@ from robokin_ros.kinematics.kernels.se3 import (
     move,
     read_frame,
     scale,
-    translation,
+    spread_frame,
 )
 from robokin_ros.numerics.linalg import copy
 
-Scratch = tuple[FloatArray, FloatArray, FloatArray]  # Links, the roots of step 1, and all roots.
-
-MAX_ROOTS = 2 * MAX_PAIRS
 _MAX_TRAVEL = 1e3  # A prismatic joint that is this many arms out has lost digits.
 
 _INVARIANT = [("v", float, (3,)), ("w", float)]
@@ -74,6 +75,7 @@ _POINT_OR_PLANE = [*_INVARIANT, ("h", float)]
 _FIELDS = [
     *LOOP_FIELDS,
     ("decoupling", np.int64),
+    ("is_swept", bool),  # Whether each branch has to be continuous in the parameters.
     ("fixed_in_first", _POINT_OR_PLANE),  # What the three leave in place, in the frame of Z3,
     ("fixed_in_last", _POINT_OR_PLANE),  # and in that of Z5.
     ("fixed_by_last", _POINT_OR_PLANE),  # The arguments of `solve_transform`.
@@ -114,44 +116,38 @@ def _point_or_plane(field: Any) -> PointOrPlane:
 
 
 @helper
-def _solve_decoupled(loop: RecordArray, tolerance: float, scratch: Scratch) -> tuple[int, int]:
-    """Solve a loop with a wrist or three planar joints; return the count and the conditioning."""
-    (links, positions, motions), whole = scratch, loop[0]
+def _solve_decoupled(
+    loop: RecordArray, links: FloatArray, tolerance: float
+) -> tuple[Motions, Outcome]:
+    """Solve a loop with a wrist or three planar joints."""
+    whole = loop[0]
     # The loop gives Z0 L0 Z1 L1 Z2 (L2 fixed_in_first) = L5⁻¹ fixed_in_last.
     start = transform(read_frame(links[2]), _point_or_plane(whole["fixed_in_first"]))
     end = transform(inverse(read_frame(links[5])), _point_or_plane(whole["fixed_in_last"]))
     first_links = read_frame(links[0]), read_frame(links[1])
-    revolute = are_revolute(loop, 0)
-    ways, worst = solve_position(revolute, first_links, start, end, tolerance, positions)
-    joints = whole["unknown_joint"]
-    all_free = joints[3] == FREE and joints[4] == FREE and joints[5] == FREE
-    count = 0
-    for way in range(ways):
-        roots, triples, conditioning = 1, (AT_REST, AT_REST), WELL_CONDITIONED
-        if not all_free:
-            roots, triples, conditioning = solve_transform(
-                are_revolute(loop, 3),
-                (read_frame(links[3]), read_frame(links[4])),
-                remaining_motion(links, positions, way),
-                _point_or_plane(whole["fixed_by_last"]),
-                Invariant(_vector(whole["invariant_of_first"]), whole["invariant_of_first"]["w"]),
-                tolerance,
-            )
-        worst = max(worst, conditioning)
-        for root in range(roots):
-            for unknown in range(3):
-                write_motion(motions, count, unknown, read_motion(positions, way, unknown))
-            write_triple(motions, count, 3, triples[root])
-            count += 1
-    return count, worst
+    first_three, placed = solve_position(
+        are_revolute(loop, 0), first_links, start, end, tolerance, whole["is_swept"]
+    )
+    joints, rest = whole["unknown_joint"], slide(0.0)
+    last_three, turned = (rest, rest, rest), first_sign_only(2)
+    if not (joints[3] == FREE and joints[4] == FREE and joints[5] == FREE):
+        last_three, turned = solve_transform(
+            are_revolute(loop, 3),
+            (read_frame(links[3]), read_frame(links[4])),
+            remaining_motion(links, first_three),
+            _point_or_plane(whole["fixed_by_last"]),
+            Invariant(_vector(whole["invariant_of_first"]), whole["invariant_of_first"]["w"]),
+            signs_of(2),
+            tolerance,
+        )
+    return first_three + last_three, and_then(placed, turned)
 
 
-@helper
+@subroutine
 def _solve_three_prismatic(
-    loop: RecordArray, tolerance: float, scratch: Scratch
-) -> tuple[int, int]:
-    """Solve a loop with three prismatic joints; return the count and the conditioning."""
-    links, _, motions = scratch
+    loop: RecordArray, links: FloatArray, tolerance: float
+) -> tuple[Motions, Outcome]:
+    """Solve a loop with three prismatic joints, which has two branches."""
     # Join the links from each revolute joint to the next, since translations rotate nothing.
     joined = IDENTITY, IDENTITY, IDENTITY
     for unknown in range(6):
@@ -159,85 +155,81 @@ def _solve_three_prismatic(
             joined = joined[1], joined[2], read_frame(links[unknown])
         else:
             joined = joined[0], joined[1], compose(joined[2], read_frame(links[unknown]))
-    count, triples, conditioning = solve_transform(
-        (True, True, True), joined[:2], inverse(joined[2]), XY_PLANE, HEIGHT, tolerance
+    total = spread_frame(inverse(joined[2]))
+    turns, outcome = solve_transform(
+        (True, True, True), joined[:2], total, XY_PLANE, HEIGHT, signs_of(2), tolerance
     )
-    for root in range(count):
-        # Walk the loop with the prismatic joints at zero, and note their axes a, b and c.
-        frame, (a, b, c), revolute_passed = IDENTITY, (ZERO, ZERO, ZERO), 0
-        for unknown in range(6):
-            motion = NO_MOTION
-            if is_revolute(loop, unknown):
-                motion, revolute_passed = triples[root][revolute_passed], revolute_passed + 1
-            else:
-                a, b, c = b, c, frame.z
-            write_motion(motions, root, unknown, motion)
-            frame = compose(move(frame, motion), read_frame(links[unknown]))
-        # They must bring its end back to its start. Cramer's rule says how far each goes.
-        offset, determinant = scale(frame.origin, -1.0), dot(a, cross(b, c))
-        conditioning = SINGULAR if abs(determinant) < tolerance else conditioning
-        for unknown in range(6):
-            if not is_revolute(loop, unknown) and abs(determinant) > NEGLIGIBLE:
-                d = dot(offset, cross(b, c)) / determinant
-                write_motion(motions, root, unknown, translation(d))
-                a, b, c = b, c, a
-    return count, conditioning
+    # Walk the loop with the prismatic joints at zero, and note their axes a, b and c.
+    frame, rest, passed = spread_frame(IDENTITY), slide(0.0), 0
+    a, b, c, _ = frame
+    for unknown in range(6):
+        if is_revolute(loop, unknown):
+            frame, passed = move(frame, turns[passed]), passed + 1
+        else:
+            a, b, c = b, c, frame.z
+        frame = compose(frame, read_frame(links[unknown]))
+    # They must bring its end back to its start. Cramer's rule says how far each goes.
+    determinant = dot(a, cross(b, c))
+    is_flat = abs(determinant) <= NEGLIGIBLE
+    offset = scale(frame.origin, where(is_flat, 0.0, -1.0) / where(is_flat, 1.0, determinant))
+    motions, passed = (rest, rest, rest, rest, rest, rest), 0
+    for unknown in range(6):
+        if is_revolute(loop, unknown):
+            motion, passed = turns[passed], passed + 1
+        else:
+            motion, a, b, c = slide(dot(offset, cross(b, c))), b, c, a
+        motions = motions[1], motions[2], motions[3], motions[4], motions[5], motion
+    conditioning = where(abs(determinant) < tolerance, SINGULAR, WELL_CONDITIONED)
+    outcome = and_then(outcome, Outcome(outcome.exists, conditioning, ()))
+    return motions, and_then(and_then(first_sign_only(0), first_sign_only(1)), outcome)
 
 
-@helper
-def closed_form_scratch() -> Scratch:
-    """Return the work arrays of `solve_closed_form`."""
-    motions = np.empty((MAX_PAIRS + MAX_ROOTS, 6, 3))  # One allocation is quicker than two.
-    return np.empty((6, 4, 4)), motions[:MAX_PAIRS], motions[MAX_PAIRS:]
-
-
-@helper
+@subroutine
 def solve_closed_form(
-    loop: RecordArray,
-    target: Frame,
-    parameters: FloatArray,
-    tolerance: float,
-    scratch: Scratch,
-    rows: FloatArray,
-) -> tuple[int, int]:
-    """Find the roots for a target, with the limits ignored; return their count and conditioning.
+    loop: RecordArray, target: Frame, parameters: FloatArray, tolerance: float, roots: FloatArray
+) -> Outcome:
+    """Find the root of each branch for a target, with the limits ignored.
 
     Args:
         loop: From `pack_closed_form`.
         target: The tip's pose in the base [m].
         parameters: (n,) joint values, of which those of the redundancy parameters are read.
         tolerance: From `residual_tolerance`.
-        scratch: From `closed_form_scratch`.
-        rows: (MAX_ROOTS, n). Receives the roots [rad or m].
+        roots: (n, LANES). Receives the roots [rad or m].
     """
-    links, _, motions = scratch
+    links = stack_array((6, 4, 4))
     fill_links(loop, target, parameters, links)
     if loop[0]["decoupling"] == PRISMATIC:
-        roots, conditioning = _solve_three_prismatic(loop, tolerance, scratch)
+        motions, outcome = _solve_three_prismatic(loop, links, tolerance)
     else:
-        roots, conditioning = _solve_decoupled(loop, tolerance, scratch)
-    count = 0
-    for root in range(roots):
-        locked_error, travel = locked_joint_error(loop, motions, root), 0.0
-        if locked_error > math.sqrt(tolerance):  # At a double root, errors grow to their root.
-            continue
-        for unknown in range(6):
-            travel += abs(read_motion(motions, root, unknown).d)
-        if locked_error > EXACT or not travel < _MAX_TRAVEL:
-            conditioning = max(conditioning, ILL_CONDITIONED)
-        copy(parameters, rows[count])
-        write_joints(loop, motions, root, rows[count])
-        count += 1
-    return count, conditioning
+        motions, outcome = _solve_decoupled(loop, links, tolerance)
+    for joint in range(len(parameters)):
+        store(roots, (joint, 0), parameters[joint])
+    write_joints(loop, motions, roots)
+    locked_error, travel = locked_joint_error(loop, motions), spread(0.0)
+    for unknown in range(6):
+        travel = travel + abs(motions[unknown].d)
+    is_locked = ~(locked_error > math.sqrt(tolerance))  # At a double root, errors grow so much.
+    is_exact = (locked_error <= EXACT) & (travel < _MAX_TRAVEL)
+    conditioning = where(is_exact, WELL_CONDITIONED, ILL_CONDITIONED)
+    return and_then(outcome, Outcome(is_locked, conditioning, ()))
 
 
-@kernel
+@in_place_kernel
 def solve_for_each(
     loop: RecordArray, pose: FloatArray, parameters: FloatArray, tolerance: float, rows: FloatArray
 ) -> tuple[int, int]:
-    """Do as `solve_closed_form` for each of (N, n) parameters; `rows` is (N MAX_ROOTS, n)."""
-    target, scratch, count, worst = read_frame(pose), closed_form_scratch(), 0, WELL_CONDITIONED
+    """Write the roots for each of (N, n) parameters into the (N LANES, n) rows.
+
+    Returns:
+        Their number and their conditioning.
+    """
+    roots, count, worst = stack_array((rows.shape[1], LANES)), 0, WELL_CONDITIONED
     for k in range(len(parameters)):
-        found = solve_closed_form(loop, target, parameters[k], tolerance, scratch, rows[count:])
-        count, worst = count + found[0], max(worst, found[1])
+        outcome = solve_closed_form(loop, read_frame(pose), parameters[k], tolerance, roots)
+        for branch in range(LANES):
+            worst = max(worst, int(outcome.conditioning[branch]))
+            if outcome.exists[branch]:
+                copy(roots[:, branch], rows[count])
+                count += 1
     return count, worst

@@ -23,6 +23,7 @@ import numpy as np
 from robokin_ros.arrays import FloatArray, RecordArray
 from robokin_ros.geometry.transforms import frame_along, invert, rigid
 from robokin_ros.jit import helper
+from robokin_ros.jit.lanes import Lanes, spread, store
 from robokin_ros.kinematics.kernels.se3 import (
     IDENTITY,
     Frame,
@@ -39,6 +40,7 @@ from robokin_ros.kinematics.serial_chain import SerialChain
 from robokin_ros.numerics.fast_trig import angle_of
 
 Triple = tuple[Motion, Motion, Motion]
+Motions = tuple[Motion, ...]  # Of the six unknowns, with a root in each lane.
 
 UNKNOWN, PARAMETER, INVERSE_TARGET, TARGET = range(4)  # The kinds of step.
 FREE, LOCKED = -1, -2  # The virtual joints, in place of the number of a joint of the chain.
@@ -184,52 +186,31 @@ def are_revolute(loop: RecordArray, first: int) -> tuple[bool, bool, bool]:
 
 
 @helper
-def read_motion(motions: FloatArray, root: int, unknown: int) -> Motion:
-    """Return one motion from an array of (roots, unknowns, 3)."""
-    return Motion(motions[root, unknown, 0], motions[root, unknown, 1], motions[root, unknown, 2])
+def remaining_motion(links: FloatArray, first_three: Triple) -> Frame:
+    """Return what Z3 L3 Z4 L4 Z5 must be to close the loop, given Z0, Z1 and Z2."""
+    z0, z1, z2 = first_three
+    frame = compose(move(read_frame(links[5]), z0), read_frame(links[0]))
+    frame = compose(move(frame, z1), read_frame(links[1]))
+    return inverse(compose(move(frame, z2), read_frame(links[2])))
 
 
 @helper
-def write_motion(motions: FloatArray, root: int, unknown: int, motion: Motion) -> None:
-    """Store one motion in an array of (roots, unknowns, 3)."""
-    motions[root, unknown, 0], motions[root, unknown, 1], motions[root, unknown, 2] = motion
-
-
-@helper
-def write_triple(motions: FloatArray, root: int, first: int, triple: Triple) -> None:
-    """Store the motions of three unknowns in a row."""
-    write_motion(motions, root, first, triple[0])
-    write_motion(motions, root, first + 1, triple[1])
-    write_motion(motions, root, first + 2, triple[2])
-
-
-@helper
-def remaining_motion(links: FloatArray, motions: FloatArray, root: int) -> Frame:
-    """Return what Z3 L3 Z4 L4 Z5 must be to close the loop, given Z0, Z1 and Z2 of a root."""
-    frame = read_frame(links[5])
-    for unknown in range(3):
-        moved = move(frame, read_motion(motions, root, unknown))
-        frame = compose(moved, read_frame(links[unknown]))
-    return inverse(frame)
-
-
-@helper
-def locked_joint_error(loop: RecordArray, motions: FloatArray, root: int) -> float:
-    """Return how far the locked virtual joints of a root are from zero."""
-    total = 0.0
+def locked_joint_error(loop: RecordArray, motions: Motions) -> Lanes:
+    """Return how far the locked virtual joints are from zero."""
+    total = spread(0.0)
     for unknown in range(6):
         if loop[0]["unknown_joint"][unknown] == LOCKED:
-            motion = read_motion(motions, root, unknown)
-            total += abs(motion.cos - 1) + abs(motion.sin) + abs(motion.d)
+            motion = motions[unknown]
+            total = total + abs(motion.cos - 1) + abs(motion.sin) + abs(motion.d)
     return total
 
 
 @helper
-def write_joints(loop: RecordArray, motions: FloatArray, root: int, q: FloatArray) -> None:
-    """Write the unknowns of a root that are joints of the chain into the (n,) q [rad or m]."""
+def write_joints(loop: RecordArray, motions: Motions, roots: FloatArray) -> None:
+    """Write the unknowns that are joints [rad or m] into the (n, LANES) roots."""
     for unknown in range(6):
-        joint, motion = loop[0]["unknown_joint"][unknown], read_motion(motions, root, unknown)
+        joint, motion = loop[0]["unknown_joint"][unknown], motions[unknown]
         if joint >= 0 and is_revolute(loop, unknown):
-            q[joint] = angle_of(motion.cos, motion.sin)
+            store(roots, (joint, 0), angle_of(motion.cos, motion.sin))
         elif joint >= 0:
-            q[joint] = motion.d * loop[0]["size"]
+            store(roots, (joint, 0), motion.d * loop[0]["size"])

@@ -14,21 +14,20 @@ form. Where A is ill conditioned, the generalised eigenvalue problem avoids its 
 import math
 
 import numpy as np
-from scipy.linalg.lapack import dgeev, dggev
 
 from robokin_ros.arrays import FloatArray, RecordArray
 from robokin_ros.ik.analytic.loop_closure import (
+    Motions,
+    Triple,
     are_revolute,
     fill_links,
-    is_revolute,
     locked_joint_error,
     remaining_motion,
     write_joints,
-    write_motion,
-    write_triple,
 )
 from robokin_ros.ik.analytic.paden_kahan import Invariant, frame_of_third, point, solve_transform
 from robokin_ros.ik.analytic.raghavan_roth import dialytic_matrix, motion_at
+from robokin_ros.ik.analytic.trig_equations import signs_of, slide, turn
 from robokin_ros.ik.joint_wrapping import joint_distance
 from robokin_ros.ik.levenberg_marquardt import MANY_STALLS, newton, scratch_for
 from robokin_ros.ik.tolerances import (
@@ -39,8 +38,10 @@ from robokin_ros.ik.tolerances import (
     WELL_CONDITIONED,
 )
 from robokin_ros.jit import helper, kernel
-from robokin_ros.kinematics.kernels.se3 import dot, move, read_frame, subtract
-from robokin_ros.numerics.linalg import solve_in_place
+from robokin_ros.jit.lanes import LANES, stack_array, where
+from robokin_ros.kinematics.kernels.se3 import Motion, dot, move, read_frame, subtract
+from robokin_ros.numerics.eigenvalues import find_eigenvalues
+from robokin_ros.numerics.linalg import copy, solve_in_place
 
 _ORDER = 24
 # Of A. The error of M's eigenvalues grows with its square, and that of the QZ algorithm with it.
@@ -50,6 +51,7 @@ _CLOSED = 1e-4  # A simple eigenvalue closes the loop far better than this.
 _ROUGHLY_CLOSED = 0.03  # Still good if Newton's method makes a root of its own from it.
 _NEARLY_REAL = 1e-3  # [rad] A complex pair this near the real axis may be a double real root.
 _MAX_IMAGINARY = 0.5  # [rad] Beyond this the real part says nothing, whatever the tolerance.
+_GOOD = 0.1 * POLISHED  # Most eigenvalues give a residual below this, and need no Newton step.
 _SAME_ROOT = 1e-5  # Two eigenvalues that are polished to within this have met the same root.
 
 # The last three joints are in general position, so any point on the last axis and any mix of the
@@ -74,20 +76,27 @@ def solve_by_elimination(
         tolerance: From `residual_tolerance`.
     """
     condition, links, matrix, companion = eigenproblem(loop, hidden, pose)
-    rows = np.zeros((_ORDER, chain["joint_count"][0]))
+    rows = np.zeros((_ORDER, len(chain) - 1))
     if not condition < _MAX_CONDITION:
         return rows[:0], SINGULAR
-    if condition < _MAX_CONDITION_TO_INVERT:  # The QZ algorithm takes twice as long.
-        real, imaginary, *_, failed = dgeev(companion.T, compute_vl=0, compute_vr=0, overwrite_a=1)
-    else:
-        (c, b, a), leading = matrix, np.eye(_ORDER)
-        leading[12:, 12:], companion[12:] = a, -np.hstack([c, b])
-        real, imaginary, weight, *_, failed = dggev(companion, leading, compute_vl=0, compute_vr=0)
-        real, imaginary = (part / np.maximum(weight, _INFINITE) for part in (real, imaginary))
+    real, imaginary, failed = np.empty(_ORDER), np.empty(_ORDER), False
+    if condition >= _MAX_CONDITION_TO_INVERT or not find_eigenvalues(companion, real, imaginary):
+        real, imaginary, failed = _generalised_eigenvalues(matrix)
     count, conditioning = _recover_roots(
         chain, loop, hidden, pose, links, matrix, real, imaginary, tolerance, rows
     )
     return rows[:count], SINGULAR if failed else conditioning
+
+
+def _generalised_eigenvalues(matrix: FloatArray) -> tuple[FloatArray, FloatArray, bool]:
+    """Return the parts of the eigenvalues by the slower QZ algorithm, and whether it failed."""
+    from scipy.linalg.lapack import dggev
+
+    (c, b, a), leading, companion = matrix, np.eye(_ORDER), np.eye(_ORDER, k=12)
+    leading[12:, 12:], companion[12:] = a, -np.hstack([c, b])
+    real, imaginary, weight, *_, failed = dggev(companion, leading, compute_vl=0, compute_vr=0)
+    weight = np.maximum(weight, _INFINITE)
+    return real / weight, imaginary / weight, bool(failed)
 
 
 @kernel
@@ -113,15 +122,16 @@ def eigenproblem(
 
 
 @helper
-def _null_vector(matrix: FloatArray, x3: float) -> FloatArray:
-    """Return the monomials by the powers of x4 and x5, from one step of inverse iteration."""
-    c, b, a, system = matrix[0], matrix[1], matrix[2], np.empty((12, 13))
+def _fill_null_vector(matrix: FloatArray, x3: float, monomials: FloatArray) -> None:
+    """Fill in the monomials by the powers of x4 and x5, from one step of inverse iteration."""
+    c, b, a, system = matrix[0], matrix[1], matrix[2], stack_array((12, 13))
     for row in range(12):
         for k in range(12):
             system[row, k] = c[row, k] + x3 * (b[row, k] + x3 * a[row, k])
         system[row, 12] = 1 / (row + 1.3)  # Any right side that has no pattern.
     solve_in_place(system)
-    return system[:, 12].copy().reshape(4, 3)
+    for row in range(12):
+        monomials[row // 3, row % 3] = system[row, 12]
 
 
 @helper
@@ -136,39 +146,44 @@ def _best_ratio(numerators: FloatArray, denominators: FloatArray) -> tuple[float
 
 
 @helper
-def _write_first_three(
-    loop: RecordArray, hidden: int, matrix: FloatArray, x3: float, motions: FloatArray
-) -> None:
-    """Write θ3, θ4 and θ5 into root 0. Each of x4 and x5 is a ratio of neighbouring monomials."""
-    monomials = _null_vector(matrix, x3)
+def _first_three(loop: RecordArray, hidden: int, matrix: FloatArray, x3: float) -> Triple:
+    """Return unknowns 0 to 2. Each of x4 and x5 is a ratio of neighbouring monomials."""
+    monomials = stack_array((4, 3))
+    _fill_null_vector(matrix, x3, monomials)
     x4 = _best_ratio(monomials[1:], monomials[:-1])
     x5 = _best_ratio(monomials[:, 1:], monomials[:, :-1])
-    for after_hidden, fraction in enumerate(((x3, 1.0), x4, x5)):
-        unknown = (hidden + after_hidden) % 3
-        write_motion(motions, 0, unknown, motion_at(is_revolute(loop, unknown), *fraction))
+    fractions, revolute = ((x3, 1.0), x4, x5), are_revolute(loop, 0)
+    return (
+        _spread_motion(revolute[0], fractions[(3 - hidden) % 3]),
+        _spread_motion(revolute[1], fractions[(4 - hidden) % 3]),
+        _spread_motion(revolute[2], fractions[(5 - hidden) % 3]),
+    )
 
 
 @helper
-def _write_last_three(loop: RecordArray, links: FloatArray, motions: FloatArray) -> float:
-    """Complete root 0 with θ2, θ1 and θ6; return how far the loop then is from closed."""
-    total, revolute = remaining_motion(links, motions, 0), are_revolute(loop, 3)
+def _spread_motion(revolute: bool, fraction: tuple[float, float]) -> Motion:
+    cosine, sine, d = motion_at(revolute, fraction[0], fraction[1])
+    return turn(cosine, sine) if revolute else slide(d)
+
+
+@helper
+def _completed(
+    loop: RecordArray, links: FloatArray, first_three: Triple
+) -> tuple[Motions, int, float]:
+    """Add θ2, θ1 and θ6. Return all six, the branch that closes the loop best, and its miss."""
+    total, revolute = remaining_motion(links, first_three), are_revolute(loop, 3)
     between = read_frame(links[3]), read_frame(links[4])
     invariant = _REVOLUTE_INVARIANT if revolute[0] else _PRISMATIC_INVARIANT
-    count, triples, _ = solve_transform(
-        revolute, between, total, _POINT_ON_AXIS, invariant, ACCEPT_ALL
+    last_three, outcome = solve_transform(
+        revolute, between, total, _POINT_ON_AXIS, invariant, signs_of(2), ACCEPT_ALL
     )
-    best = math.inf
-    write_triple(motions, 0, 3, triples[0])
-    for k in range(count):
-        first, middle, last = triples[k]
-        made, square = move(frame_of_third(first, middle, between), last), 0.0
-        for column in range(4):
-            difference = subtract(made[column], total[column])
-            square += dot(difference, difference)
-        if square < best:
-            best = square
-            write_triple(motions, 0, 3, triples[k])
-    return math.sqrt(best)
+    made = move(frame_of_third(last_three[0], last_three[1], between), last_three[2])
+    square = where(outcome.exists, 0.0, math.inf)
+    for column in range(4):
+        difference = subtract(made[column], total[column])
+        square = square + dot(difference, difference)
+    branch = int(square[1] < square[0])
+    return first_three + last_three, branch, math.sqrt(square[branch])
 
 
 @kernel
@@ -189,24 +204,27 @@ def _recover_roots(
     A target just out of reach makes a double root complex. It moves by about the square root of
     the tolerance, and the small multiples below leave a margin on that.
     """
-    motions, scratch, target = np.empty((1, 6, 3)), scratch_for(rows.shape[1]), read_frame(pose)
+    joints, target = rows.shape[1], read_frame(pose)
+    roots, scratch = stack_array((joints, LANES)), scratch_for(joints)
     count, conditioning, root_tolerance = 0, WELL_CONDITIONED, math.sqrt(tolerance)
     for k in range(_ORDER):
         # The imaginary part of θ3. Of a conjugate pair, only the upper one is taken.
         off_real = 2 * imaginary[k] / (1 + real[k] ** 2 + imaginary[k] ** 2)
-        if not 0 <= off_real < min(4 * root_tolerance, _MAX_IMAGINARY):
+        if not 0 <= off_real < min(max(4 * root_tolerance, _NEARLY_REAL), _MAX_IMAGINARY):
             continue
-        _write_first_three(loop, hidden, matrix, real[k], motions)
-        closure = _write_last_three(loop, links, motions)
+        first_three = _first_three(loop, hidden, matrix, real[k])
+        motions, branch, closure = _completed(loop, links, first_three)
         # Two roots that share x3 mix their monomials, so the loop does not close.
         repeated = closure > _CLOSED + 10 * off_real and off_real < _NEARLY_REAL
-        spurious = locked_joint_error(loop, motions, 0) > root_tolerance + 10 * off_real
+        spurious = locked_joint_error(loop, motions)[branch] > root_tolerance + 10 * off_real
         if spurious or (off_real and closure > 20 * root_tolerance):
             conditioning = SINGULAR if repeated else conditioning
             continue
-        write_joints(loop, motions, 0, rows[count])
+        write_joints(loop, motions, roots)
+        copy(roots[:, branch], rows[count])
         sound = not off_real and closure < _ROUGHLY_CLOSED
-        sound = sound and newton(chain, target, rows[count], MANY_STALLS, scratch) < POLISHED
+        if sound:
+            sound = newton(chain, target, rows[count], MANY_STALLS, scratch, _GOOD) < POLISHED
         for earlier in range(count):
             sound = sound and joint_distance(chain, rows[earlier], rows[count]) > _SAME_ROOT
         if not sound:

@@ -42,7 +42,6 @@ from robokin_ros.kinematics.kernels.se3 import (
     cross,
     dot,
     inverse,
-    motion_of,
     move,
     read_frame,
     scale,
@@ -53,13 +52,17 @@ from robokin_ros.numerics.linalg import eliminate
 
 _SAMPLES = (-1.0, 0.0, 1.0)  # Of each x.
 _ZERO_ANGLE = 0.7310  # [rad] θ is counted from here, so that no round angle falls on x = ∞.
+_COS, _SIN = math.cos(_ZERO_ANGLE), math.sin(_ZERO_ANGLE)
 
 
 @helper
 def motion_at(revolute: bool, numerator: float, denominator: float) -> Motion:
     """Return a joint's motion where its x has the value of a fraction."""
     if revolute:
-        return motion_of(True, _ZERO_ANGLE + 2 * math.atan2(numerator, denominator))
+        cosine, sine = denominator**2 - numerator**2, 2 * numerator * denominator
+        square = numerator**2 + denominator**2
+        cosine, sine = (cosine / square, sine / square) if square > 0 else (1.0, 0.0)
+        return Motion(_COS * cosine - _SIN * sine, _SIN * cosine + _COS * sine, 0.0)
     return translation(numerator / denominator if abs(denominator) > NEGLIGIBLE else 0.0)
 
 

@@ -20,8 +20,8 @@ _NO_MOTION = 1e-6  # Stands in for the largest singular value where even that on
 _TRIAL_STEP = 0.05  # Long enough for Newton's method to undo it where the direction leads nowhere.
 _INDEPENDENT = 0.3  # Of the largest singular value. Curvature alone gives the moves far less.
 _MAX_POINTS = 2000  # Of a curve: some thirty full turns of a joint.
-_MAX_LIMIT = 50  # A limit beyond so many radians or arms stands for "no limit".
-_FULL_TURN = 2 * np.pi - 1e-9  # Admits limits of ±π in rounded digits.
+MAX_LIMIT = 50  # A limit beyond so many radians or arms stands for "no limit".
+FULL_TURN = 2 * np.pi - 1e-9  # Admits limits of ±π in rounded digits.
 DISTINCT = 1e-3  # Rows that were found by different routes are the same unless this far apart.
 
 
@@ -102,7 +102,7 @@ class SelfMotionCurve:
     def _crosses_stop(self, points: FloatArray) -> BoolArray:
         """Mark the steps that jump the gap of a joint whose range is short of a full turn."""
         chain = self._query.chain
-        stopped = chain.periodic & (chain.upper - chain.lower < _FULL_TURN)
+        stopped = chain.periodic & (chain.upper - chain.lower < FULL_TURN)
         jumps = np.abs(np.diff(self._query.wrapped(points)[0], axis=0)) > np.pi
         return np.sum(jumps & stopped & self._query.limited, axis=1) > 0
 
@@ -110,7 +110,7 @@ class SelfMotionCurve:
         chain, curve = self._query.chain, np.empty((_MAX_POINTS, len(q)))
         curve[0] = q
         limits = np.abs(np.nan_to_num([chain.lower, chain.upper], posinf=0, neginf=0)).max(axis=0)
-        bounds = np.maximum(np.minimum(limits, _MAX_LIMIT * chain.joint_scale), np.abs(q))
+        bounds = np.maximum(np.minimum(limits, MAX_LIMIT * chain.joint_scale), np.abs(q))
         bounds += np.where(chain.angular, 2 * np.pi, 2 * chain.size)
         packed, pose = chain.packed_unlimited, self._query.pose
         count, closed = follow(packed, pose, np.array(direction), bounds, curve)

@@ -14,16 +14,23 @@ from robokin_ros.ik.numeric.self_motion import (
     tangents,
 )
 from robokin_ros.ik.query import Query
+from robokin_ros.jit import helper
 
 # How many rows stand for a self-motion: enough to show its extent, and few enough to read.
 _ROW_SPACING = 0.8  # In radians, or in the arm's size.
-_ROWS_PER_SEGMENT = 8
+ROWS_PER_SEGMENT = 8
 _ROWS_PER_SURFACE = 24
 
 SAME_ROW = 1e-6  # Rows nearer than this in every joint are one.
 _SAME_VALLEY = 0.05  # Iterations can stop this far apart round one root of high multiplicity.
 _RIDGE_DAMPING = 1e-3  # Lets a descent reach the floor of a valley, but not move along it.
 _NOISE = 1e-13  # Of a residual, from rounding.
+
+
+@helper
+def rows_for_length(length: float) -> int:
+    """Return how many rows stand for a segment of this length."""
+    return min(max(math.ceil(length / _ROW_SPACING), 2), ROWS_PER_SEGMENT)
 
 
 class SolutionSet:
@@ -46,6 +53,8 @@ class SolutionSet:
         self._clamped: list[FloatArray] = []
         wrapped, excess = query.wrapped(roots)
         self.outside = wrapped[excess > ROUNDING]
+        if not may_have_self_motions:  # No root that is far beyond a limit can matter then.
+            roots = roots[excess < query.tolerance + _SAME_VALLEY]
         while len(roots):
             q, rest = roots[0], roots[1:]
             directions = tangents(query.chain, q) if may_have_self_motions else roots[:0]
@@ -79,7 +88,7 @@ class SolutionSet:
                     samples.append((q, dimension))
         samples += [(q, 1) for q in self._lone_points]
         for segment in self.segments:
-            count = min(max(math.ceil(segment.length / _ROW_SPACING), 2), _ROWS_PER_SEGMENT)
+            count = rows_for_length(segment.length)
             samples += [(q, 1) for q in segment.sample(count, ends=False)]
         if self.surface_points:
             picked = farthest_points(query.chain, np.array(self.surface_points), _ROWS_PER_SURFACE)

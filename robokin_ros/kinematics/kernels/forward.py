@@ -7,12 +7,21 @@ as in Siciliano et al., Robotics: Modelling, Planning and Control, Springer, 200
 
 import math
 
-import numpy as np
-
 from robokin_ros.arrays import FloatArray, RecordArray
-from robokin_ros.jit import brief_kernel, helper, kernel
+from robokin_ros.jit import brief_kernel, helper, in_place_kernel, kernel
+from robokin_ros.jit.lanes import (
+    LANES,
+    Lanes,
+    gather,
+    lane_numbers,
+    spread,
+    stack_array,
+    store,
+    where,
+)
 from robokin_ros.kinematics.kernels.se3 import (
     Frame,
+    Motion,
     Vector,
     compose,
     cross,
@@ -20,26 +29,46 @@ from robokin_ros.kinematics.kernels.se3 import (
     move,
     read_frame,
     scale,
+    spread_frame,
+    translation,
     write_frame,
 )
-
-_BLOCK = 32  # Configurations whose frames, 4 kB together, stay in the processor's fastest cache.
+from robokin_ros.numerics.fast_trig import cos_sin
 
 
 @helper
 def next_frame(chain: RecordArray, i: int, frame: Frame, q: FloatArray) -> Frame:
     """Return the frame of motion i + 1, given that of motion i."""
     value = chain[i]["multiplier"] * q[chain[i]["source"]]
-    moved = move(frame, motion_of(chain[i]["is_revolute"], value))
-    return compose(moved, read_frame(chain[i + 1]["frame"]))
+    return _after(chain, i, frame, motion_of(chain[i]["is_revolute"], value))
+
+
+@helper
+def _after(chain: RecordArray, i: int, frame: Frame, motion: Motion) -> Frame:
+    return compose(move(frame, motion), read_frame(chain[i + 1]["frame"]))
+
+
+@helper
+def _fill_motions(chain: RecordArray, q: FloatArray, motions: FloatArray) -> None:
+    """Fill in the (3, m + LANES) fields of each motion, with the sines in lanes."""
+    for first in range(0, len(chain) - 1, LANES):
+        angles = spread(0.0)
+        for i in range(first, min(first + LANES, len(chain) - 1)):
+            value = chain[i]["multiplier"] * q[chain[i]["source"]]
+            angle, motions[2, i] = (value, 0.0) if chain[i]["is_revolute"] else (0.0, value)
+            angles = where(lane_numbers() == i - first, angle, angles)
+        cosines, sines = cos_sin(angles)
+        store(motions, (0, first), cosines)
+        store(motions, (1, first), sines)
 
 
 @helper
 def tip_frame(chain: RecordArray, q: FloatArray) -> Frame:
     """Return the tip as seen from the base."""
-    frame = read_frame(chain[0]["frame"])
+    frame, motions = read_frame(chain[0]["frame"]), stack_array((3, len(chain) + LANES))
+    _fill_motions(chain, q, motions)
     for i in range(len(chain) - 1):
-        frame = next_frame(chain, i, frame, q)
+        frame = _after(chain, i, frame, Motion(motions[0, i], motions[1, i], motions[2, i]))
     return frame
 
 
@@ -58,10 +87,11 @@ def angular_part(jacobian: FloatArray, joint: int) -> Vector:
 @helper
 def tip_and_jacobian(chain: RecordArray, q: FloatArray, jacobian: FloatArray) -> Frame:
     """Return the tip frame and fill in the Jacobian."""
-    for row in range(6):
-        for joint in range(len(q)):
+    for joint in range(len(q)):
+        for row in range(6):
             jacobian[row, joint] = 0.0
-    frame = read_frame(chain[0]["frame"])
+    frame, motions = read_frame(chain[0]["frame"]), stack_array((3, len(chain) + LANES))
+    _fill_motions(chain, q, motions)
     # The tip is not known until the end, so velocities are first taken at the base's origin.
     for i in range(len(chain) - 1):
         joint, axis = chain[i]["source"], scale(frame.z, chain[i]["multiplier"])
@@ -70,7 +100,7 @@ def tip_and_jacobian(chain: RecordArray, q: FloatArray, jacobian: FloatArray) ->
         for row in range(3):
             jacobian[row, joint] += linear[row]
             jacobian[row + 3, joint] += angular[row]
-        frame = next_frame(chain, i, frame, q)
+        frame = _after(chain, i, frame, Motion(motions[0, i], motions[1, i], motions[2, i]))
     for joint in range(len(q)):
         to_tip = cross(angular_part(jacobian, joint), frame.origin)
         for row in range(3):
@@ -105,27 +135,29 @@ def fill_jacobian(chain: RecordArray, q: FloatArray, jacobian: FloatArray) -> bo
     return valid
 
 
-@kernel
+@in_place_kernel
 def fill_poses(chain: RecordArray, rows: FloatArray, poses: FloatArray) -> None:
-    """Fill in the (N, 4, 4) poses of (N, n) configurations.
-
-    A block of them passes each joint together, with like entries of their frames side by side in
-    memory, so that the compiler can use vector instructions.
-    """
-    frames, values = np.empty((4, 4, _BLOCK)).T, np.empty(_BLOCK)
-    for first in range(0, len(rows), _BLOCK):
-        count, base = min(_BLOCK, len(rows) - first), read_frame(chain[0]["frame"])
-        for k in range(count):
-            write_frame(base, frames[k])
+    """Fill in the (N, 4, 4) poses of (N, n) configurations, with each in a lane."""
+    for first in range(0, len(rows), LANES):
+        frame = spread_frame(read_frame(chain[0]["frame"]))
         for i in range(len(chain) - 1):
-            is_revolute, link = chain[i]["is_revolute"], read_frame(chain[i + 1]["frame"])
-            for k in range(count):
-                values[k] = chain[i]["multiplier"] * rows[first + k, chain[i]["source"]]
-            for k in range(count):
-                moved = move(read_frame(frames[k]), motion_of(is_revolute, values[k]))
-                write_frame(compose(moved, link), frames[k])
-        for k in range(count):
-            write_frame(read_frame(frames[k]), poses[first + k])
+            value = chain[i]["multiplier"] * gather(rows[first:, chain[i]["source"]])
+            if chain[i]["is_revolute"]:
+                cosine, sine = cos_sin(value)
+                frame = move(frame, Motion(cosine, sine, 0.0))
+            else:
+                frame = move(frame, translation(value))
+            frame = compose(frame, read_frame(chain[i + 1]["frame"]))
+        x, y, z, origin = frame
+        for k in range(min(LANES, len(rows) - first)):
+            write_frame(
+                Frame(_lane(x, k), _lane(y, k), _lane(z, k), _lane(origin, k)), poses[first + k]
+            )
+
+
+@helper
+def _lane(v: tuple[Lanes, ...], k: int) -> Vector:
+    return v[0][k], v[1][k], v[2][k]
 
 
 @kernel

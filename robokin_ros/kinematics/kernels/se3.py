@@ -1,9 +1,13 @@
-"""Vectors and rigid transforms as tuples, which compiled code keeps in registers."""
+"""Vectors and rigid transforms as tuples, which compiled code keeps in registers.
+
+Their entries are floats, or lanes for eight of them at once.
+"""
 
 from typing import NamedTuple
 
 from robokin_ros.arrays import FloatArray
 from robokin_ros.jit import helper
+from robokin_ros.jit.lanes import spread
 from robokin_ros.numerics.fast_trig import cos_sin
 
 Vector = tuple[float, float, float]
@@ -117,6 +121,14 @@ def move(frame: Frame, motion: Motion) -> Frame:
         z,
         add(origin, scale(z, motion.d)),
     )
+
+
+@helper
+def spread_frame(frame: Frame) -> Frame:
+    """Return the same frame in every lane."""
+    x, y, z, origin = frame
+    one = spread(1.0)
+    return Frame(scale(x, one), scale(y, one), scale(z, one), scale(origin, one))
 
 
 @helper

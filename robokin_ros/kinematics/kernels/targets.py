@@ -3,7 +3,7 @@
 import math
 
 from robokin_ros.arrays import FloatArray
-from robokin_ros.jit import brief_kernel, helper, kernel
+from robokin_ros.jit import brief_kernel, helper, in_place_kernel, kernel
 from robokin_ros.kinematics.kernels.packed_chain import NO_ORIENTATION, POINTING
 from robokin_ros.kinematics.kernels.se3 import (
     Frame,
@@ -54,6 +54,15 @@ def is_exact_pose(pose: FloatArray) -> bool:
         return False
     frame = read_frame(pose)
     return _distortion(frame) + _last_row_error(pose) < _EXACT and _is_in_range(frame.origin)
+
+
+@in_place_kernel
+def are_exact_poses(poses: FloatArray) -> bool:
+    """Return whether that holds for each matrix of a stack, and there is any."""
+    are_exact = len(poses) > 0
+    for k in range(len(poses)):
+        are_exact &= is_exact_pose(poses[k])
+    return are_exact
 
 
 @helper
