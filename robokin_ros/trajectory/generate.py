@@ -14,6 +14,7 @@ from robokin_ros.robot import Robot
 from robokin_ros.trajectory.axes import plain_axes
 from robokin_ros.trajectory.cartesian.segment import warm_up_cartesian
 from robokin_ros.trajectory.collisions import require_free_way
+from robokin_ros.trajectory.fast_path import single_move
 from robokin_ros.trajectory.joint_trajectory import plan_spline
 from robokin_ros.trajectory.paths.joint import joint_spline
 from robokin_ros.trajectory.paths.sections import sections_of
@@ -75,6 +76,14 @@ def plan(
         ModelError: Efforts are to be limited, but inertias are missing or impossible.
         PlanningError: The motion is impossible; the message says where and why.
     """
+    is_plain = (
+        position_tolerance is orientation_tolerance is blend is smoothing is scene is None
+        and tool_speed is tool_acceleration is None
+        and (limit_efforts is False and time_limit is TIME_LIMIT)
+        and (type(path) is str and path == "joint")
+    )
+    if is_plain and (move := single_move(chain, waypoints, start, profile, duration, speed)):
+        return move
     tolerances = position_tolerance, orientation_tolerance
     each = Waypoint(
         path=path, blend=blend, tool_speed=tool_speed, tool_acceleration=tool_acceleration
@@ -132,7 +141,11 @@ def warm_up_planner(robot: Robot) -> None:
         home = np.array(chain.home)
         warm_up_cartesian(chain)
         plan(chain, [home, home])
+    axis = plain_axes(1, acceleration_limits=1.0)
     plan(plain_axes(1), [[1.0], [0.0]], profile="optimal", tool_acceleration=1.0)
+    for profile in ("quintic", "trapezoid"):
+        plan(axis, [1.0], profile=profile)
+        plan(axis, [[1.0], [2.0]], profile=profile, blend=0.1)
 
 
 def _feasible_branches(request: Request, max_count: int | None) -> list[Trajectory]:

@@ -10,6 +10,7 @@ from robokin_ros.trajectory.paths.joint import joint_states
 from robokin_ros.trajectory.request import Request
 from robokin_ros.trajectory.segment_limits import SegmentLimits
 from robokin_ros.trajectory.splines.overshoot import Interpolation, without_overshoot
+from robokin_ros.trajectory.splines.piecewise import Spline
 from robokin_ros.trajectory.timing.segment_durations import allocate_durations
 from robokin_ros.trajectory.timing.time_scaling import scale_time
 from robokin_ros.trajectory.trajectory import Trajectory
@@ -30,8 +31,10 @@ def plan_spline(request: Request, interpolate: Interpolation, start: FloatArray)
 
 def _timed(request: Request, states: FloatArray, interpolate: Interpolation) -> Trajectory:
     limits = SegmentLimits.of(request)
-    durations = allocate_durations(states, interpolate, limits)
-    knots, spline, shortest = scale_time(
-        request, limits, durations, lambda times: interpolate(times, states)
-    )
-    return Trajectory(request.chain, spline, knots[1:], shortest)
+    allocated = allocate_durations(states, interpolate, limits)
+
+    def build(times: FloatArray) -> Spline:
+        return allocated if np.array_equal(times, allocated.times) else interpolate(times, states)
+
+    spline, shortest = scale_time(request, limits, allocated.times, build)
+    return Trajectory(request.chain, spline, spline.times[1:].copy(), shortest)

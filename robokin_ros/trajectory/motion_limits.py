@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -92,13 +92,12 @@ class Limits:
         """
         return np.maximum(*self._joint_scale_factors(spline)).max(axis=1)
 
-    def allows(self, spline: Spline) -> bool:
-        """Whether a motion respects every limit."""
-        return self.scale_factors(spline).max() <= 1 + EPSILON and self.contains(spline)
-
     def contains(self, spline: Spline) -> bool:
         """Whether a motion stays within the position limits."""
-        return bool(self._excess(spline.extremes.lowest, spline.extremes.highest).max() <= EPSILON)
+        return bool(
+            self._excess(*spline.envelope[:2]).max() <= EPSILON
+            or self._excess(*spline.extremes[:2]).max() <= EPSILON
+        )
 
     def excess(self, position: FloatArray) -> FloatArray:
         """Return how far [rad or m] each of (joints,) positions lies beyond its limits, or 0."""
@@ -149,13 +148,18 @@ class Limits:
         sample = np.abs(states[order, :, joint]).argmax()
         return Violation(times[sample], self.needs(order, joint, peaks[segment, joint]))
 
+    @cached_property
+    def packed(self) -> FloatArray:
+        """The (5, joints) `lower`, `upper`, `velocity`, `acceleration` and `jerk`, for kernels."""
+        return np.array([self.lower, self.upper, self.velocity, self.acceleration, self.jerk])
+
     @property
     def _rates(self) -> FloatArray:
         return np.array([self.velocity, self.acceleration])
 
     def _joint_scale_factors(self, spline: Spline) -> tuple[FloatArray, FloatArray]:
         """Return the (segments, joints) factors that velocity, and acceleration, would need."""
-        _, _, peak_velocity, peak_acceleration = spline.extremes
+        _, _, peak_velocity, peak_acceleration = spline.envelope
         return peak_velocity / self.velocity, np.sqrt(peak_acceleration / self.acceleration)
 
     def _excess(self, lowest: FloatArray, highest: FloatArray) -> FloatArray:

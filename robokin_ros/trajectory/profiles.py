@@ -16,8 +16,8 @@ from robokin_ros.trajectory.splines.interpolation import smoothest_spline
 from robokin_ros.trajectory.splines.overshoot import Interpolation
 from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, Spline
 from robokin_ros.trajectory.timing.cruise import cruise_along
-from robokin_ros.trajectory.timing.point_to_point import point_to_point
-from robokin_ros.trajectory.timing.polynomial import polynomial_along
+from robokin_ros.trajectory.timing.point_to_point import cruising_move, point_to_point
+from robokin_ros.trajectory.timing.polynomial import polynomial_along, polynomial_move
 from robokin_ros.trajectory.timing.toppra import optimal_along
 from robokin_ros.trajectory.waypoint import concerning, either, waypoint_name
 
@@ -33,6 +33,7 @@ class Profile:
         along_in: Returns s(t) of a given duration [s]. Without it, the fastest is scaled.
         between: Moves each joint on its own from one state to another. Profiles with it stop at
             every joint waypoint; the others pass through them on a spline.
+        move: Makes one joint move from rest to rest, as the functions above would.
         meets_accelerations: Whether a waypoint may prescribe them.
         is_jerk_limited: Whether it keeps the jerk limits.
         min_waypoints: How many it needs after the start.
@@ -42,17 +43,27 @@ class Profile:
     along: Callable[[Section, SegmentLimits], Spline] | None = None
     along_in: Callable[[Section, SegmentLimits, float], Spline] | None = None
     between: Callable[[FloatArray, SegmentLimits, float], Spline] | None = None
+    move: Callable[[FloatArray, FloatArray, float], Spline] | None = None
     meets_accelerations: bool = False
     is_jerk_limited: bool = False
     min_waypoints: int = 1
 
 
-_cruising = partial(Profile, along=cruise_along, along_in=cruise_along, between=point_to_point)
+def _polynomial(degree: int) -> Profile:
+    return Profile(
+        partial(smoothest_spline, degree=degree),
+        partial(polynomial_along, degree),
+        move=partial(polynomial_move, degree),
+        meets_accelerations=degree == 5,
+    )
+
+
+_cruising = partial(
+    Profile, along=cruise_along, along_in=cruise_along, between=point_to_point, move=cruising_move
+)
 PROFILES = {
-    "cubic": Profile(partial(smoothest_spline, degree=3), partial(polynomial_along, 3)),
-    "quintic": Profile(
-        partial(smoothest_spline, degree=5), partial(polynomial_along, 5), meets_accelerations=True
-    ),
+    "cubic": _polynomial(3),
+    "quintic": _polynomial(5),
     "trapezoid": _cruising(),
     "4-3-4": Profile(four_three_four, meets_accelerations=True, min_waypoints=2),
     "jerk_limited": _cruising(meets_accelerations=True, is_jerk_limited=True),

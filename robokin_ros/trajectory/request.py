@@ -2,12 +2,13 @@
 
 import reprlib
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray, as_number, as_vector
+from robokin_ros.arrays import FloatArray, as_array, as_number, as_vector
 from robokin_ros.chain import Chain
 from robokin_ros.collision.scene import Scene, read_scene
 from robokin_ros.errors import InputError, PlanningError
@@ -20,7 +21,7 @@ from robokin_ros.input_limits import (
 )
 from robokin_ros.trajectory.efforts import EffortLimits
 from robokin_ros.trajectory.motion_limits import Limits
-from robokin_ros.trajectory.splines.piecewise import DERIVATIVES
+from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION
 from robokin_ros.trajectory.waypoint import (
     MIN_INTERVAL,
     PATHS,
@@ -103,11 +104,13 @@ def read_request(
         raise InputError(f"chain must come from robot.chain(), not be {reprlib.repr(chain)}")
     check_choice("path", defaults.path, PATHS)
     default, speed = read_segment(defaults, Segment()), read_speed(speed, "speed")
-    given = [chain.home if start is None else start, *_as_list(waypoints, default.path)]
+    listed, joints = _as_list(waypoints, default.path), len(chain.joint_names)
+    table = _as_table(listed, joints)
+    given = [chain.home if start is None else start, *(listed if table is None else [])]
     points = [each if isinstance(each, Waypoint) else Waypoint(each) for each in given]
 
-    states = np.full((3, len(points), len(chain.joint_names)), np.nan)
-    times, segments, poses = np.empty(len(points)), [], {}
+    states = np.full((3, 1 + len(listed), joints), np.nan)
+    times, segments, poses = np.zeros(1 + len(listed)), [], {}
     for index, point in enumerate(points):
         name = waypoint_name(index)
         with concerning(index):
@@ -116,17 +119,18 @@ def read_request(
             times[index] = read_time(point.time, f"{name}: time")
             if point.target is not None:
                 poses[index] = chain.kinematics.task.to_pose(point.target, f"{name}: target")
+    if table is not None:
+        states[POSITION, 1:], segments = table, segments + [default] * len(table)
     if segments[0] is not default:
         raise InputError("the start ends no segment, so it takes no path, blend, bound or wait")
     segments[-1] = replace(segments[-1], blend=0.0)  # There is no corner at the end.
-    is_sequence = any(
-        point.path or segment.path != "joint" or segment.blend or segment.wait
-        for point, segment in zip(points[1:], segments[1:], strict=True)
+    is_sequence = any(point.path for point in points[1:]) or any(
+        segment.path != "joint" or segment.blend or segment.wait for segment in set(segments[1:])
     )
     for index in np.argwhere(np.abs(states) > MAX_MODEL_VALUE)[:1, 1]:
         with concerning(index):
             check_magnitude(states[:, index], waypoint_name(index))
-    ends = states[DERIVATIVES, :: len(points) - 1]
+    ends = states[DERIVATIVES, :: len(listed)]
     ends[np.isnan(ends)] = 0.0  # Rest by default.
     _add_duration(times, read_time(duration, "duration"), segments[-1].wait)
     smoothing = as_number(smoothing or 0.0, "smoothing")
@@ -197,16 +201,25 @@ def _read_obstacles(
     return Scene(chain.robot) if is_needed else None, seconds
 
 
-def _as_list(waypoints: Any, path: str) -> Sequence[WaypointLike]:
+def _as_list(waypoints: Any, path: str) -> Sequence[WaypointLike] | np.ndarray:
     if isinstance(waypoints, Waypoint | str):
         return [waypoints]
     try:
         check_count(len(waypoints), path)
     except TypeError:
         raise InputError(f"waypoints must be a list, not {reprlib.repr(waypoints)}") from None
-    listed = list(waypoints)
+    listed = waypoints if isinstance(waypoints, np.ndarray) else list(waypoints)
     is_one_configuration = np.isscalar(listed[0]) and not isinstance(listed[0], str)
     return [listed] if is_one_configuration else listed
+
+
+def _as_table(waypoints: Sequence[WaypointLike] | np.ndarray, joints: int) -> FloatArray | None:
+    """Read at once waypoints that are all plain joint values. If not, each has to be read."""
+    if isinstance(waypoints, np.ndarray) or set(map(type, waypoints)) <= {np.ndarray, list, tuple}:
+        with suppress(InputError):
+            if (table := as_array(waypoints, "waypoints")).shape[1:] == (joints,):
+                return table
+    return None
 
 
 def _read_state(point: Waypoint, name: str, chain: Chain, state: FloatArray) -> None:

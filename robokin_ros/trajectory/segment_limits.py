@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -41,9 +42,9 @@ class SegmentLimits:
     @classmethod
     def of(cls, request: Request, is_jerk_limited: bool = False) -> "SegmentLimits":
         """Return the limits with one row for each waypoint after the start."""
-        rows = np.array(
-            [(s.speed, s.tool_speed, s.tool_acceleration) for s in request.segments[1:]]
-        )
+        runs = [(segment, len(list(run))) for segment, run in groupby(request.segments[1:])]
+        rows = np.array([(s.speed, s.tool_speed, s.tool_acceleration) for s, _ in runs])
+        rows = rows.repeat([count for _, count in runs], axis=0)
         tool = rows[:, 1:] * (request.speed * rows[:, :1]) ** [1, 2]
         return cls(
             request.chain, request.limits, rows[:, 0], tool, is_jerk_limited, request.efforts

@@ -35,7 +35,7 @@ def plan_sections(request: Request, profile: Profile, sections: list[Section]) -
     timers = [_Timer(request, profile, section, limits) for section in sections]
     least = np.array([timer.fastest.spline.duration for timer in timers])
     requested, waits = _times_at_stops(request, sections)
-    durations = np.diff(fit_knots(least, requested)) if requested.any() else least
+    durations = np.diff(fit_knots(cumulative(least), requested)) if requested.any() else least
     stretch = (least / durations).max()
     shortest = durations.sum() * stretch + waits.sum()
     is_feasible = stretch <= 1 + EPSILON and durations.sum() + waits.sum() <= MAX_DURATION
@@ -50,7 +50,7 @@ def plan_sections(request: Request, profile: Profile, sections: list[Section]) -
     trajectory = PathTrajectory(request.chain, timed, knots, len(limits.speed), shortest)
     if not is_feasible:
         rows = limits.rows(np.concatenate([each.goals for each in timed]))
-        earlier = np.diff(fit_knots(least, np.append(requested[:-1], 0.0)))
+        earlier = np.diff(fit_knots(cumulative(least), np.append(requested[:-1], 0.0)))
         if (least / earlier).max() <= 1 + EPSILON:  # The times before the last can stay.
             shortest = earlier.sum() + waits.sum()
         raise refusal(rows, trajectory.spline, trajectory.waypoint_times, shortest)

@@ -5,8 +5,6 @@ with the same states at both ends. That quintic is the remainder after division 
 it is computed from the coefficients. A fit to the states would lose a short segment to rounding.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from robokin_ros.arrays import FloatArray, IntArray
@@ -14,7 +12,6 @@ from robokin_ros.jit import helper, kernel
 from robokin_ros.numerics.polynomial_roots import derivative, root_between
 from robokin_ros.trajectory.splines.piecewise import (
     ACCELERATION,
-    NO_TIME,
     POSITION,
     VELOCITY,
     Spline,
@@ -42,15 +39,6 @@ def compose(path: Spline, scaling: Spline) -> Spline:
 def part_of(spline: Spline, start: float, end: float) -> Spline:
     """Return the part of a spline between two times, which then starts at 0."""
     return compose(spline, _clock(start, end))
-
-
-def side_by_side(splines: Sequence[Spline]) -> Spline:
-    """Return one spline with the columns of several, which last equally long."""
-    duration = splines[0].duration
-    knots = np.unique(np.concatenate([each.times[:-1] for each in splines]))
-    knots = np.append(knots[np.diff(knots, prepend=-duration) > NO_TIME * duration], duration)
-    columns = [_compose(each, _clock(0.0, duration), knots)[0] for each in splines]
-    return Spline(knots, np.hstack(columns), np.concatenate([each.end for each in splines]))
 
 
 def times_at(scaling: Spline, values: FloatArray) -> FloatArray:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray, IntArray
+from robokin_ros.arrays import FloatArray
 from robokin_ros.trajectory.splines.kernels import fill_samples, find_extremes
 
 POSITION, VELOCITY, ACCELERATION = range(3)
@@ -20,7 +20,7 @@ DERIVATIVES = slice(VELOCITY, None)
 COEFFICIENT_COUNT = 6  # Every segment is stored as a quintic.
 NO_TIME = 1e-10  # Of a motion's duration; a shorter phase is due to rounding.
 
-# By degree, the coefficients of u⁰ … u⁵ (columns) that each of the `end_conditions` (rows) adds.
+# By degree, the coefficients of u⁰ … u⁵ (columns) that each of the `_end_conditions` (rows) adds.
 HERMITE_BASIS = {
     1: np.array([[1.0, -1, 0, 0, 0, 0], [0, 1, 0, 0, 0, 0]]),
     3: np.array(
@@ -39,25 +39,29 @@ HERMITE_BASIS = {
 }
 
 
-def end_conditions(states: FloatArray, degree: int) -> tuple[FloatArray, IntArray]:
+def _end_conditions(durations: FloatArray, states: FloatArray, degree: int) -> FloatArray:
     """Return the values that define the Hermite polynomial of each segment between two states.
 
     Positions are measured from the segment's start, which keeps a short segment far from zero
     free of cancellation.
 
     Args:
+        durations: (segments,) [s].
         states: (3, knots, joints).
         degree: 1, 3 or 5.
 
     Returns:
-        The (degree + 1, segments, joints) position and derivatives at the start, followed by the
-        same at the end; and for each of those rows, the order of its derivative.
+        The (degree + 1, segments × joints) position and derivatives by u at the start, followed by
+        the same at the end.
     """
     per_end = (degree + 1) // 2
-    conditions = np.concatenate([states[:per_end, :-1], states[:per_end, 1:]])
+    conditions = np.concatenate([states[:per_end, :-1], states[:per_end, 1:]], dtype=float)
+    conditions, durations = conditions.reshape(degree + 1, -1), durations.repeat(states.shape[2])
     conditions[per_end + POSITION] -= conditions[POSITION]
     conditions[POSITION] = 0.0
-    return conditions, np.arange(degree + 1) % per_end
+    for order in range(VELOCITY, per_end):
+        conditions[order::per_end] *= durations**order
+    return conditions
 
 
 class Extremes(NamedTuple):
@@ -95,11 +99,11 @@ class Spline:
             states: (3, knots, joints).
             degree: 1 matches the positions, 3 also the velocities, 5 also the accelerations.
         """
-        conditions, orders = end_conditions(states, degree)
-        in_unit_time = conditions * (np.diff(times) ** orders[:, None])[:, :, None]
-        coefficients = in_unit_time.transpose(1, 2, 0) @ HERMITE_BASIS[degree]
+        conditions = _end_conditions(np.diff(times), states, degree)
+        coefficients = conditions.T @ HERMITE_BASIS[degree]
+        coefficients = coefficients.reshape(len(times) - 1, states.shape[2], COEFFICIENT_COUNT)
         coefficients[:, :, 0] = states[POSITION, :-1]
-        return cls(times, np.ascontiguousarray(coefficients), states[POSITION, -1].copy())
+        return cls(times, coefficients, states[POSITION, -1].copy())
 
     @classmethod
     def of_phases(cls, durations: FloatArray, starts: FloatArray, end: float) -> "Spline":
@@ -139,7 +143,10 @@ class Spline:
 
     def scaled_to(self, duration: float) -> "Spline":
         """Return the same path, with time scaled uniformly to the given duration [s]."""
-        return Spline(self.times / self.duration * duration, self.coefficients, self.end)
+        scaled = Spline(self.times / self.duration * duration, self.coefficients, self.end)
+        if "_unit_envelope" in vars(self):  # It does not depend on the times.
+            vars(scaled)["_unit_envelope"] = self._unit_envelope
+        return scaled
 
     def shifted(self, offset: FloatArray) -> "Spline":
         """Return the same motion, with a (joints,) offset added to every position."""
@@ -167,6 +174,19 @@ class Spline:
     @cached_property
     def extremes(self) -> Extremes:
         """The range of position and the peak rates of each joint in each segment."""
-        lowest, highest, peak_slope, peak_curvature = find_extremes(self.coefficients)
+        return self._in_time(find_extremes(self.coefficients, True))
+
+    @cached_property
+    def envelope(self) -> Extremes:
+        """The same in half the time, with a range of position that may be too wide."""
+        return self._in_time(self._unit_envelope)
+
+    @cached_property
+    def _unit_envelope(self) -> FloatArray:
+        return find_extremes(self.coefficients, False)
+
+    def _in_time(self, extremes: FloatArray) -> Extremes:
+        """Each joint's values stay together in memory, which makes NumPy's loops long and quick."""
+        lowest, highest, peak_slope, peak_curvature = extremes.swapaxes(1, 2)
         durations = np.diff(self.times)[:, None]
         return Extremes(lowest, highest, peak_slope / durations, peak_curvature / durations**2)

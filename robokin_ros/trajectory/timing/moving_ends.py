@@ -13,7 +13,7 @@ from robokin_ros.errors import InputError, PlanningError
 from robokin_ros.jit.folders import vendored_on_path
 from robokin_ros.locations import RUCKIG
 from robokin_ros.trajectory.segment_limits import SegmentLimits
-from robokin_ros.trajectory.splines.composition import side_by_side
+from robokin_ros.trajectory.splines.phases import side_by_side
 from robokin_ros.trajectory.splines.piecewise import NO_TIME, POSITION, VELOCITY, Spline
 from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION
 
@@ -69,15 +69,16 @@ def between_moving_states(states: FloatArray, limits: SegmentLimits, duration: f
             f"the next possible duration is {found.duration:.6g} s",
             "out_of_limits",
         )
-    columns = [_spline_of(profile, found.duration) for profile in found.profiles[0]]
-    motion = side_by_side(columns).shifted(start)
-    return Spline(motion.times, motion.coefficients, end.copy())
+    rows = np.array([_phases_of(profile) for profile in found.profiles[0]])
+    rows[:, :, 1] += start[:, None]
+    knots, coefficients = side_by_side(rows[:, :, 0].copy(), rows[:, :, 1:].copy(), found.duration)
+    return Spline(knots, coefficients, end.copy())
 
 
-def _spline_of(profile: Any, duration: float) -> Spline:
-    """Return one joint's phases. They may begin with two that bring it back within its limits."""
-    parts = [profile.brake, profile] if profile.brake.duration else [profile]
-    rows = np.array(
-        [row for part in parts for row in zip(part.t, part.p, part.v, part.a, part.j, strict=False)]
+def _phases_of(profile: Any) -> list[tuple[float, ...]]:
+    """Return one joint's phases. The first two may bring it back within its limits."""
+    brake, own = (
+        list(zip(part.t, part.p, part.v, part.a, part.j, strict=False))
+        for part in (profile.brake, profile)
     )
-    return Spline.of_phases(rows[:, 0], rows[:, 1:], profile.pf).scaled_to(duration)
+    return (brake if profile.brake.duration else [(0.0,) * 5] * len(brake)) + own

@@ -9,6 +9,7 @@ from robokin_ros.arrays import FloatArray
 from robokin_ros.trajectory.motion_limits import Limits
 from robokin_ros.trajectory.segment_limits import SegmentLimits
 from robokin_ros.trajectory.splines.overshoot import Interpolation
+from robokin_ros.trajectory.splines.piecewise import POSITION, VELOCITY, Spline
 
 _SHARE = 0.5  # Of the acceleration limit: half for changing speed, half for changing direction.
 _ROUNDS = 8  # Each fits a spline, and they need not converge, since the best one is kept.
@@ -19,8 +20,8 @@ _MIN_LENGTH, _MIN_BEND = 1e-9, 1e-12  # Repeated or collinear waypoints would di
 
 def allocate_durations(
     states: FloatArray, interpolate: Interpolation, limits: SegmentLimits
-) -> FloatArray:
-    """Return the (segments,) durations [s], in proportions that make the whole motion fast.
+) -> Spline:
+    """Return the spline whose durations are in proportions that make the whole motion fast.
 
     The first guess is a trapezoidal profile, plus the time to reach any given velocities. Each
     round then multiplies a duration by the square root of its segment's time-scaling factor; the
@@ -34,23 +35,26 @@ def allocate_durations(
         interpolate: Makes the spline.
         limits: Those of each segment.
     """
-    positions, velocities, _ = states
+    # With each joint's values together in memory, NumPy compares the joints far more quickly.
+    positions, velocities = (np.asfortranarray(states[order]) for order in (POSITION, VELOCITY))
     ramp_times = np.abs(np.nan_to_num(velocities)) / limits.joints.acceleration
     durations = _trapezoid_durations(positions, limits.joints)
     durations += (ramp_times[:-1] + ramp_times[1:]).max(axis=1)
+    best = spline = interpolate(cumulative(durations), states)
     if len(durations) == 1:
-        return durations
-    rounds = []
-    for _ in range(_ROUNDS):
-        spline = interpolate(cumulative(durations), states)
+        return best
+    best_score = True, np.inf
+    for remaining in reversed(range(_ROUNDS)):
         factors = limits.scale_factors(spline)
-        overshoots, total_time = not limits.contains(spline), factors.max() * spline.duration
-        rounds.append(((overshoots, total_time), durations))
+        score = not limits.contains(spline), factors.max() * spline.duration
+        if score < best_score:
+            best, best_score = spline, score
         durations = np.maximum(durations * np.sqrt(factors.clip(*_FACTOR_RANGE)), _MIN_DURATION)
-    (overshoots, _), best = min(rounds, key=lambda scored: scored[0])
-    equal = np.full(len(durations), durations.mean())
-    if overshoots and limits.contains(interpolate(cumulative(equal), states)):
-        return equal
+        if remaining:
+            spline = interpolate(cumulative(durations), states)
+    if best_score[0]:
+        equal = interpolate(cumulative(np.full(len(durations), durations.mean())), states)
+        return equal if limits.contains(equal) else best
     return best
 
 
@@ -59,14 +63,13 @@ def cumulative(steps: FloatArray) -> FloatArray:
     return np.concatenate([[0.0], np.cumsum(steps)])
 
 
-def fit_knots(durations: FloatArray, times_from_start: FloatArray) -> FloatArray:
-    """Return knots [s] that meet the given times, and keep the durations' proportions in between.
+def fit_knots(knots: FloatArray, times_from_start: FloatArray) -> FloatArray:
+    """Return knots [s] that meet the given times, and keep the proportions in between.
 
     Args:
-        durations: (segments,) [s]. Those after the last given time stay as they are.
+        knots: (segments + 1,) [s]. The durations after the last given time stay as they are.
         times_from_start: (segments + 1,) when each knot must be reached [s]; 0 if not given.
     """
-    knots = cumulative(durations)
     given = np.append(0, np.flatnonzero(times_from_start))
     after_last_given = (knots - knots[given[-1]]).clip(0)
     return np.interp(knots, knots[given], times_from_start[given]) + after_last_given

@@ -29,40 +29,41 @@ Builder = Callable[[FloatArray], Spline]
 
 
 def scale_time(
-    request: Request, limits: SegmentLimits, durations: FloatArray, build: Builder
-) -> tuple[FloatArray, Spline, float]:
+    request: Request, limits: SegmentLimits, allocated: FloatArray, build: Builder
+) -> tuple[Spline, float]:
     """Time a path: meet the requested times, and otherwise move as fast as the limits allow.
 
     Args:
         request: Gives the requested times.
         limits: Those of each segment.
-        durations: (segments,) [s]. They set the proportions wherever requested times do not.
+        allocated: (waypoints,) times [s]. They set the proportions wherever requested times do not.
         build: Returns the motion that reaches the waypoints at the given (waypoints,) times.
 
     Returns:
-        The time of each waypoint [s], starting with 0; the motion; and the shortest duration [s]
-        that the limits allow with the same proportions.
+        The motion, and the shortest duration [s] that the limits allow with the same proportions.
 
     Raises:
         PlanningError: The motion violates a limit, or takes longer than `MAX_DURATION`.
     """
     requested = request.times_from_start
-    knots = fit_knots(durations, requested)
-    if not requested[-1]:
-        knots = _fastest_knots(request, limits, build, knots, fixed_until=requested.max())
-    spline = fastest = build(knots)
+    knots = fit_knots(allocated, requested)
+    if requested[-1]:
+        spline = build(knots)
+    else:
+        spline = _fastest(request, limits, build, knots, fixed_until=requested.max())
+    knots, fastest = spline.times, spline
     if requested.any():
-        first_guess = knots * durations.sum() / knots[-1]
-        fastest = build(_fastest_knots(request, limits, build, first_guess, fixed_until=0.0))
+        first_guess = knots * allocated[-1] / knots[-1]
+        fastest = _fastest(request, limits, build, first_guess, fixed_until=0.0)
     shortest = fastest.duration if limits.allows(fastest) else 0.0
     if spline.duration > MAX_DURATION or not limits.allows(spline):
         raise refusal(limits, spline, knots[1:], shortest)
-    return knots, spline, min(shortest or math.inf, spline.duration)
+    return spline, min(shortest or math.inf, spline.duration)
 
 
-def _fastest_knots(
+def _fastest(
     request: Request, limits: SegmentLimits, build: Builder, knots: FloatArray, fixed_until: float
-) -> FloatArray:
+) -> Spline:
     """Scale the time after `fixed_until` [s] by the least factor that the limits allow.
 
     If all the time is scaled and no waypoint has a velocity or an acceleration, the path stays the
@@ -73,8 +74,9 @@ def _fastest_knots(
     """
     fixed, scalable = np.minimum(knots, fixed_until), np.maximum(knots - fixed_until, 0.0)
     min_factor = MIN_DURATION / scalable[-1]
-    if not fixed_until and not np.nan_to_num(request.states[DERIVATIVES]).any():
-        return knots * max(limits.scale_factors(build(knots)).max(), min_factor)
+    if not fixed_until and not (np.abs(request.states[DERIVATIVES]) > 0).any():
+        spline = build(knots)
+        return spline.scaled_to(knots[-1] * max(limits.scale_factors(spline).max(), min_factor))
 
     trials = np.maximum(_TRIAL_FACTORS, min_factor)
     infeasible, excesses = trials[0], []
@@ -85,14 +87,14 @@ def _fastest_knots(
         infeasible = feasible
         excesses.append(max(limits.scale_factors(spline).max(), 1.0))
     else:
-        return fixed + scalable * trials[np.argmin(excesses)]
+        return build(fixed + scalable * trials[np.argmin(excesses)])
     for _ in range(_BISECTIONS):
         middle = (infeasible + feasible) / 2
         if limits.allows(build(fixed + scalable * middle)):
             feasible = middle
         else:
             infeasible = middle
-    return fixed + scalable * feasible
+    return build(fixed + scalable * feasible)
 
 
 def refusal(
