@@ -7,8 +7,6 @@ import logging
 
 import numpy as np
 
-from robokin_ros.analysis.workspace.lattice_ik import LatticeIK
-from robokin_ros.analysis.workspace.sampled_chain import SampledChain
 from robokin_ros.chain import Chain, warm_up
 from robokin_ros.drives.emulator import Emulator
 from robokin_ros.jit import COMPILED
@@ -16,7 +14,7 @@ from robokin_ros.kinematics.arm_plane import ArmPlane
 from robokin_ros.kinematics.kernels.packed_chain import PLANE_RECORD
 from robokin_ros.planning.warm_up import warm_up_collisions
 from robokin_ros.robot import Robot
-from robokin_ros.trajectory.generate import plan, warm_up_planner
+from robokin_ros.trajectory.generate import warm_up_planner
 
 _JOINT = """<link name="link{n}">
   <inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1"/></inertial>
@@ -31,21 +29,30 @@ def precompile() -> None:
     """Compile or load the kernels."""
     if not COMPILED:
         return
-    closed_form, general, redundant = _skew(3, "position"), _skew(6, "pose"), _skew(4, "position")
-    for chain in (closed_form, general, redundant):
-        warm_up(chain)
-        stack = chain.kinematics.generic_configurations[:2]
-        chain.jacobian(stack), chain.ik_batch(chain.fk(stack))
-    general.kinematics.jacobian_rate(*general.kinematics.generic_configurations[:2])
-    home = np.array(general.home)
-    general.mass_matrix(home), general.forward_dynamics(home, home, general.gravity(home))
+    from robokin_ros.analysis.workspace.lattice_ik import LatticeIK  # Nodes do without these.
+    from robokin_ros.analysis.workspace.sampled_chain import SampledChain
+
+    closed_form, general = _skew(3, "position"), _skew(6, "pose")
+    warm_up_motions(closed_form.robot)
+    stack, home = closed_form.kinematics.generic_configurations[:2], np.array(general.home)
+    closed_form.ik_batch(closed_form.fk(stack))
+    closed_form.kinematics.jacobian_rate(*stack)
+    general.mass_matrix(home), general.forward_dynamics(home, home, home)
     for model in ("dc_motor", "rigid_body"):
         Emulator(general.robot, motor_model=model)
     warm_up_collisions(paths=True)
-    warm_up_planner(closed_form.robot)
-    plan(closed_form, closed_form.kinematics.generic_configurations[:2]).sample([0.0])
-    ArmPlane(np.zeros(1, PLANE_RECORD), np.zeros(2), np.zeros((2, 0))).angles(np.eye(4))
     LatticeIK(SampledChain(closed_form), cells_across=2)
+
+
+def warm_up_motions(robot: Robot) -> None:
+    """Compile or load what it takes to plan or jog any chain, but for collision checks."""
+    if not COMPILED:
+        return
+    for chain in (_skew(3, "position"), _skew(6, "pose"), _skew(4, "position")):
+        warm_up(chain)
+    chain.gravity(np.array(chain.home))
+    ArmPlane(np.zeros(1, PLANE_RECORD), np.zeros(2), np.zeros((2, 0))).angles(np.eye(4))
+    warm_up_planner(robot)
 
 
 def _skew(joints: int, task: str) -> Chain:

@@ -35,6 +35,7 @@ class StatePublisher(RobotNode):
         self._tf = self.create_publisher(TFMessage, "/tf", 100)
         self._tf_static = self.create_publisher(TFMessage, "/tf_static", LATCHED)
         self._sent_at: dict[str, float] = {}
+        self._transforms: dict[str, tuple[float, TransformStamped]] = {}  # With the joint's value.
         self._period = 1 / self.parameter(
             "publish_frequency",
             50.0,
@@ -44,7 +45,7 @@ class StatePublisher(RobotNode):
         self._describe(
             self.parameter("robot_description", urdf, "URDF text.", on_change=self._describe)
         )
-        self.follow_joint_states(self._on_joint_states)
+        self._subscription = self.follow_joint_states(self._on_joint_states)
         wall_timer(self, 2.0, self._report_other_robots)
 
     def on_robot(self, robot: Robot) -> None:
@@ -54,6 +55,7 @@ class StatePublisher(RobotNode):
         transforms = [_stamped(joint, 0.0, stamp) for joint in fixed]
         self._tf_static.publish(TFMessage(transforms=transforms))
         self._sent_at.clear()
+        self._transforms.clear()
 
     def _describe(self, urdf: str) -> None:
         try:
@@ -67,7 +69,9 @@ class StatePublisher(RobotNode):
             self.report("robots", "another robot runs here too; give each its own namespace:=NAME")
 
     def _on_joint_states(self, message: JointState) -> None:
-        if not self.has_robot or len(message.name) != len(message.position):
+        is_heard = self._tf.get_subscription_count() > 0
+        self._subscription.set_urgent(is_heard)
+        if not (is_heard and self.has_robot) or len(message.name) != len(message.position):
             return
         tree, stamp = self.robot.tree, message.header.stamp
         if not seconds(stamp):  # As typed into `ros2 topic pub`.
@@ -80,8 +84,16 @@ class StatePublisher(RobotNode):
         if not self._is_due(given, seconds(stamp)):
             return
         values = tree.with_mimics(given) | given
-        transforms = [_stamped(tree.joints[name], value, stamp) for name, value in values.items()]
+        transforms = [self._transform(name, value, stamp) for name, value in values.items()]
         self._tf.publish(TFMessage(transforms=transforms))
+
+    def _transform(self, name: str, value: float, stamp: Time) -> TransformStamped:
+        """A joint that has not moved only needs a new stamp."""
+        if self._transforms.get(name, (None,))[0] != value:
+            self._transforms[name] = value, _stamped(self.robot.tree.joints[name], value, stamp)
+        transform = self._transforms[name][1]
+        transform.header.stamp = stamp
+        return transform
 
     def _is_due(self, joints: dict[str, float], time: float) -> bool:
         """Return whether to publish these joints at a stamp [s], and if so record it.

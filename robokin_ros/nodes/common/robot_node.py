@@ -140,8 +140,14 @@ class RobotNode(Node):
         """Log a problem, and show it on /diagnostics for a few seconds."""
         self._diagnostics.report(subject, message, level)
 
-    def follow_joint_states(self, on_message: Callable[[JointState], object] | None = None) -> None:
-        """Keep `joint_states` up to date; `on_message` is called after each update."""
+    def follow_joint_states(
+        self, on_message: Callable[[JointState], object] | None = None
+    ) -> BatchingSubscription:
+        """Keep `joint_states` up to date; `on_message` is called after each update.
+
+        Waking for each message is most of what an idle node costs. So they are not urgent at first,
+        and whatever needs the latest calls `take_joint_states`.
+        """
 
         def update(message: JointState, sequence: int | None) -> None:
             self.joint_states.update(message, sequence)
@@ -151,6 +157,13 @@ class RobotNode(Node):
         self._joint_subscription = BatchingSubscription(
             self, JointState, "joint_states", update, ANY_PUBLISHER
         )
+        self._joint_subscription.set_urgent(False)
+        return self._joint_subscription
+
+    def take_joint_states(self) -> None:
+        """Bring `joint_states` up to this moment."""
+        if self._joint_subscription:
+            self._joint_subscription.poll()
 
     def follow_semantics(self) -> None:
         """Keep `semantic_robot` up to date."""

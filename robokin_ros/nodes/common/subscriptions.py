@@ -4,6 +4,7 @@ rclpy spends ten times longer on waking for a message than on reading it, so at 
 listener would take a third of a core.
 """
 
+import threading
 import time
 from collections import deque
 from collections.abc import Callable
@@ -16,10 +17,11 @@ from rclpy.qos import QoSProfile
 from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 
-from robokin_ros.nodes.common.timers import wall_timer
+from robokin_ros.nodes.common.timers import IDLE_PERIOD, set_period, wall_timer
 
 _PERIOD = 0.01  # [s] between batches: the delay that batching may add.
 _BATCH_THRESHOLD = 4  # Messages within one period, that is a rate above 300 Hz, start the batching.
+_BATCH = 12  # Messages that are not urgent. No more should wait for a `poll`, or fill the queue.
 _PASSES_INFO = hasattr(Subscription, "CallbackType")  # Humble's executor does not.
 
 # Takes a message, and its number among those of its publisher where the middleware tells that.
@@ -64,27 +66,56 @@ class PolledSubscription(ReentrantCallbackGroup):
 
 
 class BatchingSubscription(PolledSubscription):
-    """Delivers each message at once while they are few, and in batches while they are many."""
+    """Delivers each message at once while they are few, and in batches while they are many.
+
+    While they are not urgent it always takes batches, at longer intervals. Any thread may then
+    `poll` for what has come since.
+    """
 
     def __init__(
         self, node: Node, kind: type, topic: str, callback: Callback, qos: QoSProfile
     ) -> None:
-        self._node = node
+        self._node, self._lock, self._is_urgent = node, threading.Lock(), True
         self._arrivals: deque[float] = deque(maxlen=_BATCH_THRESHOLD)
         self._batch_timer: Timer | None = None
+        self._count = 0  # Of the messages since the last batch.
         super().__init__(node, kind, topic, callback, qos)
+
+    def set_urgent(self, is_urgent: bool) -> None:
+        """Say whether a message has to be delivered without delay."""
+        self._is_urgent = is_urgent
+        if not is_urgent:
+            self._start_batches()
 
     def can_execute(self, entity: object) -> bool:
         """Return False while a timer takes the batches."""
         return self._batch_timer is None
 
+    def poll(self) -> int:
+        """Deliver the waiting messages, in order even if two threads ask."""
+        with self._lock:
+            count = super().poll()
+            self._count += count
+        return count
+
     def _receive(self, message: Any, info: dict[str, Any]) -> None:
         self._arrivals.append(now := time.monotonic())
         if len(self._arrivals) == _BATCH_THRESHOLD and now - self._arrivals[0] < _PERIOD:
-            self._batch_timer = wall_timer(self._node, _PERIOD, self._take_batch)
+            self._start_batches()
         super()._receive(message, info)
 
+    def _start_batches(self) -> None:
+        self._batch_timer = self._batch_timer or wall_timer(self._node, _PERIOD, self._take_batch)
+
     def _take_batch(self) -> None:
-        if self.poll() < _BATCH_THRESHOLD - 1 and self._batch_timer:
-            self._node.destroy_timer(self._batch_timer)
+        self.poll()
+        timer, count, self._count = self._batch_timer, self._count, 0
+        assert timer
+        period = timer.timer_period_ns * 1e-9
+        if self._is_urgent and count * _PERIOD < (_BATCH_THRESHOLD - 1.5) * period:
+            self._node.destroy_timer(timer)
             self._batch_timer = None
+        elif self._is_urgent:
+            set_period(timer, _PERIOD)
+        else:
+            set_period(timer, min(max(period * _BATCH / max(count, 1), _PERIOD), IDLE_PERIOD))

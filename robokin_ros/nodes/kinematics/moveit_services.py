@@ -60,6 +60,7 @@ class MoveItServices:
     def _answer(self, fill: Callable[[Any, Any], None], request: Any, response: Any) -> Any:
         code, reason = Code.SUCCESS, ""
         try:
+            self._node.take_joint_states()
             fill(request, response)
         except _MoveItError as error:
             code, reason = error.code, str(error)

@@ -1,5 +1,6 @@
 """The `kinematics` node: services for FK, IK, the Jacobian and the scene."""
 
+import threading
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -44,6 +45,7 @@ class KinematicsNode(RobotNode):
 
     def __init__(self) -> None:
         super().__init__("kinematics")
+        self._complaint = ""
         self.follow_joint_states()
         self.follow_semantics()
         self._scene = SceneOwner(self)
@@ -74,6 +76,9 @@ class KinematicsNode(RobotNode):
     def report_problems(self) -> None:
         """Also report why a check that is due cannot be made."""
         super().report_problems()
+        if problem := self._complaint:
+            self._complaint = ""
+            self.complain_about_joint_states(problem)
         try:
             if self.has_robot:
                 self._scene.policy.scene()
@@ -81,6 +86,13 @@ class KinematicsNode(RobotNode):
             self.report(
                 "scene", f"requests that need a collision check are refused: {error}", ERROR
             )
+
+    def complain_about_joint_states(self, problem: str) -> None:
+        """Report on the executor's thread, since the service thread may have read the message."""
+        if threading.current_thread() is threading.main_thread():
+            super().complain_about_joint_states(problem)
+        else:
+            self._complaint = problem
 
     def on_stop(self) -> None:
         """Stop the service thread."""

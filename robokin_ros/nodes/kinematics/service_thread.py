@@ -15,9 +15,10 @@ from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.impl.implementation_singleton import rclpy_implementation
-from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.service import Service
+
+from robokin_ros.nodes.common.robot_node import RobotNode
 
 _QOS = QoSProfile(depth=1000)  # The default of 10 would drop requests of a burst.
 _NO_TIMEOUT = -1
@@ -27,7 +28,7 @@ class ServiceThread(ReentrantCallbackGroup):
     """Serves requests one at a time. As their callback group, it hides them from the executor."""
 
     def __init__(
-        self, node: Node, services: Iterable[tuple[type, str, Callable[..., Any]]]
+        self, node: RobotNode, services: Iterable[tuple[type, str, Callable[..., Any]]]
     ) -> None:
         """Advertise each (type, name, callback), and start answering."""
         super().__init__()
@@ -68,6 +69,7 @@ class ServiceThread(ReentrantCallbackGroup):
         try:
             request, header = service.handle.service_take_request(kind.Request)
             if header is not None:
+                self._node.take_joint_states()
                 service.send_response(service.callback(request, kind.Response()), header)
         except Exception as error:  # The next client must still be served.
             self._node.get_logger().error(f"a request to {service.srv_name} failed: {error!r}")

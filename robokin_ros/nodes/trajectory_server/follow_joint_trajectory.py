@@ -109,9 +109,14 @@ class TrajectoryInterfaces:
         )
         node.create_service(QueryTrajectoryState, "~/query_state", self._on_query)
 
+    @property
+    def is_watched(self) -> bool:
+        """Whether anyone subscribes to the controller's state."""
+        return bool(self._state.get_subscription_count())
+
     def publish_state(self) -> None:
         """Publish the command beside the measured state, if anyone listens."""
-        if not self._state.get_subscription_count():
+        if not self.is_watched:
             return
         with self._runner.event() as now:
             tracking = self._runner.machine.tracking(now)

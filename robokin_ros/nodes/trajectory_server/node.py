@@ -24,8 +24,8 @@ from robokin_ros.nodes.trajectory_server.readings import Readings
 from robokin_ros.nodes.trajectory_server.runner import SHUTTING_DOWN, Runner
 from robokin_ros.nodes.trajectory_server.scene_watch import SceneWatch
 from robokin_ros.planning.search import TIME_LIMIT
+from robokin_ros.precompile import warm_up_motions
 from robokin_ros.robot import Robot
-from robokin_ros.trajectory.generate import warm_up_planner
 
 _SWITCH_INTERVAL = 5e-4  # [s]; at Python's default of 5 ms, planning threads delay the commands
 _PERIODS_OF_SILENCE = 3  # The feed has the same rate, so a slow one needs a longer timeout.
@@ -68,7 +68,7 @@ class TrajectoryServer(RobotNode):
         self._motion_settings.controller = self._controller.name if self._controller else ""
         output = self._controller or CommandTopic(self)
         runner.links, runner.send = [output, Readings(self)], output.send
-        self.create_timer(self._motion_settings.period, self._tick)
+        runner.timer = self.create_timer(self._motion_settings.period, self._tick)
 
     @property
     def awaits_joint_states(self) -> bool:
@@ -79,7 +79,7 @@ class TrajectoryServer(RobotNode):
         """Stop any motion of the earlier robot. Advertise only once the kernels are ready."""
         self._abort("the robot description changed")
         warm_up_robot(self.semantic_robot)
-        warm_up_planner(robot)
+        warm_up_motions(robot)  # A goal may name any chain and task while the arm moves.
         warm_up_scenes(self._scenes.shared, self_by_default=True, paths=True)
         if self._interfaces:
             declare_constraints(self, robot.joint_names)
@@ -175,6 +175,9 @@ class TrajectoryServer(RobotNode):
         self._runner.tick()
         self._jog.publish_status()
         earlier = self._runner.machine
+        is_watched = self._interfaces is not None and self._interfaces.is_watched
+        is_simulated = self.get_parameter("use_sim_time").value  # The watchdog keeps wall time.
+        self._runner.set_urgent(earlier.state is not State.IDLE or is_watched or bool(is_simulated))
         if self.has_robot and earlier.robot is not self.robot:
             if earlier.state is State.IDLE:
                 with self._runner.event():

@@ -12,13 +12,14 @@ from typing import NamedTuple, Protocol
 from rclpy.action import CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.task import Future
+from rclpy.timer import Timer
 
 from robokin_ros.control.events import Ending, Feedback, Goal, Outcome, Output, Setpoint
-from robokin_ros.control.state_machine import MotionStateMachine
+from robokin_ros.control.state_machine import MotionStateMachine, State
 from robokin_ros.control.supervision import Fault
 from robokin_ros.errors import NotReadyError
 from robokin_ros.nodes.common.robot_node import RobotNode
-from robokin_ros.nodes.common.timers import wall_timer
+from robokin_ros.nodes.common.timers import IDLE_PERIOD, set_period, wall_timer
 
 SHUTTING_DOWN = "the trajectory server is shutting down"
 TRANSIENT_TIMEOUT = 1.5  # [s] for which a goal waits for a transient fault to end
@@ -49,10 +50,12 @@ class Runner:
         machine: There from the first robot on. Use it only within `event`.
         links: Polled, in this order, before each tick.
         send: Carries out an output other than feedback and outcomes.
+        timer: The node's, which calls `tick`.
     """
 
     machine: MotionStateMachine
     send: Callable[[Output], None]
+    timer: Timer
 
     def __init__(self, node: RobotNode, period: float) -> None:
         self.links: list[Link] = []
@@ -83,7 +86,13 @@ class Runner:
         """Yield the time at which to give the machine events, with all that has come in taken."""
         with self._machine() as now:
             yield now
+        if self.machine.state is not State.IDLE:
+            self.set_urgent(True)
         self._deliver()
+
+    def set_urgent(self, is_urgent: bool) -> None:
+        """Unless ticks are urgent, leave most to the watchdog, which wakes at far less cost."""
+        set_period(self.timer, self._period if is_urgent else max(self._period, IDLE_PERIOD))
 
     def tick(self) -> None:
         """Advance by one period."""

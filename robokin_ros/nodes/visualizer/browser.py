@@ -55,6 +55,11 @@ class BrowserView:
             )
         print(f"Browser view: {self._server.address}", flush=True)
 
+    @property
+    def is_watched(self) -> bool:
+        """Whether a page is open."""
+        return bool(self._server.get_clients())
+
     def show(self, scene: Scene) -> None:
         """Replace the page's content."""
         self._page = Page(self._server, scene, self._mover, self._jog, self._select)
@@ -73,7 +78,7 @@ class BrowserView:
 
     def redraw(self) -> None:
         """Bring the open pages up to date."""
-        watched = bool(self._server.get_clients())
+        watched = self.is_watched
         self._listen(watched)
         if self._page and watched:
             self._page.redraw(self._steps)

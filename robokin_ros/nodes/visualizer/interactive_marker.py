@@ -59,6 +59,11 @@ class TargetMarker:
             InteractiveMarkerFeedback, f"{_NAME}/feedback", self._on_feedback, _QUEUE_DEPTH
         )
 
+    @property
+    def is_watched(self) -> bool:
+        """Whether anyone subscribes to its updates."""
+        return bool(self._updates.get_subscription_count())
+
     def show(self, scene: Scene) -> None:
         """Serve this scene's target from now on."""
         if self._scene is None:

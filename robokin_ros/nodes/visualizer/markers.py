@@ -59,6 +59,11 @@ class MarkerPublisher:
         self._subscribers = 0
         self._refresh_at = 0.0
 
+    @property
+    def is_watched(self) -> bool:
+        """Whether anyone subscribes."""
+        return bool(self._publisher.get_subscription_count())
+
     def clear(self) -> None:
         """Forget the scene; the next message deletes its markers."""
         self._layers = {}

@@ -13,7 +13,7 @@ from robokin_ros.control.joint_trajectory_input import ControllerParameters, val
 from robokin_ros.errors import RobokinError, SetupError
 from robokin_ros.nodes.common.robot_node import LATCHED, RobotNode
 from robokin_ros.nodes.common.shared_scene import SceneCopy
-from robokin_ros.nodes.common.timers import wall_timer
+from robokin_ros.nodes.common.timers import IDLE_PERIOD, set_period, wall_timer
 from robokin_ros.nodes.common.trajectory_conversions import from_points
 from robokin_ros.nodes.visualizer.interactive_marker import TargetMarker
 from robokin_ros.nodes.visualizer.markers import MarkerPublisher
@@ -53,7 +53,8 @@ class Visualizer(RobotNode):
         self.create_subscription(
             JointTrajectory, "trajectory_server/planned_trajectory", self._on_plan, LATCHED
         )
-        wall_timer(self, _FRAME_PERIOD, self._draw)  # Dragging works while a simulation is paused.
+        # On the wall clock, so that dragging works while a simulation is paused.
+        self._frame_timer = wall_timer(self, _FRAME_PERIOD, self._draw)
 
     def on_robot(self, robot: Robot) -> None:
         """Show the new robot."""
@@ -123,6 +124,10 @@ class Visualizer(RobotNode):
             self.report("plan", f"cannot draw the planned trajectory: {error}")
 
     def _draw(self) -> None:
+        views = self._markers, self._target, self._browser
+        is_watched = any(view and view.is_watched for view in views)
+        set_period(self._frame_timer, _FRAME_PERIOD if is_watched else IDLE_PERIOD)
+        self.take_joint_states()
         try:
             if self._browser:
                 self._browser.handle_input()
