@@ -173,7 +173,8 @@ def test_the_commands_of_the_manual_work_as_printed():
     for command in commands:
         with Process("bash", "-o", "pipefail", "-c", command) as process:
             assert process.wait() == 0, process.output
-        assert re.search(r"\bcode(=|: )1\b", process.output), process.output
+        success = r"\bsuccess=True\b" if "std_srvs/srv/Trigger" in command else r"\bcode(=|: )1\b"
+        assert re.search(success, process.output), process.output
         assert len(process.output.splitlines()) < 24, "the outcome scrolls away"
 
 
