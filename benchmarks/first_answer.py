@@ -1,13 +1,14 @@
-"""What IK costs besides the query: starting, preparing a chain, and large batches.
+"""What IK costs besides the query: compiling, starting, and preparing a chain.
 
 Run `python benchmarks/first_answer.py`. It exits with 1 if a chain takes more than 0.5 s to
 prepare, or a new process more than 1.5 s or 300 MB to answer.
 """
 
+import os
 import subprocess
 import sys
+import tempfile
 import time
-import tracemalloc
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -24,10 +25,11 @@ os._exit(0)
 """
 
 
-def first_answer() -> tuple[float, float]:
+def first_answer(**environment: str) -> tuple[float, float]:
     """Return the seconds and megabytes from a new interpreter to its first solutions."""
     start = time.perf_counter()
-    kilobytes = subprocess.check_output([sys.executable, "-c", FIRST_ANSWER], cwd=ROOT)
+    command = [sys.executable, "-c", FIRST_ANSWER]
+    kilobytes = subprocess.check_output(command, cwd=ROOT, env=os.environ | environment)
     return time.perf_counter() - start, int(kilobytes) / 1000
 
 
@@ -39,31 +41,16 @@ def preparation(name: str) -> float:
     return time.perf_counter() - start
 
 
-def batch(count: int) -> tuple[float, float]:
-    """Return the microseconds and bytes per pose of one batch."""
-    chain = arms.arm("ur5")
-    poses = chain.fk(arms.random_configurations(chain, count))
-    start = time.perf_counter()
-    chain.ik_batch(poses)
-    seconds = time.perf_counter() - start
-    tracemalloc.start()
-    chain.ik_batch(poses)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return 1e6 * seconds / count, peak / count
-
-
 def main() -> int:
     """Print the figures."""
+    with tempfile.TemporaryDirectory() as empty:
+        print(f"with nothing compiled yet: {first_answer(NUMBA_CACHE_DIR=empty)[0]:.1f} s")
     first_answer()  # It may have to compile.
     seconds, megabytes = sorted(first_answer() for _ in range(5))[2]
     print(f"first answer: {seconds:.2f} s, {megabytes:.0f} MB")
     names = arms.SIX_JOINT_ARMS + arms.SEVEN_JOINT_ARMS
     slowest, name = max((min(preparation(name) for _ in range(3)), name) for name in names)
     print(f"slowest chain to prepare: {name}, {slowest:.3f} s")
-    batch(10_000)
-    for count in (10_000, 100_000, 1_000_000):
-        print("batch of {}: {:.2f} µs and {:.0f} bytes per pose".format(count, *batch(count)))
     return int(seconds > 1.5 or megabytes > 300 or slowest > 0.5)
 
 

@@ -1,76 +1,50 @@
-"""Kinematics against Pinocchio, EAIK, ssik and the Robotics Toolbox, on one thread.
+"""Kinematics against Pinocchio, IK-Geo, EAIK, ssik and the Robotics Toolbox, on one thread.
 
-Run `python benchmarks/kinematics.py`. Where the peers are missing, it installs them from PyPI
-into a virtual environment in the user's cache and runs there. Each job alternates between us and
-the peer on the same inputs, and reports the median round.
+`scripts/benchmark speed` installs the peers and runs these jobs. In its environment, `python
+benchmarks/kinematics.py [WORD ...]` runs those that have one of the words in their name.
 """
 
 import os
-import statistics
-import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from importlib.util import find_spec
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
-ROOT = Path(__file__).resolve().parents[1]
-PEERS = {
-    "pinocchio": "pin==4.1.0",
-    "eaik": "eaik==1.2.2",
-    "ssik": "ssik==8.2.0",
-    "roboticstoolbox": "roboticstoolbox-python==1.5.0",
-}
-ROUNDS = 15
-
-if __name__ == "__main__" and not all(find_spec(module) for module in PEERS):
-    venv = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "robokin_ros/peers"
-    python = str(venv / "bin" / "python")
-    subprocess.run([sys.executable, "-m", "venv", venv], check=True)
-    subprocess.run([python, "-m", "pip", "install", "-q", ROOT, *PEERS.values()], check=True)
-    sys.exit(subprocess.run([python, __file__], check=False).returncode)
-
-os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-sys.path[:0] = [str(ROOT), str(ROOT / "test")]
+from comparison import Job, each, report
 
 import numpy as np
 
 from support.arms import arm, arm_urdf, random_configurations
 
 
-@dataclass
-class Job:
-    """Two functions that each do the same `count` pieces of work."""
-
-    name: str
-    peer: str
-    bar: float
-    count: int
-    ours: Callable[[], Any]
-    theirs: Callable[[], Any]
-    note: str = ""
-
-
 def forward_jobs() -> Iterator[Job]:
-    """FK and the Jacobian of the UR5. Pinocchio's FK stops at its own data, with no 4x4 array."""
-    import pinocchio
+    """FK and the Jacobian of the UR5. With frames only, Pinocchio makes no 4x4 array."""
+    import pinocchio as pin
 
-    chain, model = arm("ur5"), pinocchio.buildModelFromXML(arm_urdf("ur5"))
-    data, tip, axes = model.createData(), model.getFrameId(chain.tip), pinocchio.LOCAL_WORLD_ALIGNED
+    chain, model = arm("ur5"), pin.buildModelFromXML(arm_urdf("ur5"))
+    data, tip, axes = model.createData(), model.getFrameId(chain.tip), pin.LOCAL_WORLD_ALIGNED
     stack = random_configurations(chain, 10_000)
     rows = list(stack)
-    place, differentiate = pinocchio.framesForwardKinematics, pinocchio.computeFrameJacobian
+    place_joints, place_tip = pin.forwardKinematics, pin.updateFramePlacement
+    place_frames, differentiate = pin.framesForwardKinematics, pin.computeFrameJacobian
 
+    # These calls are so short that a wrapper round each would count.
     def our_poses() -> None:
         for q in rows:
             chain.fk(q)
 
     def their_poses() -> None:
         for q in rows:
-            place(model, data, q)
+            place_joints(model, data, q)
+            place_tip(model, data, tip).homogeneous  # noqa: B018
+
+    def their_frames() -> None:
+        for q in rows:
+            place_frames(model, data, q)
 
     def our_jacobians() -> None:
         for q in rows:
@@ -80,66 +54,108 @@ def forward_jobs() -> Iterator[Job]:
         for q in rows:
             differentiate(model, data, q, tip, axes)
 
-    yield Job("FK, UR5", "Pinocchio", 1.5, len(rows), our_poses, their_poses)
-    yield Job("Jacobian, UR5", "Pinocchio", 1.5, len(rows), our_jacobians, their_jacobians)
-    yield Job("Batched FK", "Pinocchio", 0.25, len(rows), lambda: chain.fk(stack), their_poses)
+    count, bare = len(rows), "Pinocchio, frames only"
+    yield Job("FK, UR5", "Pinocchio", 0.7, count, our_poses, their_poses)
+    yield Job("FK, UR5", bare, 1.0, count, our_poses, their_frames)
+    yield Job("Jacobian, UR5", "Pinocchio", 0.7, count, our_jacobians, their_jacobians)
+    yield Job("Batched FK, UR5", "Pinocchio", 0.04, count, lambda: chain.fk(stack), their_poses)
 
 
-def each(solve: Callable[[Any], Any], inputs: Sequence[Any]) -> Callable[[], None]:
-    """Return a function that makes one call for each input."""
+def ik_geo_job() -> Job:
+    """All solutions of the UR5. IK-Geo gets its targets as lists, which it reads fastest."""
+    from ik_geo import Robot
 
-    def run() -> None:
-        for given in inputs:
-            solve(given)
+    chain = arm("ur5")
+    frames = chain.kinematics.joint_frames(np.zeros(6))
+    points = frames[:, :3, 3].copy()
+    for k in (0, 4):  # It wants the points at which these axes meet the next.
+        axis = frames[k, :3, 2]
+        points[k] = points[k + 1] = points[k] + axis * (axis @ (points[k + 1] - points[k]))
+    offsets = np.diff(points, axis=0, prepend=0)
+    peer = Robot.three_parallel_two_intersecting(frames[:6, :3, 2].tolist(), offsets.tolist())
+    rows = random_configurations(chain, 5000)
+    theirs = [peer.forward_kinematics(q) for q in rows.tolist()]
+    found = np.array([q for q, _ in peer.get_ik(*theirs[0])])
+    assert np.abs(chain.kinematics.differences(rows[0], found)).max(axis=1).min() < 1e-6
+    ours = each(lambda pose: chain.ik(pose).q, list(chain.fk(rows)))
+    solve = each(lambda target: peer.get_ik(target[0], target[1]), theirs)
+    return Job("All solutions, UR5", "IK-Geo", 0.7, len(rows), ours, solve)
 
-    return run
 
-
-def closed_form_jobs(name: str, title: str) -> Iterator[Job]:
-    """All solutions of an arm with Pieper's structure. EAIK's tip is its last joint's frame."""
+def eaik_of(name: str) -> Any:
+    """Return EAIK's solver of an arm. Its tip is the last joint's frame."""
     from eaik.IK_URDF import UrdfRobot
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "arm.urdf"
         path.write_text(arm_urdf(name), encoding="utf-8")
-        chain, peer = arm(name), UrdfRobot(str(path))
+        return UrdfRobot(str(path))
+
+
+def eaik_jobs(name: str, title: str) -> Iterator[Job]:
+    """All solutions of an arm with Pieper's structure."""
+    chain, peer = arm(name), eaik_of(name)
     rows = random_configurations(chain, 5000)
     stack, theirs = chain.fk(rows), [peer.fwdKin(q) for q in rows]
     yield Job(
-        f"`ik(T).q`, {title}",
+        f"All solutions, {title}",
         "EAIK",
-        1.0,
+        0.5,
         len(rows),
         each(lambda pose: chain.ik(pose).q, list(stack)),
         each(lambda pose: peer.IK(pose).Q, theirs),
     )
     yield Job(
-        f"`ik_batch`, {title}",
-        "EAIK batched",
-        0.4,
+        f"Batched IK, {title}",
+        "EAIK, batched",
+        0.15,
         len(rows),
         lambda: chain.ik_batch(stack),
         lambda: peer.IK_batched(theirs, num_worker_threads=1),
     )
 
 
-def elimination_job() -> Job:
-    """All solutions of the CRX-10iA/L, one per branch."""
-    from ssik.prebuilt.fanuc import crx10ial_ik as peer
+def thread_jobs() -> Iterator[Job]:
+    """A large batch on the wall clock, where both sides get one thread, and then two."""
+    chain, peer = arm("ur5"), eaik_of("ur5")
+    rows = random_configurations(chain, 50_000)
+    stack, theirs = chain.fk(rows), [peer.fwdKin(q) for q in rows]
 
-    chain = arm("crx")
-    rows = random_configurations(chain, 300)
-    return Job(
-        "`ik(T).q`, CRX",
-        "ssik prebuilt",
-        0.5,
-        len(rows),
-        each(lambda pose: chain.ik(pose).q, list(chain.fk(rows))),
-        each(lambda pose: peer.solve(pose, enumerate_windings=False), [peer.fk(q) for q in rows]),
-    )
+    def ours(threads: int) -> None:
+        with patch.dict(os.environ, OMP_NUM_THREADS=str(threads)):
+            chain.ik_batch(stack)
+
+    for threads in (1, 2):
+        both = partial(ours, threads), partial(peer.IK_batched, theirs, num_worker_threads=threads)
+        name = f"{len(rows):,} poses of the UR5, {threads} thread{'s' * (threads > 1)}"
+        yield Job(name, "EAIK, batched", None, len(rows), *both, clock=time.perf_counter)
 
 
-def numeric_job() -> Job:
+def ssik_jobs() -> Iterator[Job]:
+    """All solutions, modulo full turns. On seven joints both sides give samples of the families."""
+    from ssik.prebuilt.fanuc import crx10ial_ik
+    from ssik.prebuilt.franka import panda_ik
+    from ssik.prebuilt.kuka import iiwa14_ik
+
+    for name, title, peer, bar in (
+        ("crx", "CRX", crx10ial_ik, 0.15),
+        ("panda", "Panda", panda_ik, 1.0),
+        ("iiwa", "iiwa", iiwa14_ik, None),
+    ):
+        chain = arm(name)
+        rows = random_configurations(chain, 200)
+        ours, theirs = list(chain.fk(rows)), [peer.fk(q) for q in rows]
+        yield Job(
+            f"All solutions, {title}",
+            "ssik, prebuilt",
+            bar,
+            len(rows),
+            each(lambda pose, chain=chain: chain.ik(pose).q, ours),
+            each(lambda pose, peer=peer: peer.solve(pose, enumerate_windings=False), theirs),
+        )
+
+
+def nearest_job() -> Job:
     """One solution of the Panda from a random seed, both within limits and to 1e-9."""
     import roboticstoolbox
 
@@ -153,33 +169,20 @@ def numeric_job() -> Job:
     def theirs(pair: Any) -> Any:
         return peer.ik_LM(pair[0], q0=pair[1], tol=0.5 * 1e-9**2)  # It bounds half the square.
 
-    solved = np.mean([len(ours(p)) for p in pairs]), np.mean([theirs(p).success for p in pairs])
-    note = "solved: {:.1%} and {:.1%}".format(*solved)
-    jobs = each(ours, pairs), each(theirs, pairs)
-    return Job("`ik_nearest`, Panda", "Robotics Toolbox `ik_LM`", 0.2, len(pairs), *jobs, note)
+    assert all(len(ours(pair)) for pair in pairs)
+    both = each(ours, pairs), each(theirs, pairs)
+    return Job("Nearest solution, Panda", "Robotics Toolbox", 0.08, len(pairs), *both)
 
 
-def microseconds(run: Callable[[], Any], count: int) -> float:
-    """Return the processor time per piece of work."""
-    start = time.process_time()
-    run()
-    return (time.process_time() - start) / count * 1e6
-
-
-def main() -> None:
-    """Print the table."""
-    print("| Job | Ours [µs] | Peer | Its time [µs] | Ratio | Bar |\n" + "| --- " * 6 + "|")
-    closed_forms = [*closed_form_jobs("ur5", "UR5"), *closed_form_jobs("kr16", "KR 16")]
-    for job in (*forward_jobs(), *closed_forms, elimination_job(), numeric_job()):
-        rounds = [
-            (microseconds(job.ours, job.count), microseconds(job.theirs, job.count))
-            for _ in range(ROUNDS + 1)
-        ][1:]  # The first round compiles.
-        ours, theirs = (statistics.median(times) for times in zip(*rounds, strict=True))
-        ratio = statistics.median(a / b for a, b in rounds)
-        name = f"{job.name} ({job.note})" if job.note else job.name
-        print(f"| {name} | {ours:.3g} | {job.peer} | {theirs:.3g} | {ratio:.2f} | {job.bar:g} |")
+def jobs() -> Iterator[Job]:
+    """Yield every job."""
+    yield from forward_jobs()
+    yield ik_geo_job()
+    yield from eaik_jobs("ur5", "UR5")
+    yield from eaik_jobs("kr16", "KR 16")
+    yield from ssik_jobs()
+    yield nearest_job()
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(report(jobs()))

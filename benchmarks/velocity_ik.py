@@ -1,8 +1,8 @@
 """Velocity IK against pink on Pinocchio, with the same limits, on one thread.
 
-Run `python benchmarks/velocity_ik.py` where the tests run, after `pip install pin-pink daqp
-quadprog`. pink counts with the faster of those two solvers. It exits with 1 if one of our answers
-breaks a limit or the direction, or if we take more than a tenth of pink's time.
+`scripts/benchmark velocity_ik` installs pink and runs it. pink counts with the faster of its
+solvers DAQP and quadprog. It exits with 1 if one of our answers breaks a limit or the direction,
+or if we take more than a tenth of pink's time.
 """
 
 import os
