@@ -27,7 +27,6 @@ from support.solutions import (
     with_random_link_frames,
 )
 
-
 MAKERS = {
     "panda": lambda: arm("panda"),
     "iiwa": lambda: arm("iiwa"),
