@@ -176,7 +176,11 @@ def test_a_rebuild_needs_no_network_and_compiles_only_what_changed(workspace):
     assert "WARNING" not in workspace.build(**OFFLINE)
     after = workspace.kernels()
     changed = {path.parent.name.partition("-")[0] for path, _ in before.items() ^ after.items()}
-    importers = ("splines.composition", "timing.toppra", "cartesian.continuation")
+    importers = (
+        *("cartesian.continuation", "fast_path"),
+        *("splines.composition", "splines.interpolation", "splines.phases"),
+        *("timing.double_s", "timing.point_to_point", "timing.polynomial", "timing.toppra"),
+    )
     expected = {f"trajectory.{name}" for name in ("splines.kernels", *importers)}
     assert (changed, len(after)) == (expected, len(before))
     workspace.assert_ready_compiled()
