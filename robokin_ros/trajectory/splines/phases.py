@@ -1,10 +1,18 @@
-"""One spline for several joints that each go through their own phases of constant jerk."""
+"""Splines of joints that each go through their own phases of constant jerk."""
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray
+from robokin_ros.arrays import FloatArray, IntArray
 from robokin_ros.jit import helper, kernel
-from robokin_ros.trajectory.splines.piecewise import COEFFICIENT_COUNT, NO_TIME
+from robokin_ros.trajectory.splines.piecewise import COEFFICIENT_COUNT, Spline
+
+NO_TIME = 1e-10  # Of a motion's duration; a shorter phase is due to rounding.
+
+
+def spline_of_phases(durations: FloatArray, starts: FloatArray, end: float) -> Spline:
+    """Return the motion of one joint, from its part of what `side_by_side` takes, to a position."""
+    times, coefficients = side_by_side(durations[None].copy(), starts[None], durations.sum())
+    return Spline(times, coefficients, np.array([end], float))
 
 
 @kernel
@@ -27,9 +35,9 @@ def side_by_side(
         scales[joint] = total / duration
         for phase in range(phases):
             ends[joint, phase] = ends[joint, phase] / total * duration
-    knots, count = np.zeros(ends.size + 2), 1
+    knots, count, passed = np.zeros(ends.size + 2), 1, np.zeros(joints, np.int64)
     while knots[count - 1] < duration:
-        knots[count], count = _next_knot(ends, knots[count - 1], duration), count + 1
+        knots[count], count = _next_knot(ends, passed, knots[count - 1], duration), count + 1
     coefficients = np.zeros((count - 1, joints, COEFFICIENT_COUNT))
     for joint in range(joints):
         phase, begin = 0, 0.0
@@ -45,10 +53,14 @@ def side_by_side(
 
 
 @helper
-def _next_knot(ends: FloatArray, knot: float, duration: float) -> float:
-    """Return the first end of a phase that is distinct from a knot, and from the last one."""
-    first = duration
-    for end in ends.flat:
-        if knot + NO_TIME * duration < end < min(first, (1 - NO_TIME) * duration):
-            first = end
-    return first
+def _next_knot(ends: FloatArray, passed: IntArray, knot: float, duration: float) -> float:
+    """Return the first end of a phase that is distinct from a knot, and from the last one.
+
+    `passed` counts the phases of each joint that have ended by then.
+    """
+    first, margin = duration, NO_TIME * duration
+    for joint in range(len(ends)):
+        while passed[joint] < ends.shape[1] - 1 and ends[joint, passed[joint]] <= knot + margin:
+            passed[joint] += 1
+        first = min(first, ends[joint, passed[joint]])
+    return first if knot < first < duration - margin else duration

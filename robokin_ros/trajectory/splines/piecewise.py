@@ -18,7 +18,6 @@ from robokin_ros.trajectory.splines.kernels import fill_samples, find_extremes
 POSITION, VELOCITY, ACCELERATION = range(3)
 DERIVATIVES = slice(VELOCITY, None)
 COEFFICIENT_COUNT = 6  # Every segment is stored as a quintic.
-NO_TIME = 1e-10  # Of a motion's duration; a shorter phase is due to rounding.
 
 # By degree, the coefficients of u⁰ … u⁵ (columns) that each of the `_end_conditions` (rows) adds.
 HERMITE_BASIS = {
@@ -104,22 +103,6 @@ class Spline:
         coefficients = coefficients.reshape(len(times) - 1, states.shape[2], COEFFICIENT_COUNT)
         coefficients[:, :, 0] = states[POSITION, :-1]
         return cls(times, coefficients, states[POSITION, -1].copy())
-
-    @classmethod
-    def of_phases(cls, durations: FloatArray, starts: FloatArray, end: float) -> "Spline":
-        """Return the motion of one joint through phases of constant jerk.
-
-        Args:
-            durations: (phases,) [s]. Those of no length are left out.
-            starts: (phases, 4) the position, velocity, acceleration and jerk at each start.
-            end: The last position.
-        """
-        lasts = durations > NO_TIME * durations.sum()
-        times = np.append(0.0, np.cumsum(durations[lasts]))
-        coefficients = np.zeros((len(times) - 1, 1, COEFFICIENT_COUNT))
-        powers = np.diff(times)[:, None] ** np.arange(4)
-        coefficients[:, 0, :4] = starts[lasts] / [1, 1, 2, 6] * powers
-        return cls(times, coefficients, np.array([end], float))
 
     @classmethod
     def at_rest(cls, position: FloatArray, duration: float) -> "Spline":

@@ -17,6 +17,7 @@ from robokin_ros.arrays import FloatArray
 from robokin_ros.jit import helper, in_place_kernel, subroutine
 from robokin_ros.jit.lanes import stack_array
 from robokin_ros.numerics.crossing import find_crossing
+from robokin_ros.trajectory.splines.phases import spline_of_phases
 from robokin_ros.trajectory.splines.piecewise import Spline
 from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION
 
@@ -52,7 +53,7 @@ def integrated(phases: ArrayLike, length: float) -> Spline:
     rows = np.array(phases, float)
     starts = np.empty((len(rows), 4))
     integrate(rows, starts)
-    return Spline.of_phases(rows[:, 0], starts, length)
+    return spline_of_phases(rows[:, 0], starts, length)
 
 
 @helper

@@ -13,8 +13,8 @@ from robokin_ros.errors import InputError, PlanningError
 from robokin_ros.jit.folders import vendored_on_path
 from robokin_ros.locations import RUCKIG
 from robokin_ros.trajectory.segment_limits import SegmentLimits
-from robokin_ros.trajectory.splines.phases import side_by_side
-from robokin_ros.trajectory.splines.piecewise import NO_TIME, POSITION, VELOCITY, Spline
+from robokin_ros.trajectory.splines.phases import NO_TIME, side_by_side
+from robokin_ros.trajectory.splines.piecewise import POSITION, VELOCITY, Spline
 from robokin_ros.trajectory.timing.time_scaling import MIN_DURATION
 
 _NEVER_REACHED = 1e3  # [rad/s or m/s]; ruckig needs a finite velocity limit.

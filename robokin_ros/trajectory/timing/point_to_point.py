@@ -6,8 +6,8 @@ from robokin_ros.arrays import FloatArray
 from robokin_ros.jit import helper, in_place_kernel
 from robokin_ros.jit.lanes import stack_array
 from robokin_ros.trajectory.segment_limits import SegmentLimits
-from robokin_ros.trajectory.splines.phases import side_by_side
-from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, NO_TIME, POSITION, Spline
+from robokin_ros.trajectory.splines.phases import NO_TIME, side_by_side
+from robokin_ros.trajectory.splines.piecewise import DERIVATIVES, POSITION, Spline
 from robokin_ros.trajectory.timing.double_s import PHASES, fill_phases, integrate
 from robokin_ros.trajectory.timing.moving_ends import between_moving_states
 

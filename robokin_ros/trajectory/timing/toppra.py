@@ -20,6 +20,7 @@ from robokin_ros.trajectory.motion_limits import EPSILON
 from robokin_ros.trajectory.section import Section
 from robokin_ros.trajectory.segment_limits import SegmentLimits
 from robokin_ros.trajectory.splines.composition import compose
+from robokin_ros.trajectory.splines.phases import spline_of_phases
 from robokin_ros.trajectory.splines.piecewise import POSITION, VELOCITY, Spline
 from robokin_ros.trajectory.splines.sampling import subdivide
 from robokin_ros.trajectory.timing.cruise import cruise_along
@@ -67,7 +68,7 @@ def optimal_along(section: Section, limits: SegmentLimits) -> Spline:
     speeds = np.sqrt(x)
     durations = 2 * steps / (speeds[:-1] + speeds[1:])
     starts = [grid[:-1], speeds[:-1], np.diff(speeds) / durations, np.zeros_like(steps)]
-    return Spline.of_phases(durations, np.column_stack(starts), section.length)
+    return spline_of_phases(durations, np.column_stack(starts), section.length)
 
 
 def _is_within(limits: SegmentLimits, spline: Spline) -> bool:
