@@ -11,6 +11,7 @@ from support.arms import (
     SIX_JOINT_ARMS,
     Z,
     arm,
+    mostly_round,
     random_configurations,
     serial_chain,
     tool,
@@ -148,6 +149,29 @@ def test_all_right_angles(name):
         assert np.sum(result.freedom == 0) <= 16, q.tolist()
         if name in SIX_JOINT_ARMS:
             assert_includes(chain, result, q)
+
+
+@pytest.mark.parametrize(("name", "count"), [("crx", 1000), ("ur5_calibrated", 2000)])
+def test_a_complete_result_has_the_roots_of_a_multiple_eigenvalue(name, count):
+    chain = arm(name)
+    for q in mostly_round(chain, count, pi / 2):
+        if (result := chain.ik(chain.fk(q))).complete:
+            assert_includes(chain, result, q)
+
+
+def test_neighbouring_roots_of_a_calibrated_arm_are_no_family():
+    chain = arm("ur5_calibrated")
+    for q in mostly_round(chain, 2000, pi / 2):
+        assert not chain.ik(chain.fk(q)).freedom.any(), q.tolist()
+
+
+@pytest.mark.parametrize("q4", [0, pi])
+def test_two_regular_roots_that_share_a_joint_value_are_both_found(q4):
+    """With the fourth joint of a CRX here, they are one double eigenvalue of the elimination."""
+    chain = arm("crx")
+    for q in random_configurations(chain, 4000):
+        q[3] = q4
+        assert_includes(chain, chain.ik(chain.fk(q)), q)
 
 
 @pytest.mark.parametrize("name", SIX_JOINT_ARMS + SEVEN_JOINT_ARMS)

@@ -16,6 +16,7 @@ from robokin_ros.ik.analytic.trig_equations import (
     NO_AMPLITUDE,
     Outcome,
     and_then,
+    motion_at,
     signs_of,
     solve_one,
     terms_of,
@@ -156,7 +157,7 @@ def _solve_quartic(
                 if reciprocal and not revolute[1] and abs(x) < _AT_INFINITY:
                     continue
                 numerator, denominator = (1.0, x) if reciprocal else (x, 1.0)
-                v = _motion_at(revolute[1], numerator, denominator)
+                v = motion_at(revolute[1], numerator, denominator)
                 u0, u1 = _right_side(for_u0, revolute[1], v), _right_side(for_u1, revolute[1], v)
                 u, off_curve = _nearest_motion(revolute[0], u0, u1)
                 turns_back = derivative(polynomial, 0, x) * derivative(polynomial, 2, x) >= 0
@@ -204,16 +205,6 @@ def _quartic(revolute: tuple[bool, bool], for_u0: Equation, for_u1: Equation) ->
 def _numerator(equation: Equation, v0: Vector, v1: Vector, w: Vector) -> Vector:
     """Return w times `_right_side`, as a quadratic in x."""
     return add(scale(w, equation.constant), add(scale(v0, -equation.v0), scale(v1, -equation.v1)))
-
-
-@helper
-def _motion_at(is_revolute: bool, numerator: float, denominator: float) -> Motion:
-    """Return the motion at which x has the value of a fraction."""
-    if not is_revolute:
-        return translation(numerator / denominator)
-    square = numerator**2 + denominator**2
-    cosine, sine = (denominator**2 - numerator**2) / square, 2 * numerator * denominator / square
-    return Motion(cosine, sine, 0.0)
 
 
 @helper

@@ -26,7 +26,7 @@ from robokin_ros.ik.analytic.loop_closure import (
     write_joints,
 )
 from robokin_ros.ik.analytic.paden_kahan import Invariant, frame_of_third, point, solve_transform
-from robokin_ros.ik.analytic.raghavan_roth import dialytic_matrix, motion_at
+from robokin_ros.ik.analytic.raghavan_roth import dialytic_matrix, motion_for
 from robokin_ros.ik.analytic.trig_equations import signs_of, slide, turn
 from robokin_ros.ik.joint_wrapping import joint_distance
 from robokin_ros.ik.levenberg_marquardt import MANY_STALLS, newton, scratch_for
@@ -39,6 +39,7 @@ from robokin_ros.ik.tolerances import (
 )
 from robokin_ros.jit import helper, kernel
 from robokin_ros.jit.lanes import LANES, stack_array, where
+from robokin_ros.kinematics.kernels.rank_check import clearly_regular
 from robokin_ros.kinematics.kernels.se3 import Motion, dot, move, read_frame, subtract
 from robokin_ros.numerics.eigenvalues import find_eigenvalues
 from robokin_ros.numerics.linalg import copy, solve_in_place
@@ -66,7 +67,7 @@ def solve_by_elimination(
 ) -> tuple[FloatArray, int]:
     """Return the (k, n) roots for a target, with the limits ignored, and their conditioning.
 
-    It is SINGULAR unless every real eigenvalue gave a root of its own.
+    It is SINGULAR unless every real eigenvalue gave a root of its own, or at most a double one.
 
     Args:
         chain: The packed chain, without limits.
@@ -162,7 +163,7 @@ def _first_three(loop: RecordArray, hidden: int, matrix: FloatArray, x3: float) 
 
 @helper
 def _spread_motion(revolute: bool, fraction: tuple[float, float]) -> Motion:
-    cosine, sine, d = motion_at(revolute, fraction[0], fraction[1])
+    cosine, sine, d = motion_for(revolute, fraction[0], fraction[1])
     return turn(cosine, sine) if revolute else slide(d)
 
 
@@ -184,6 +185,15 @@ def _completed(
         square = square + dot(difference, difference)
     branch = int(square[1] < square[0])
     return first_three + last_three, branch, math.sqrt(square[branch])
+
+
+@helper
+def _multiplicity(real: FloatArray, imaginary: FloatArray, k: int, angle: float) -> int:
+    """Count the eigenvalues within an angle [rad] of a real one, as rounding splits them."""
+    count, radius = 0, angle * (1 + real[k] ** 2) / 2
+    for other in range(_ORDER):
+        count += abs(real[other] - real[k]) + abs(imaginary[other]) < radius
+    return count
 
 
 @kernel
@@ -228,6 +238,11 @@ def _recover_roots(
         for earlier in range(count):
             sound = sound and joint_distance(chain, rows[earlier], rows[count]) > _SAME_ROOT
         if not sound:
+            # A regular root is a simple eigenvalue, so a twin of that belongs to another root.
+            has_twin = _multiplicity(real, imaginary, k, _SAME_ROOT) > 1
+            repeated |= has_twin and clearly_regular(chain, rows[count : count + 1], joints)
+            # Three or more mix their monomials, even where the loop happens to close.
+            repeated |= _multiplicity(real, imaginary, k, 2 * _NEARLY_REAL) > 2
             conditioning = max(conditioning, SINGULAR if repeated else ILL_CONDITIONED)
         count += 1
     return count, conditioning

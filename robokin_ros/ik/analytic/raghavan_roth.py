@@ -32,7 +32,7 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
 from robokin_ros.ik.analytic.loop_closure import is_revolute
-from robokin_ros.ik.analytic.trig_equations import NEGLIGIBLE
+from robokin_ros.ik.analytic.trig_equations import NEGLIGIBLE, motion_at
 from robokin_ros.jit import helper
 from robokin_ros.kinematics.kernels.se3 import (
     IDENTITY,
@@ -46,7 +46,6 @@ from robokin_ros.kinematics.kernels.se3 import (
     read_frame,
     scale,
     subtract,
-    translation,
 )
 from robokin_ros.numerics.linalg import eliminate
 
@@ -56,20 +55,18 @@ _COS, _SIN = math.cos(_ZERO_ANGLE), math.sin(_ZERO_ANGLE)
 
 
 @helper
-def motion_at(revolute: bool, numerator: float, denominator: float) -> Motion:
+def motion_for(revolute: bool, numerator: float, denominator: float) -> Motion:
     """Return a joint's motion where its x has the value of a fraction."""
+    cosine, sine, d = motion_at(revolute, numerator, denominator)
     if revolute:
-        cosine, sine = denominator**2 - numerator**2, 2 * numerator * denominator
-        square = numerator**2 + denominator**2
-        cosine, sine = (cosine / square, sine / square) if square > 0 else (1.0, 0.0)
-        return Motion(_COS * cosine - _SIN * sine, _SIN * cosine + _COS * sine, 0.0)
-    return translation(numerator / denominator if abs(denominator) > NEGLIGIBLE else 0.0)
+        cosine, sine = _COS * cosine - _SIN * sine, _SIN * cosine + _COS * sine
+    return Motion(cosine, sine, d)
 
 
 @helper
 def _after(loop: RecordArray, links: FloatArray, frame: Frame, unknown: int, sample: int) -> Frame:
     """Return frame Z L, for an unknown at one of its samples and the link that follows it."""
-    motion = motion_at(is_revolute(loop, unknown), _SAMPLES[sample], 1.0)
+    motion = motion_for(is_revolute(loop, unknown), _SAMPLES[sample], 1.0)
     return compose(move(frame, motion), read_frame(links[unknown]))
 
 

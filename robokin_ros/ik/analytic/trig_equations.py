@@ -19,7 +19,7 @@ import numpy as np
 from robokin_ros.ik.tolerances import ILL_CONDITIONED, SINGULAR, WELL_CONDITIONED
 from robokin_ros.jit import helper
 from robokin_ros.jit.lanes import Lanes, Mask, load, maximum, minimum, spread, where
-from robokin_ros.kinematics.kernels.se3 import Motion, Vector
+from robokin_ros.kinematics.kernels.se3 import NO_MOTION, Motion, Vector, translation
 
 NEGLIGIBLE = 1e-12  # A coefficient this small is left by rounding, and nothing is divided by it.
 NO_AMPLITUDE = 1e-14  # The same for a vector that only has to be normalised.
@@ -67,6 +67,16 @@ def first_sign_only(equation: int) -> Outcome:
     """Return the outcome where a closed form does without one of its three equations."""
     margin = np.inf * signs_of(equation)
     return Outcome(margin > 0, spread(WELL_CONDITIONED), (margin, margin))
+
+
+@helper
+def motion_at(is_revolute: bool, numerator: float, denominator: float) -> Motion:
+    """Return the motion where a fraction is the tangent of half the angle, or is the length."""
+    if not is_revolute:
+        return translation(numerator / denominator if abs(denominator) > NEGLIGIBLE else 0.0)
+    cosine, sine = denominator**2 - numerator**2, 2 * numerator * denominator
+    square = numerator**2 + denominator**2
+    return Motion(cosine / square, sine / square, 0.0) if square > 0 else NO_MOTION
 
 
 @helper

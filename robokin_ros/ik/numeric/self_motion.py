@@ -56,9 +56,14 @@ def _free_moves(chain: SerialChain, q: FloatArray, null: FloatArray) -> FloatArr
     mixes = np.random.default_rng(0).normal(size=(3 * max(len(null) - 1, 0), len(null)))
     directions = np.vstack([null, mixes @ null / np.linalg.norm(mixes, axis=1, keepdims=True)])
     starts = q + _TRIAL_STEP * np.vstack([directions, -directions]) * chain.joint_scale
-    moves = chain.differences(q, Query(chain, chain.poses(q), q).roots_from(starts))
+    query = Query(chain, chain.poses(q), q)
+    moves = chain.differences(q, query.roots_from(starts))
     lengths = np.linalg.norm(moves, axis=1)
     kept = np.flatnonzero((lengths > 0.4 * _TRIAL_STEP) & (lengths < 2 * _TRIAL_STEP))
+    # A step may only have met an isolated neighbour, and then there is no root halfway.
+    middles, exact = query.converged(q + moves[kept] / 2 * chain.joint_scale)
+    offsets = np.linalg.norm(chain.differences(q, middles) - moves[kept] / 2, axis=1)
+    kept = kept[exact & (offsets < lengths[kept] / 4)]
     return moves[kept[np.argsort(np.abs(lengths[kept] - _TRIAL_STEP))]]
 
 
