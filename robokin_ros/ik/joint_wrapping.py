@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from robokin_ros.arrays import FloatArray, RecordArray
-from robokin_ros.jit import brief_kernel, helper, in_place_kernel, kernel, subroutine
+from robokin_ros.jit import brief_kernel, helper, in_place_kernel, kernel
 from robokin_ros.jit.lanes import (
     LANES,
     Lanes,
@@ -92,7 +92,7 @@ def wrap_rows(chain: RecordArray, rows: FloatArray, seed: FloatArray, excess: Fl
             excess[k] = max(excess[k], beyond)
 
 
-@subroutine
+@helper
 def select_and_sort(
     chain: RecordArray,
     roots: FloatArray,

@@ -184,7 +184,7 @@ def _solve_three_prismatic(
     return motions, and_then(and_then(first_sign_only(0), first_sign_only(1)), outcome)
 
 
-@subroutine
+@helper
 def solve_closed_form(
     loop: RecordArray, target: Frame, parameters: FloatArray, tolerance: float, roots: FloatArray
 ) -> Outcome:
