@@ -1,6 +1,6 @@
 """Runs the benchmarks. `scripts/benchmark` installs the peers, and then calls this.
 
-Without arguments it runs every one that needs no data from elsewhere, which takes about an hour.
+Without arguments it runs every one that needs no data from elsewhere, which takes over an hour.
 Each argument names one instead, with any arguments of its own: `speed 'collisions list.json'`.
 `speed`, `threads`, `idle` and `growth` rewrite their tables in docs/performance.md, and `speed`
 its chart. The others are the scripts in this folder, which print their figures. It exits with 1
