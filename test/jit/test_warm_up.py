@@ -21,6 +21,7 @@ def loaded():
     return {(each.py_func.__name__, types) for each in kernels for types in each.signatures}
 """
 FIRST_ANSWER = """
+import robokin_ros.precompile, robokin_ros.trajectory.programs  # Importing runs no kernel.
 assert not loaded()
 rk.load("elbow_6r").chain().ik([0.6, 0.1, 0.6, 0.1, 1.9, 0.3])
 print(*sorted({name for name, _ in loaded()}))

@@ -23,13 +23,10 @@ _U = np.linspace(0.0, 1.0, 17)  # The knots of a blend. One lies at its middle.
 # How the speed along the second path rises from 0 to 1. A level acceleration in the middle keeps
 # its peak low, and its ramps keep the curvature continuous.
 _RISE = 3 / 16
-_TRANSITION = integrated(
-    [
-        (_RISE, 0.0, 1 / (_RISE * (1 - _RISE))),
-        (1 - 2 * _RISE, 1 / (1 - _RISE), 0.0),
-        (_RISE, 1 / (1 - _RISE), -1 / (_RISE * (1 - _RISE))),
-    ],
-    length=0.5,
+_TRANSITION = (
+    (_RISE, 0.0, 1 / (_RISE * (1 - _RISE))),
+    (1 - 2 * _RISE, 1 / (1 - _RISE), 0.0),
+    (_RISE, 1 / (1 - _RISE), -1 / (_RISE * (1 - _RISE))),
 )
 _PROBES = np.linspace(0.0, 1.0, 65)
 _SHRINKING = 0.75 ** np.arange(12)  # Of a blend that passes a limit, collides or leaves its sphere.
@@ -67,7 +64,8 @@ def _superposed(
 ) -> Spline:
     before, after = paths
     knots, corner = 2 * reach * _U, before.end
-    leaving = _TRANSITION.sample(_U) * (2 * reach) ** np.array([1.0, 0, -1])[:, None, None]
+    transition = integrated(_TRANSITION, length=0.5)
+    leaving = transition.sample(_U) * (2 * reach) ** np.array([1.0, 0, -1])[:, None, None]
     arriving = -leaving  # The speeds along both paths add up to 1.
     arriving[VELOCITY] += 1
     arriving[POSITION, :, 0] += before.duration - reach + knots
