@@ -151,8 +151,10 @@ class Runner:
             raise NotReadyError(SHUTTING_DOWN)
 
     def close(self) -> None:
-        """End the watchdog, and release the goals that wait."""
+        """End the watchdog, and release the goals that wait. Call this outside any `event`."""
         self._closed.set()
+        if self._watchdog.is_alive():
+            self._watchdog.join()  # A tick that it has begun would outlast the node's publishers.
         self._wake_sleepers()
 
     @contextmanager
