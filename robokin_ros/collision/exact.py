@@ -1,5 +1,6 @@
 """Whether two solids collide, and their distance, from coal."""
 
+import sys
 from types import ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -20,7 +21,8 @@ def import_coal() -> ModuleType:
     except ImportError as error:
         raise SetupError(
             f"collision checks need coal, which cannot be imported ({error}). With ROS, run "
-            "'sudo apt install ros-$ROS_DISTRO-coal'; else \"pip install 'robokin_ros[collision]'\""
+            f"'sudo apt install ros-$ROS_DISTRO-coal'; else '{sys.executable} -m pip install "
+            "coal', as the extra robokin_ros[collision] does"
         ) from None
     return coal
 

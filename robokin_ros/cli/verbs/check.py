@@ -18,7 +18,7 @@ _COLUMNS = ("joint", "type", "lower", "upper", "velocity", "acceleration", "home
 
 @with_shared_options
 def command(options: ChainOptions, as_json: AsJson = False) -> None:
-    """Describe a model: its chain, joints and limits, and which IK method it gets and why.
+    """Describe a robot: its chain, joints and limits, and which IK method it gets and why.
 
     A robot with several limbs and no default chain has each of them described.
     """
@@ -145,7 +145,7 @@ def _robot_text(facts: dict[str, Any], limbs: dict[str, "Chain"]) -> dict[str, s
         },
         "poses": ", ".join(facts["poses"]),
         "mimics": ", ".join(f"{name} follows {source}" for name, source in facts["mimics"].items()),
-        "notes": ". ".join(facts["notes"]),
+        **{f"note {number}": note for number, note in enumerate(facts["notes"], 1)},
         "solvers": facts["solvers"] if facts["solvers"] != "compiled" else None,
     }
 

@@ -50,14 +50,14 @@ _COMMENTS = {
 }
 _EXAMPLES = """\
 # More that a config can hold:
-# frames: {{tcp: {{parent: {tip}, xyz: [0, 0, 0.1], rpy: [0, 0, 0]}}}}
+# frames: {{my_tool: {{parent: {tip}, xyz: [0, 0, 0.1], rpy: [0, 0, 0]}}}}
 # poses: {{parked: {{{joint}: 0}}}}
 # position_limits: {{{joint}: [-1, 1]}}
 # velocity_limits: {{{joint}: 1}}
 # weights: {{{joint}: 10}}
 # tolerances: {{position: 1mm, orientation: 0.5deg}}
-# collisions: {{obstacles: {{table: {{type: box, size: [2, 2, 0.05], xyz: [0, 0, -0.03]}}}}}}
 """
+_OBSTACLES = "obstacles: {table: {type: box, size: [2, 2, 0.05], xyz: [0, 0, -0.03]}}"
 
 
 @with_shared_options
@@ -167,9 +167,14 @@ def _commented(entries: dict[str, Any], robot: "Robot") -> str:
         is_nested = isinstance(value, dict) and any(isinstance(v, dict) for v in value.values())
         style = None if is_nested or key == "couplings" else False
         entry = yaml.safe_dump({key: value}, default_flow_style=style, sort_keys=False)
+        if key == "collisions" and "obstacles" not in value and not is_nested:
+            entry += f"  # {_OBSTACLES}\n"
         blocks.append(_comment(_COMMENTS.get(key, "")) + entry)
     names = {"tip": entries["tip"], "joint": next(iter(robot.joint_names), "JOINT")}
-    return "\n".join([*blocks, _EXAMPLES.format(**{k: printable(v) for k, v in names.items()})])
+    examples = _EXAMPLES.format(**{k: printable(v) for k, v in names.items()})
+    if "collisions" not in entries:
+        examples += f"# collisions: {{{_OBSTACLES}}}\n"
+    return "\n".join([*blocks, examples])
 
 
 def _comment(text: str) -> str:

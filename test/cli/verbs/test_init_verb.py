@@ -1,5 +1,7 @@
 """`robokin init`, and what the other verbs say of a maker's file."""
 
+import re
+
 import numpy as np
 import pytest
 import yaml
@@ -8,6 +10,7 @@ import robokin_ros as rk
 from support.arms import X, Y, serial_urdf, tool, turn
 from support.command import refusal, robokin
 from support.models import LIMIT, one_joint, robot_xml, save
+from support.processes import ROOT
 from support.shipped import JOINT_LIMITS, SHIPPED, SRDF, bending_arm, limb, moving, palletiser
 
 SOFT = one_joint(LIMIT + '<safety_controller soft_lower_limit="0.5" soft_upper_limit="1"/>')
@@ -116,3 +119,12 @@ def test_a_pose_or_a_tool_serves_in_every_verb():
     tip = robokin(f'fk {path} --tool "0 0 0.1" --json').json["position"]
     assert tip == pytest.approx([0.45, 0, 0.55])
     assert "did you mean 'ready'" in refusal(f"fk {path} --joints redy")
+
+
+@pytest.mark.parametrize(
+    "source", [ROOT / "examples/lab_arm/arm.urdf.xacro", SHIPPED / "four_axis.urdf"]
+)
+def test_the_examples_in_the_comments_can_be_used_as_they_are(tmp_path, source):
+    text = re.sub(r"(?m)^( *)# (\w+: \{)", r"\1\2", robokin(f"init {source}").out)
+    config = rk.load(source, config=save(tmp_path, "arm.yaml", text)).config
+    assert (list(config.collisions.obstacles), len(config.frames)) == (["table"], 1)
