@@ -8,6 +8,8 @@ from typing import Any, get_args
 
 import typer
 
+from robokin_ros.cli.help_text import Verb
+
 _Verb = Callable[..., Any]
 
 
@@ -20,13 +22,19 @@ class App(typer.Typer):
 
     def command(self, name: str | None = None, **options: Any) -> Callable[[_Verb], _Verb]:  # type: ignore[override]
         """Return the decorator that adds a command."""
-        add = super().command(name, **options)
-        return lambda verb: add(_with_declarations_as_defaults(verb))
+        declare = super().command
+
+        def add(verb: _Verb) -> _Verb:
+            summary = (verb.__doc__ or "").partition("\n")[0]  # Click would cut it short.
+            decorate = declare(name, cls=Verb, short_help=summary, **options)
+            return decorate(_with_declarations_as_defaults(verb))
+
+        return add
 
 
-def Argument(**options: Any) -> Any:
-    """Declare an argument, inside `Annotated`."""
-    return typer.Argument(..., **options)
+def Argument(metavar: str, description: str) -> Any:
+    """Declare a positional argument, inside `Annotated`. The usage line shows `metavar`."""
+    return typer.Argument(..., metavar=metavar, help=description)
 
 
 def Option(*flags: str, **options: Any) -> Any:

@@ -9,10 +9,18 @@ Velocity = Annotated[
     str, text_option("--velocity", "VECTOR", "Find joint velocities for this task velocity.")
 ]
 Force = Annotated[
-    str, text_option("--force", "VECTOR", "Find the joint efforts with which the tip exerts this.")
+    str,
+    text_option(
+        "--force", "VECTOR", "Find the joint efforts with which the tip exerts this force."
+    ),
 ]
 JointVelocities = Annotated[
-    str, text_option("--joint-velocities", "VECTOR", "Find the task velocity and dJ/dt.")
+    str,
+    text_option(
+        "--joint-velocities",
+        "VECTOR",
+        "Find the task velocity and dJ/dt at these joint velocities.",
+    ),
 ]
 Axes = Annotated[
     str, text_option("--axes", "FRAME", "Use the axes of a link or a DH frame, as in frame2.")

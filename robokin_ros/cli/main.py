@@ -17,25 +17,25 @@ from robokin_ros.errors import InputError, RobokinError
 # A verb is the module of that name in `verbs/`. Only the one asked for is imported.
 VERBS = {
     "robots": "List the built-in robots.",
-    "check": "Describe a model and the solver it gets.",
-    "init": "Write a config with what was found in a model.",
+    "check": "Describe a robot and the IK method that it gets.",
+    "init": "Write a config for a robot, to keep and to edit.",
     "fk": "Find the tip's pose for given joint values.",
     "ik": "Find every joint solution for a target, or why there is none.",
     "collisions": "Check a configuration against the robot itself and its obstacles.",
     "jacobian": "Analyse the Jacobian: rank, subspaces, velocities and forces.",
     "explain": "Derive the kinematics symbolically, as text or LaTeX.",
     "workspace": "Measure the primary and secondary workspace.",
-    "plan": "Compute a trajectory as a table or plot.",
+    "plan": "Compute a trajectory, as a table or a plot.",
     "rotation": "Check, compose and convert rotations.",
     "transform": "Compose and invert rigid transforms, in numbers or symbols.",
     "drive": "Size motors, gears and encoders.",
-    "dh": "Derive the DH table of a chain.",
-    "urdf": "Write a DH table or any other model as URDF.",
+    "dh": "Derive, draw or check the DH table of a chain.",
+    "urdf": "Write a DH table or any other description as URDF.",
     "up": "Start the ROS 2 nodes for a robot.",
     "move": "Send a goal to the running robot.",
 }
 _OVERVIEW = """\
-Usage: robokin VERB ROBOT [name:=value ...] [OPTIONS]
+Usage: robokin VERB ROBOT [NAME:=VALUE ...] [OPTIONS]
 
   Kinematics, trajectories and encoder readings for any URDF.
   ROBOT is a built-in name, a URDF, xacro or DH file, or a package's folder.

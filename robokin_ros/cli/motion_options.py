@@ -26,53 +26,112 @@ if TYPE_CHECKING:
 
 JointGoals = Annotated[
     list[str],
-    text_option("--joints", "VECTOR", "Joint values or a pose to reach. Repeat for waypoints."),
+    text_option(
+        "--joints",
+        "VECTOR",
+        "Go to these joint values, or to a named pose. Repeat it for more waypoints.",
+    ),
 ]
 TargetGoals = Annotated[
-    list[str], text_option("--target", "VECTOR", "Task coordinates to reach. Repeat likewise.")
+    list[str],
+    text_option(
+        "--target",
+        "VECTOR",
+        "Take the tip to these task coordinates. Repeat it for more waypoints.",
+    ),
 ]
-ProgramFile = Annotated[str, text_option("--program", "FILE", "A YAML file of segments instead.")]
+ProgramFile = Annotated[
+    str,
+    text_option(
+        "--program",
+        "FILE",
+        "Follow the segments of this YAML file, in place of --joints or --target.",
+    ),
+]
 Profile = Annotated[
     str,
     text_option(
         "--profile",
         "NAME",
-        "cubic, quintic, trapezoid, 4-3-4, jerk_limited or optimal. "
+        "The timing: cubic, quintic, trapezoid, 4-3-4, jerk_limited or optimal. "
         "Default: quintic, and trapezoid for a program.",
     ),
 ]
 PathKind = Annotated[
-    str, text_option("--path", "NAME", "joint, line, arc or free. Default: joint.")
+    str,
+    text_option(
+        "--path",
+        "NAME",
+        "The way between waypoints: joint, line, arc, or free, which goes round obstacles. "
+        "Default: joint.",
+    ),
 ]
 Vias = Annotated[
-    list[str], text_option("--via", "POINT", "A point on the arc. Give one for each waypoint.")
+    list[str],
+    text_option("--via", "POINT", "Make an arc through this point. Give one for each waypoint."),
 ]
-Centre = Annotated[str, text_option("--centre", "POINT", "Of an arc that turns by --angle.")]
-Axis = Annotated[str, text_option("--axis", "VECTOR", "Through that centre. Default: z.")]
-Angle = Annotated[str, text_option("--angle", "ANGLE", "To turn about it, anticlockwise.")]
+Centre = Annotated[
+    str, text_option("--centre", "POINT", "Make an arc about this point, which turns by --angle.")
+]
+Axis = Annotated[
+    str,
+    text_option(
+        "--axis", "VECTOR", "The direction of the arc's axis through --centre. Default: z."
+    ),
+]
+Angle = Annotated[
+    str, text_option("--angle", "ANGLE", "How far the arc turns about --centre, anticlockwise.")
+]
 Blend = Annotated[
     str, text_option("--blend", "LENGTH", "Cut each corner within this distance, and keep moving.")
 ]
 ToolSpeed = Annotated[str, text_option("--tool-speed", "SPEED", "A bound on the tip's speed.")]
 ToolAcceleration = Annotated[
-    str, text_option("--tool-acceleration", "NUMBER", "A bound on the norm of its acceleration.")
+    str,
+    text_option("--tool-acceleration", "NUMBER", "A bound on the norm of the tip's acceleration."),
 ]
 Smoothing = Annotated[
-    str, text_option("--smoothing", "NUMBER", "How far a joint spline may miss inner waypoints.")
+    str,
+    text_option(
+        "--smoothing", "NUMBER", "How far a joint spline may miss its inner waypoints, in rad or m."
+    ),
 ]
-Duration = Annotated[str, text_option("--duration", "TIME", "In seconds. Default: the shortest.")]
+Duration = Annotated[
+    str,
+    text_option(
+        "--duration",
+        "TIME",
+        "How long the whole motion takes. Default: as short as the limits allow.",
+    ),
+]
 Times = Annotated[
-    str, text_option("--times", "VECTOR", "When to reach each waypoint; 0 means any time.")
+    str,
+    text_option(
+        "--times",
+        "VECTOR",
+        "When to reach each waypoint, counted from the start. 0 leaves a time to the planner.",
+    ),
 ]
-Speed = Annotated[str, text_option("--speed", "FRACTION", "Of full speed. Default: 1.")]
+Speed = Annotated[
+    str,
+    text_option(
+        "--speed", "FRACTION", "A fraction of full speed: 0.5 takes twice as long. Default: 1."
+    ),
+]
 LimitEfforts = Annotated[
     bool, Option("--limit-efforts", help="Also keep the torques and forces within their limits.")
 ]
 EndVelocities = Annotated[
-    str, text_option("--end-velocities", "VECTOR", "Of the joints. Default: zeros.")
+    str,
+    text_option("--end-velocities", "VECTOR", "The joint velocities at the end. Default: zeros."),
 ]
 EndAccelerations = Annotated[
-    str, text_option("--end-accelerations", "VECTOR", "Likewise, if the profile can meet them.")
+    str,
+    text_option(
+        "--end-accelerations",
+        "VECTOR",
+        "The joint accelerations at the end, for quintic, 4-3-4 and jerk_limited.",
+    ),
 ]
 
 _NOT_WITH_A_PROGRAM = (

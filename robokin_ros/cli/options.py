@@ -24,18 +24,13 @@ if TYPE_CHECKING:
 
 
 def text_option(name: str, metavar: str, description: str) -> Any:
-    """Declare an option that takes one text; its default is left out of the help."""
-    return Option(name, metavar=metavar, help=description, show_default=False)
-
-
-def text_argument(metavar: str, description: str) -> Any:
-    """Declare a positional argument likewise."""
-    return Argument(metavar=metavar, help=description, show_default=False)
+    """Declare an option that takes one text."""
+    return Option(name, metavar=metavar, help=description)
 
 
 def count_option(name: str, description: str) -> Any:
     """Declare an option that takes a whole number, where 0 means that it is not given."""
-    return Option(name, metavar="N", min=0, help=description, show_default=False)
+    return Option(name, metavar="N", min=0, help=description)
 
 
 def at_most_one(options: Mapping[str, Any]) -> None:
@@ -53,39 +48,78 @@ def collision_policy(robot: "Robot", switch: str) -> "Policy":
 
 
 RobotSource = Annotated[
-    str, text_argument("ROBOT", "A built-in name, a URDF, xacro or DH file, or a package's folder.")
+    str, Argument("ROBOT", "A built-in name, a URDF, xacro or DH file, or a package's folder.")
 ]
 Assignments = Annotated[
-    list[str], text_argument("NAME:=VALUE", "Arguments of the model, as in L:=0.4.")
+    list[str],
+    Argument(
+        "[NAME:=VALUE ...]",
+        "Values for the description's xacro arguments or DH symbols, as in L:=0.4.",
+    ),
 ]
 ConfigFile = Annotated[
-    str, text_option("--config", "FILE", "The robot's YAML config, or a MoveIt config package.")
+    str,
+    text_option(
+        "--config", "FILE", "The robot's YAML config, or the folder of a MoveIt config package."
+    ),
 ]
-Base = Annotated[str, text_option("--base", "LINK", "First link of the chain.")]
-Tip = Annotated[str, text_option("--tip", "LINK", "Last link of the chain.")]
-Group = Annotated[str, text_option("--group", "NAME", "A limb, or a chain named in the config.")]
+Base = Annotated[
+    str,
+    text_option(
+        "--base", "LINK", "The link from which poses are seen. Default: the config's, or the root."
+    ),
+]
+Tip = Annotated[
+    str,
+    text_option(
+        "--tip",
+        "LINK",
+        "The link whose pose is meant. Default: the config's, or the end of the arm.",
+    ),
+]
+Group = Annotated[
+    str,
+    text_option("--group", "NAME", "Take the base, the tip and the task from this group or limb."),
+]
 TaskName = Annotated[
     str,
     text_option(
-        "--task", "TASK", 'pose, position, orientation, pointing, or coordinates as in "x y yaw".'
+        "--task",
+        "TASK",
+        "The coordinates of the tip that matter: pose, position, orientation, pointing, or a "
+        'list such as "x y yaw". Default: pose, unless the config names another.',
     ),
 ]
 Tool = Annotated[
-    str, text_option("--tool", "VECTOR", "x y z, or with roll pitch yaw, in the tip's frame.")
+    str,
+    text_option(
+        "--tool",
+        "VECTOR",
+        "End the chain at this offset in the tip's frame: x y z, with or without roll pitch yaw.",
+    ),
 ]
 Locks = Annotated[
-    list[str], text_option("--lock", "JOINT=VALUE", "Hold a joint still. May be repeated.")
+    list[str],
+    text_option(
+        "--lock",
+        "JOINT=VALUE",
+        "Hold a joint still, and leave it out of joint vectors. May be repeated.",
+    ),
 ]
 Limits = Annotated[
     list[str],
-    text_option("--limits", "JOINT=LOW:HIGH", "Replace a joint's limits. May be repeated."),
+    text_option(
+        "--limits",
+        "JOINT=LOW:HIGH",
+        "Replace a joint's position limits; -inf:inf removes them. May be repeated.",
+    ),
 ]
 Joints = Annotated[
     str,
     text_option(
         "--joints",
         "VECTOR",
-        'Joint values, as in "0.3, pi/4, -30deg", or a pose, as in ready. Default: home.',
+        'Joint values, as in "0.3, pi/4, -30deg", or a named pose such as ready. Default: home.',
     ),
 ]
 Target = Annotated[
@@ -93,14 +127,26 @@ Target = Annotated[
     text_option(
         "--target",
         "VECTOR",
-        'Task coordinates, as in "0.3, 0.7, pi/3"; x y z and a quaternion; or a 4x4 pose.',
+        'Where the tip should be: task coordinates, as in "0.3, 0.7, pi/3"; x y z and a '
+        "quaternion; or a 4x4 pose.",
     ),
 ]
 PositionTolerance = Annotated[
-    str, text_option("--position-tolerance", "LENGTH", "As in 2mm. Default: 1e-6 m.")
+    str,
+    text_option(
+        "--position-tolerance",
+        "LENGTH",
+        "How far the tip may stay from a target, as in 2mm. Default: the config's, or 1e-6 m.",
+    ),
 ]
 OrientationTolerance = Annotated[
-    str, text_option("--orientation-tolerance", "ANGLE", "As in 0.5deg. Default: 1e-6 rad.")
+    str,
+    text_option(
+        "--orientation-tolerance",
+        "ANGLE",
+        "How far the tip may be turned from a target, as in 0.5deg. Default: the config's, or "
+        "1e-6 rad.",
+    ),
 ]
 CollisionSwitch = Annotated[
     str,
@@ -110,7 +156,9 @@ CollisionSwitch = Annotated[
         "true also checks self-collision, and false checks nothing. Default: as in the config.",
     ),
 ]
-InDegrees = Annotated[bool, Option("--degrees", help="Print angles in degrees. JSON stays in SI.")]
+InDegrees = Annotated[
+    bool, Option("--degrees", help="Print angles in degrees. JSON stays in radians.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object at full precision.")]
 AsLatex = Annotated[bool, Option("--latex", help="Print LaTeX for a document that uses amsmath.")]
 PlotFile = Annotated[str, text_option("--plot", "FILE", "Draw into a PNG, SVG or PDF file.")]
@@ -190,4 +238,4 @@ def with_shared_options(verb: Callable[..., Any]) -> Callable[..., Any]:
         given = {field.name: values.pop(field.name) for field in fields(options_class)}
         return verb(options_class(**given), **values)
 
-    return with_parameters(command, own + shared)
+    return with_parameters(command, shared + own)

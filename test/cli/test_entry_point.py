@@ -34,6 +34,7 @@ def test_every_verb_has_help(verb):
     assert outcome.status == 0
     assert outcome.out.split()[:3] == ["Usage:", "robokin", verb]
     assert robokin(f"help {verb}") == outcome
+    assert not re.search(r"<str>|<list|\{ROBOT|\bNone\b|\w\.\.\.$", outcome.out, re.MULTILINE)
 
 
 def test_the_version_is_the_project_s():

@@ -27,14 +27,27 @@ if TYPE_CHECKING:
     from robokin_ros.model.dh.table import DHTable
 
 Convention = Annotated[
-    str, text_option("--convention", "NAME", "standard or modified. Default: standard, or as read.")
+    str,
+    text_option(
+        "--convention",
+        "NAME",
+        "The DH convention: standard or modified. Default: that of the file, or standard.",
+    ),
 ]
-YamlFile = Annotated[str, text_option("--output", "FILE", "Also write it as a YAML DH file.")]
+YamlFile = Annotated[
+    str,
+    text_option("--output", "FILE", "Also write the table as a YAML file, which loads as a robot."),
+]
 Other = Annotated[
     str, text_option("--compare", "OTHER", "Say whether another description is the same arm.")
 ]
 DrawnJoints = Annotated[
-    str, text_option("--joints", "VECTOR", "What --plot draws. Default: a clear configuration.")
+    str,
+    text_option(
+        "--joints",
+        "VECTOR",
+        "The configuration that --plot draws. Default: one in which the frames stand apart.",
+    ),
 ]
 
 _IS_MODIFIED = {"": None, "standard": False, "modified": True}

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 from typer.core import TyperGroup
 
 from robokin_ros.cli import parsing
-from robokin_ros.cli.app import App, with_parameters
-from robokin_ros.cli.options import NOT_GIVEN, AsJson, text_argument, text_option
+from robokin_ros.cli.app import App, Argument, with_parameters
+from robokin_ros.cli.options import NOT_GIVEN, AsJson, text_option
 from robokin_ros.cli.output import print_fields, print_json, print_note
 from robokin_ros.cli.verbs import drive_report
 from robokin_ros.cli.verbs.drive_quantities import ENCODER, MOTOR, RATIO, Quantity, flag, unit
@@ -44,26 +44,26 @@ class _RobotByDefault(TyperGroup):
 
 app = App(
     cls=_RobotByDefault,
-    help="Size motors, gears and encoders. `robokin drive ROBOT` is short for `drive robot ROBOT`.",
+    help="Size motors, gears and encoders.\n\n"
+    "`robokin drive ROBOT` is short for `robokin drive robot ROBOT`.",
 )
 app.command("robot")(drive_report.command)
 
-Stages = Annotated[
-    list[str],
-    text_argument(
-        "STAGE...",
-        "From the motor on: a ratio, gears=IN:OUT or belt=IN:OUT (teeth or radii), "
-        "harmonic=FLEXSPLINE[:CIRCULAR] (teeth), screw=LEAD or rack=RADIUS. "
-        "One value may be x, to solve for it.",
-    ),
+_STAGES = (
+    "The stages from the motor to the link. Each is a ratio, gears=IN:OUT or belt=IN:OUT (teeth "
+    "or radii), harmonic=FLEXSPLINE[:CIRCULAR] (teeth), screw=LEAD or rack=RADIUS. "
+    "One value may be x, to solve for it."
+)
+Stages = Annotated[list[str], Argument("[STAGE ...]", _STAGES)]
+Total = Annotated[
+    str, text_option("--ratio", "N", "The ratio of all stages together, from which x follows.")
 ]
-Total = Annotated[str, text_option("--ratio", "N", "Of all stages, to solve for x.")]
 Shaft = Annotated[
     str,
     text_option(
         "--shaft",
         "SHAFT",
-        "The encoder's: motor (default), link, or the number of stages before it.",
+        "Where the encoder sits: motor, link, or the number of stages before it. Default: motor.",
     ),
 ]
 
@@ -88,7 +88,11 @@ def _with_options(quantities: Mapping[str, Quantity]) -> Callable[[_Verb], _Verb
 
 
 @app.command("ratio")
-def ratio_command(stages: Stages, ratio: Total = "", as_json: AsJson = False) -> None:
+def ratio_command(
+    stages: Annotated[list[str], Argument("STAGE ...", _STAGES)],
+    ratio: Total = "",
+    as_json: AsJson = False,
+) -> None:
     """Find the ratio of transmission stages in series, or one value x of a stage."""
     train = _train(stages)
     given = _read({"ratio": RATIO}, {"ratio": ratio}, train.linear).get("ratio")

@@ -19,40 +19,64 @@ class Quantity(NamedTuple):
         return (linear and self.sliding) or self.turning
 
 
-RATIO = Quantity("N", "Motor speed over link speed, in place of stages.", PLAIN, ANGLE / LENGTH)
+RATIO = Quantity(
+    "N", "The motor's speed over the link's, in place of stages.", PLAIN, ANGLE / LENGTH
+)
 MOTOR = {
     "ratio": RATIO,
-    "motor_inertia": Quantity("J", "Of the rotor [kg m²].", kinds.INERTIA),
-    "link_inertia": Quantity("J", "About the joint [kg m²].", kinds.INERTIA, kinds.MASS),
-    "link_speed": Quantity("W", "[rad/s]", kinds.ANGULAR_VELOCITY, kinds.LINEAR_VELOCITY),
-    "motor_speed": Quantity("W", "[rad/s], or as in 3000rpm.", kinds.ANGULAR_VELOCITY),
+    "motor_inertia": Quantity("J", "The rotor's inertia [kg m²].", kinds.INERTIA),
+    "link_inertia": Quantity(
+        "J", "The link's inertia about the joint [kg m²].", kinds.INERTIA, kinds.MASS
+    ),
+    "link_speed": Quantity(
+        "W", "The link's speed [rad/s].", kinds.ANGULAR_VELOCITY, kinds.LINEAR_VELOCITY
+    ),
+    "motor_speed": Quantity(
+        "W", "The motor's speed [rad/s], or as in 3000rpm.", kinds.ANGULAR_VELOCITY
+    ),
     "acceleration": Quantity(
-        "A", "Of the link [rad/s²].", kinds.ANGULAR_ACCELERATION, kinds.LINEAR_ACCELERATION
+        "A",
+        "The link's acceleration [rad/s²].",
+        kinds.ANGULAR_ACCELERATION,
+        kinds.LINEAR_ACCELERATION,
     ),
-    "motor_acceleration": Quantity("A", "[rad/s²]", kinds.ANGULAR_ACCELERATION),
+    "motor_acceleration": Quantity(
+        "A", "The motor's acceleration [rad/s²].", kinds.ANGULAR_ACCELERATION
+    ),
     "load": Quantity("T", "The torque against the link [N m].", kinds.TORQUE, kinds.FORCE),
-    "motor_torque": Quantity("T", "[N m]", kinds.TORQUE),
-    "current": Quantity("I", "In the armature [A].", kinds.CURRENT),
-    "voltage": Quantity("V", "Across the armature [V].", kinds.VOLTAGE),
-    "torque_constant": Quantity("K", "[N m/A]", kinds.TORQUE_CONSTANT),
-    "voltage_constant": Quantity("K", "[V s/rad], if it differs.", kinds.TORQUE_CONSTANT),
-    "resistance": Quantity("R", "Of the armature [Ω].", kinds.RESISTANCE),
-    "friction": Quantity("F", "Viscous, at the motor [N m s/rad].", kinds.VISCOUS_FRICTION),
-    "link_friction": Quantity(
-        "F", "Viscous, at the link.", kinds.VISCOUS_FRICTION, kinds.FORCE / kinds.LINEAR_VELOCITY
+    "motor_torque": Quantity("T", "The motor's torque [N m].", kinds.TORQUE),
+    "current": Quantity("I", "The armature's current [A].", kinds.CURRENT),
+    "voltage": Quantity("V", "The armature's voltage [V].", kinds.VOLTAGE),
+    "torque_constant": Quantity("K", "The torque constant [N m/A].", kinds.TORQUE_CONSTANT),
+    "voltage_constant": Quantity(
+        "K",
+        "The back-EMF constant [V s/rad], if it differs from the torque constant.",
+        kinds.TORQUE_CONSTANT,
     ),
-    "efficiency": Quantity("E", "Of the transmission, at most 1.", PLAIN),
+    "resistance": Quantity("R", "The armature's resistance [Ω].", kinds.RESISTANCE),
+    "friction": Quantity(
+        "F", "The viscous friction at the motor [N m s/rad].", kinds.VISCOUS_FRICTION
+    ),
+    "link_friction": Quantity(
+        "F",
+        "The viscous friction at the link [N m s/rad].",
+        kinds.VISCOUS_FRICTION,
+        kinds.FORCE / kinds.LINEAR_VELOCITY,
+    ),
+    "efficiency": Quantity("E", "The transmission's efficiency, at most 1.", PLAIN),
 }
 ENCODER = {
     "ratio": RATIO,
-    "link_length": Quantity("L", "From the joint to the tip [m].", LENGTH),
-    "tip_resolution": Quantity("D", "To resolve at the tip [m]; an angle is the link's.", LENGTH),
-    "link_resolution": Quantity("ANGLE", "To resolve at the link.", ANGLE, LENGTH),
-    "counts": Quantity("N", "Per turn of the encoder.", PLAIN),
-    "tracks": Quantity("N", "Or bits, of an absolute encoder.", PLAIN),
-    "pulses": Quantity("N", "Per turn of an incremental encoder.", PLAIN),
+    "link_length": Quantity("L", "The distance from the joint to the tip [m].", LENGTH),
+    "tip_resolution": Quantity(
+        "D", "The tip's motion for one count [m]. An angle given here is the link's.", LENGTH
+    ),
+    "link_resolution": Quantity("ANGLE", "The link's motion for one count.", ANGLE, LENGTH),
+    "counts": Quantity("N", "The counts in one turn of the encoder.", PLAIN),
+    "tracks": Quantity("N", "The tracks, or bits, of an absolute encoder.", PLAIN),
+    "pulses": Quantity("N", "The pulses in one turn of an incremental encoder.", PLAIN),
     "joint_range": Quantity("ANGLE", "The joint's whole travel.", ANGLE, LENGTH),
-    "turn_bits": Quantity("N", "That count the encoder's turns.", PLAIN),
+    "turn_bits": Quantity("N", "The bits that count the encoder's turns.", PLAIN),
     "count_rate": Quantity("F", "The encoder's counts per second.", kinds.FREQUENCY),
     "link_speed": MOTOR["link_speed"],
     "motor_speed": MOTOR["motor_speed"],

@@ -35,11 +35,20 @@ if TYPE_CHECKING:
 
 Goals = Annotated[
     list[str],
-    text_option("--to", "VECTOR", "Joint values to move to from --joints. May be repeated."),
+    text_option(
+        "--to",
+        "VECTOR",
+        "Check the motors on a move from --joints to these joint values. May be repeated.",
+    ),
 ]
-Targets = Annotated[list[str], text_option("--target", "VECTOR", "As --to, in task coordinates.")]
+Targets = Annotated[
+    list[str],
+    text_option(
+        "--target", "VECTOR", "Check them on a move to these task coordinates. May be repeated."
+    ),
+]
 Cycle = Annotated[
-    str, text_option("--program", "FILE", "A YAML file of segments and waits instead.")
+    str, text_option("--program", "FILE", "Check them on the segments and waits of this YAML file.")
 ]
 
 

@@ -35,18 +35,41 @@ if TYPE_CHECKING:
     from robokin_ros.chain import Chain
 
 Direction = Annotated[
-    str, text_option("--direction", "VECTOR", "For the tip's step and speed, in the base frame.")
+    str,
+    text_option(
+        "--direction",
+        "VECTOR",
+        "Also give the tip's error, smallest step and greatest speed along this direction of "
+        "the base frame.",
+    ),
 ]
 Ratios = Annotated[
-    str, text_option("--ratios", "VECTOR", "Replace the transmissions. One value stands for all.")
+    str,
+    text_option(
+        "--ratios", "VECTOR", "Replace the transmissions by these ratios, without backlash."
+    ),
 ]
-Counts = Annotated[str, text_option("--counts", "VECTOR", "Per turn of an encoder on each motor.")]
-Steps = Annotated[str, text_option("--steps", "VECTOR", "Each joint's motion for one count.")]
+Counts = Annotated[
+    str,
+    text_option("--counts", "VECTOR", "Put an encoder with this many counts a turn on each motor."),
+]
+Steps = Annotated[
+    str,
+    text_option(
+        "--steps", "VECTOR", "Give each joint's motion for one count, in place of --counts."
+    ),
+]
 JointSpeeds = Annotated[
-    str, text_option("--joint-speeds", "VECTOR", "The joints' limits, for the tip's speed.")
+    str,
+    text_option(
+        "--joint-speeds", "VECTOR", "Find the tip's greatest speed within these joint speeds."
+    ),
 ]
 MotorSpeeds = Annotated[
-    str, text_option("--motor-speeds", "VECTOR", "The motors' limits, for the tip's speed.")
+    str,
+    text_option(
+        "--motor-speeds", "VECTOR", "Find the tip's greatest speed within these motor speeds."
+    ),
 ]
 
 _ROUNDING = 1e-12  # Beside the largest value of a vector, a smaller one is rounding error.

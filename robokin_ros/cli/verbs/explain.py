@@ -25,10 +25,18 @@ if TYPE_CHECKING:
     from robokin_ros.chain import Chain
 
 Joints = Annotated[
-    str, text_option("--joints", "VALUES", 'Give the subspaces there, as in "q2=pi/2, q3=-q1".')
+    str,
+    text_option(
+        "--joints",
+        "VALUES",
+        'Give the Jacobian and its subspaces at these joint values, as in "q2=pi/2, q3=-q1".',
+    ),
 ]
 Parameters = Annotated[
-    str, text_option("--parameters", "JOINTS", "Leave these free in a redundant chain's formulas.")
+    str,
+    text_option(
+        "--parameters", "JOINTS", "Leave these joints free in the formulas of a redundant chain."
+    ),
 ]
 
 _FORMULAS = (

@@ -27,7 +27,11 @@ from robokin_ros.geometry.transforms import matrix_to_quaternion, matrix_to_rpy
 
 Textbook = Annotated[
     str,
-    text_option("--textbook", "VECTOR", "The config's textbook coordinates, instead of --joints."),
+    text_option(
+        "--textbook",
+        "VECTOR",
+        "Give the configuration in the config's textbook coordinates, in place of --joints.",
+    ),
 ]
 
 

@@ -48,15 +48,30 @@ IgnoreLimits = Annotated[
 ]
 Nearest = Annotated[bool, Option("--nearest", help="Find only the solution nearest to the seed.")]
 Samples = Annotated[
-    int, count_option("--samples", "Also list N samples of each self-motion manifold (family).")
+    int,
+    count_option(
+        "--samples", "Also list N samples of each family, which is a continuous set of solutions."
+    ),
 ]
 Iterate = Annotated[
-    str, text_option("--iterate", "METHOD", "List the iterates from --seed: newton or gradient.")
+    str,
+    text_option(
+        "--iterate",
+        "METHOD",
+        "List the steps of a textbook method from --seed: newton or gradient.",
+    ),
 ]
 Step = Annotated[
-    str, text_option("--step", "NUMBER", "Step size of --iterate. Default: 1, for gradient 0.1.")
+    str,
+    text_option(
+        "--step",
+        "NUMBER",
+        "The step size of --iterate. Default: 1 for newton, and 0.1 for gradient.",
+    ),
 ]
-Iterations = Annotated[int, count_option("--iterations", "Stop --iterate after N. Default: 100.")]
+Iterations = Annotated[
+    int, count_option("--iterations", "Stop --iterate after N steps. Default: 100.")
+]
 
 
 @with_shared_options

@@ -30,14 +30,20 @@ if TYPE_CHECKING:
 ForceAt = Annotated[
     str,
     text_option(
-        "--force-at", "POINT", "A link, a DH frame or x y z that --force acts at. Default: the tip."
+        "--force-at", "POINT", "Where --force acts: a link, a DH frame or x y z. Default: the tip."
     ),
 ]
 Acceleration = Annotated[
-    str, text_option("--acceleration", "VECTOR", "Find joint accelerations for this of the task.")
+    str,
+    text_option("--acceleration", "VECTOR", "Find joint accelerations for this task acceleration."),
 ]
 JointAccelerations = Annotated[
-    str, text_option("--joint-accelerations", "VECTOR", "Find the task acceleration.")
+    str,
+    text_option(
+        "--joint-accelerations",
+        "VECTOR",
+        "Find the task acceleration at these joint accelerations.",
+    ),
 ]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from robokin_ros.cli import parsing
+from robokin_ros.cli.app import Argument
 from robokin_ros.cli.main import INTERRUPTED
 from robokin_ros.cli.motion_options import MotionOptions
 from robokin_ros.cli.options import (
@@ -18,7 +19,6 @@ from robokin_ros.cli.options import (
     RobotOptions,
     TaskName,
     Tip,
-    text_argument,
     text_option,
     with_shared_options,
 )
@@ -41,7 +41,12 @@ if TYPE_CHECKING:
     from robokin_ros.trajectory.programs.program import Program
 
 Arguments = Annotated[
-    list[str], text_argument("[ROBOT] [namespace:=NAME]", "If a robot is named, no other is moved.")
+    list[str],
+    Argument(
+        "[ROBOT] [namespace:=NAME]",
+        "If you name a robot, the command refuses to move any other. namespace:= is that of "
+        "the robot's nodes.",
+    ),
 ]
 Timeout = Annotated[
     str, text_option("--timeout", "TIME", "How long to wait for the robot. Default: 10 s.")

@@ -38,10 +38,17 @@ Branch = Annotated[
     int,
     count_option("--branch", "Start on the Nth feasible IK branch, and say how many there are."),
 ]
-Samples = Annotated[int, Option("--samples", metavar="N", min=2, help="The number of rows.")]
-Step = Annotated[str, text_option("--step", "TIME", "The time between rows instead.")]
+Samples = Annotated[
+    int, Option("--samples", metavar="N", min=2, help="Print this many rows. Default: 11.")
+]
+Step = Annotated[
+    str, text_option("--step", "TIME", "Print rows this far apart in time, in place of --samples.")
+]
 TimeLimit = Annotated[
-    str, text_option("--time-limit", "TIME", "For the search of each free path. Default: 10 s.")
+    str,
+    text_option(
+        "--time-limit", "TIME", "How long the search for each free path may take. Default: 10 s."
+    ),
 ]
 Coefficients = Annotated[
     bool, Option("--coefficients", help="Print each phase's times and polynomials.")

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from robokin_ros.cli import parsing
+from robokin_ros.cli.app import Argument
 from robokin_ros.cli.motion_options import MotionOptions, boundary_conditions, flag_of
-from robokin_ros.cli.options import ChainOptions, at_most_one, text_argument, text_option
+from robokin_ros.cli.options import ChainOptions, at_most_one, text_option
 from robokin_ros.cli.output import print_note
 from robokin_ros.errors import InputError
 from robokin_ros.parsing.quantities import ANY, Kind, joint_kinds, rates
@@ -17,23 +18,52 @@ if TYPE_CHECKING:
 
 OptionalRobot = Annotated[
     str,
-    text_argument("[ROBOT]", "A built-in name, a model's file or a package. None: plain numbers."),
+    Argument(
+        "[ROBOT]",
+        "A built-in name, a URDF, xacro or DH file, or a package's folder. Without a robot, "
+        "the values are plain numbers.",
+    ),
 ]
-Start = Annotated[str, text_option("--start", "VECTOR", "Joint values at first. Default: home.")]
+Start = Annotated[
+    str,
+    text_option(
+        "--start", "VECTOR", "Start at these joint values, or at a named pose. Default: home."
+    ),
+]
 StartTarget = Annotated[
-    str, text_option("--start-target", "VECTOR", "The start in task coordinates instead.")
+    str, text_option("--start-target", "VECTOR", "Start with the tip at these task coordinates.")
 ]
 StartVelocities = Annotated[
-    str, text_option("--start-velocities", "VECTOR", "Of the joints. Default: zeros.")
+    str,
+    text_option(
+        "--start-velocities", "VECTOR", "The joint velocities at the start. Default: zeros."
+    ),
 ]
 StartAccelerations = Annotated[
-    str, text_option("--start-accelerations", "VECTOR", "Likewise, if the profile can meet them.")
+    str,
+    text_option(
+        "--start-accelerations",
+        "VECTOR",
+        "The joint accelerations at the start, for quintic, 4-3-4 and jerk_limited.",
+    ),
 ]
 VelocityLimits = Annotated[
-    str, text_option("--velocity-limits", "VECTOR", "One for each joint, or one for all.")
+    str,
+    text_option(
+        "--velocity-limits",
+        "VECTOR",
+        "Replace the velocity limits: one value for each joint, or one for all.",
+    ),
 ]
-AccelerationLimits = Annotated[str, text_option("--acceleration-limits", "VECTOR", "Likewise.")]
-JerkLimits = Annotated[str, text_option("--jerk-limits", "VECTOR", "Likewise.")]
+AccelerationLimits = Annotated[
+    str,
+    text_option(
+        "--acceleration-limits", "VECTOR", "Replace the acceleration limits in the same way."
+    ),
+]
+JerkLimits = Annotated[
+    str, text_option("--jerk-limits", "VECTOR", "Replace the jerk limits in the same way.")
+]
 
 _LIMITS = ("velocity_limits", "acceleration_limits", "jerk_limits")
 _OF_A_ROBOT = ("config", "base", "tip", "group", "task", "tool", "lock", "limits")

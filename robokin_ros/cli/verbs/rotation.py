@@ -9,7 +9,7 @@ from robokin_ros import geometry
 from robokin_ros.arrays import FloatArray
 from robokin_ros.cli import parsing
 from robokin_ros.cli.app import App, Argument, Option
-from robokin_ros.cli.options import NOT_GIVEN, AsJson, text_option
+from robokin_ros.cli.options import NOT_GIVEN, AsJson, InDegrees, text_option
 from robokin_ros.cli.output import NO_SOLUTION, print_fields, print_json, print_table
 from robokin_ros.cli.verbs import rotation_rates
 from robokin_ros.cli.verbs.rotation_forms import (
@@ -29,12 +29,11 @@ from robokin_ros.parsing.vectors import parse_matrix, split_matrix
 
 _ROUNDING = 1e-12  # A smaller change to a typed matrix is not worth a mention.
 
-app = App(help=f"Check, compose and convert rotations. A rotation is {FORMS}.")
+app = App(help=f"Check, compose and convert rotations.\n\nA rotation is {FORMS}.")
 # An argument may start with a minus sign, as in "-1 0 0; 0 -1 0; 0 0 1".
 _subcommand = app.command(context_settings={"ignore_unknown_options": True})
 
-Rotation = Annotated[str, Argument(help=f"One of: {FORMS}.", show_default=False)]
-Degrees = Annotated[bool, Option("--degrees", help="Print angles in degrees.")]
+Rotation = Annotated[str, Argument("ROTATION", f"One of: {FORMS}.")]
 
 
 @_subcommand
@@ -58,7 +57,7 @@ def check(rotation: Rotation, as_json: AsJson = False) -> int:
 def convert(
     rotation: Rotation,
     euler: Sequences = NOT_GIVEN,
-    degrees: Degrees = False,
+    degrees: InDegrees = False,
     as_json: AsJson = False,
 ) -> None:
     """Give a rotation in every form, with both solutions of each."""
@@ -67,10 +66,10 @@ def convert(
 
 @_subcommand
 def compose(
-    rotations: Annotated[list[str], Argument(help=f"Each is {FORMS}.", show_default=False)],
+    rotations: Annotated[list[str], Argument("ROTATION ...", f"Each is {FORMS}.")],
     axes: Axes = "moving",
     euler: Sequences = NOT_GIVEN,
-    degrees: Degrees = False,
+    degrees: InDegrees = False,
     as_json: AsJson = False,
 ) -> None:
     """Apply rotations in order, about moving or fixed axes."""
@@ -80,11 +79,11 @@ def compose(
 
 @_subcommand
 def relative(
-    initial: Rotation,
-    final: Rotation,
+    initial: Annotated[str, Argument("INITIAL", f"The first orientation: {FORMS}.")],
+    final: Annotated[str, Argument("FINAL", "The second orientation, in any of those forms.")],
     axes: Axes = "moving",
     euler: Sequences = NOT_GIVEN,
-    degrees: Degrees = False,
+    degrees: InDegrees = False,
     as_json: AsJson = False,
 ) -> None:
     """Find the rotation from one orientation to another, about the initial or the fixed axes."""
@@ -96,8 +95,13 @@ def relative(
 def derivative(
     vector: Annotated[str, text_option("--vector", "VECTOR", "The vector, in B's axes.")],
     omega: Annotated[str, text_option("--omega", "VECTOR", "B's angular velocity, in A's axes.")],
-    rate: Annotated[str, text_option("--rate", "VECTOR", "Its derivative seen from B.")] = "0 0 0",
-    rotation: Annotated[str, text_option("--rotation", "ROTATION", "B's orientation in A.")] = "",
+    rate: Annotated[
+        str,
+        text_option("--rate", "VECTOR", "The vector's derivative, as seen from B. Default: zero."),
+    ] = "0 0 0",
+    rotation: Annotated[
+        str, text_option("--rotation", "ROTATION", "B's orientation in A. Default: the identity.")
+    ] = "",
     as_json: AsJson = False,
 ) -> None:
     """Differentiate, as seen from frame A, a vector that is given in a moving frame B."""
@@ -117,7 +121,7 @@ _subcommand(rotation_rates.omega)
 
 @_subcommand
 def dh(
-    values: Annotated[str, Argument(help='"alpha, a, d, theta", or a 4x4 matrix by rows.')],
+    values: Annotated[str, Argument("VALUES", '"alpha, a, d, theta", or a 4x4 matrix by rows.')],
     modified: Annotated[bool, Option("--modified", help="Use the modified convention.")] = False,
     as_json: AsJson = False,
 ) -> int:
@@ -145,12 +149,20 @@ def dh(
 @_subcommand
 def trig(
     coefficients: Annotated[
-        str, Argument(help='"a, b, c", or "a1, b1, c1; a2, b2, c2" for two equations at once.')
+        str,
+        Argument(
+            "COEFFICIENTS", '"a, b, c", or "a1, b1, c1; a2, b2, c2" for two equations at once.'
+        ),
     ],
     tolerance: Annotated[
-        float, Option(help="The largest residual of two equations, relative to their coefficients.")
+        float,
+        text_option(
+            "--tolerance",
+            "NUMBER",
+            "The largest residual of two equations, relative to their coefficients. Default: 1e-6.",
+        ),
     ] = 1e-6,
-    degrees: Degrees = False,
+    degrees: InDegrees = False,
     as_json: AsJson = False,
 ) -> int:
     """Solve a cos(t) + b sin(t) = c for t, or two such equations together."""

@@ -27,9 +27,18 @@ EULER_ANGLES = ("first", "second", "third")
 DH_KINDS = (ANGLE, LENGTH, LENGTH, ANGLE)
 
 Sequences = Annotated[
-    list[str], text_option("--euler", "SEQUENCE", 'As in ZYZ, "fixed XYZ" or all. May be repeated.')
+    list[str],
+    text_option(
+        "--euler",
+        "SEQUENCE",
+        'Give these Euler angles: ZYZ, "fixed XYZ" and so on, or all. May be repeated. '
+        "Default: RPY.",
+    ),
 ]
-Axes = Annotated[str, Option("--axes", metavar="AXES", help="moving or fixed.")]
+Axes = Annotated[
+    str,
+    Option("--axes", metavar="AXES", help="Whether the axes are moving or fixed. Default: moving."),
+]
 Exact = Annotated[bool, Option("--exact", help="Also give exact values, such as sqrt(2)/2.")]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from robokin_ros import geometry
 from robokin_ros.arrays import FloatArray
 from robokin_ros.cli.app import Argument, Option
-from robokin_ros.cli.options import AsJson, AsLatex, at_most_one, text_argument, text_option
+from robokin_ros.cli.options import AsJson, AsLatex, at_most_one, text_option
 from robokin_ros.cli.output import NO_SOLUTION, format_vector, print_fields, print_json, print_table
 from robokin_ros.cli.verbs.rotation_forms import (
     EULER_ANGLES,
@@ -26,15 +26,29 @@ from robokin_ros.wording import shorten
 
 Angles = Annotated[
     str,
-    text_argument("ANGLES", 'As in ZYZ, "fixed XZY", rpy, "ZYZ: phi theta psi" or "rpy: 0 1 2".'),
+    Argument(
+        "ANGLES",
+        'A sequence, with or without its angles: ZYZ, "fixed XZY", rpy, "ZYZ: phi theta psi" '
+        'or "rpy: 0 1 2".',
+    ),
 ]
 
 
 def rates(
     angles: Angles,
-    given_rates: Annotated[str, text_option("--rates", "VECTOR", "Find omega for these.")] = "",
-    given_omega: Annotated[str, text_option("--omega", "VECTOR", "Find the rates for it.")] = "",
-    body: Annotated[bool, Option("--body", help="Omega is in the rotated frame's axes.")] = False,
+    given_rates: Annotated[
+        str,
+        text_option(
+            "--rates", "VECTOR", "Find the angular velocity for these rates of the angles."
+        ),
+    ] = "",
+    given_omega: Annotated[
+        str,
+        text_option("--omega", "VECTOR", "Find the rates of the angles for this angular velocity."),
+    ] = "",
+    body: Annotated[
+        bool, Option("--body", help="Write the angular velocity in the axes of the rotated frame.")
+    ] = False,
     exact: Exact = False,
     as_latex: AsLatex = False,
     as_json: AsJson = False,
@@ -73,8 +87,8 @@ def rates(
 
 
 def omega(
-    rotation: Annotated[str, Argument(help="The orientation R, in any form.", show_default=False)],
-    derivative: Annotated[str, Argument(help="Its derivative, by rows.", show_default=False)],
+    rotation: Annotated[str, Argument("ROTATION", "The orientation R, in any form of a rotation.")],
+    derivative: Annotated[str, Argument("DERIVATIVE", "The derivative of its matrix, by rows.")],
     as_json: AsJson = False,
 ) -> None:
     """Find the angular velocity from a rotation matrix and its derivative."""

@@ -41,7 +41,7 @@ _ASSIGNED = re.compile(r"\w+:?=")
 # A factor may start with a minus sign, as in "-1 0 0; 0 -1 0; 0 0 1".
 @app.command(context_settings={"ignore_unknown_options": True})
 def command(
-    factors: Annotated[list[str], Argument(help=f"Each is {FORMS}.", show_default=False)],
+    factors: Annotated[list[str], Argument("FACTOR ...", f"Each is {FORMS}.")],
     axes: Axes = "moving",
     point: Annotated[str, text_option("--point", "VECTOR", "Also transform this point.")] = "",
     euler: Sequences = NOT_GIVEN,

@@ -7,18 +7,19 @@ import textwrap
 from typing import Annotated
 
 from robokin_ros.cli import parsing
-from robokin_ros.cli.app import App
+from robokin_ros.cli.app import App, Argument
 from robokin_ros.cli.main import INTERRUPTED
-from robokin_ros.cli.options import NOT_GIVEN, Base, ConfigFile, TaskName, Tip, text_argument
+from robokin_ros.cli.options import NOT_GIVEN, Base, ConfigFile, TaskName, Tip
 from robokin_ros.errors import InputError
-from robokin_ros.nodes.bringup import LATER_OPTIONS, OPTIONS, Bringup, plan_bringup
+from robokin_ros.nodes.bringup import LATER_OPTIONS, OPTIONS, PATTERNS, Bringup, plan_bringup
 from robokin_ros.standalone.environment import prepare_ros
 
 Arguments = Annotated[
     list[str],
-    text_argument(
-        "ROBOT NAME:=VALUE",
-        "A built-in name, a URDF, xacro or DH file, or a package; then the arguments above.",
+    Argument(
+        "ROBOT [NAME:=VALUE ...]",
+        "A built-in name, a URDF, xacro or DH file, or a package's folder, followed by any "
+        "launch arguments.",
     ),
 ]
 
@@ -26,17 +27,15 @@ app = App()
 
 
 def _help() -> str:
-    rows = {
-        f"{name}:={default}": text for name, (default, text) in (OPTIONS | LATER_OPTIONS).items()
-    }
-    rows["NODE.NAME:="] = "Any parameter of a node, as in encoder_emulator.faults.noise:=0.001."
-    rows["NAME:=, arg.NAME:="] = "An argument of the model, as in L:=0.4."
+    arguments = OPTIONS | LATER_OPTIONS | PATTERNS
+    rows = {f"{name}:={default}": text for name, (default, text) in arguments.items()}
     lines = (
         textwrap.fill(text, 76, initial_indent=f"{name:<21}", subsequent_indent=" " * 21)
         for name, text in rows.items()
     )
     # \b keeps Click from wrapping the table.
-    return "Start the ROS 2 nodes for a robot, until Ctrl-C.\n\n\b\n" + "\n".join(lines)
+    summary = "Start the ROS 2 nodes for a robot, and run them until Ctrl-C."
+    return f"{summary}\n\n\b\nLaunch arguments:\n" + "\n".join(lines)
 
 
 @app.command(help=_help())

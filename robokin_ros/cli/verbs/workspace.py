@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from robokin_ros.chain import Chain
 
 Point = Annotated[
-    str, text_option("--point", "VECTOR", "Ask by IK whether this point is in the workspaces.")
+    str,
+    text_option("--point", "VECTOR", "Say whether this point lies in each workspace, and why not."),
 ]
 MeshFile = Annotated[str, text_option("--mesh", "FILE", "Write the workspaces into an OBJ file.")]
 
