@@ -46,7 +46,8 @@ class Chain(JointSpace[Owner]):
 
     A chain is immutable and safe across threads. Joint values follow `joint_names`, in radians
     or metres. Where a method takes `q`, an (N, n) array gives N results, and a name
-    such as "ready" stands for that pose.
+    such as "ready" stands for that pose. Contiguous `float64` arrays, and a 4x4 matrix as the
+    target, take the fastest route. Batches release the GIL.
     """
 
     # A slot is read several times faster than an attribute beside cached properties.
@@ -157,7 +158,8 @@ class Chain(JointSpace[Owner]):
 
         Args:
             target: The task's coordinates, or a 4x4 pose from which they are read.
-            seed: Rows are sorted, and angles wrapped, to lie nearest it. By default zeros.
+            seed: Joint values, by default zeros. The solutions are sorted by their distance from
+                them, and each angle is shifted by full turns to lie nearest within its limits.
             ignore_limits: Also list solutions beyond the joint limits. An angle that full turns
                 can bring within its limits is still given there.
             position_tolerance: How far [m] the tip may stay from the target.
@@ -214,7 +216,13 @@ class Chain(JointSpace[Owner]):
         orientation_tolerance: float = DEFAULT_TOLERANCE,
         scene: Scene | None = None,
     ) -> tuple[FloatArray, IntArray]:
-        """Solve N targets as `ik` does; return (N, K, n) rows padded with NaN, and (N,) counts."""
+        """Solve N targets, with the arguments of `ik`.
+
+        With a closed form, 10,000 targets or more are shared among the processor's cores.
+
+        Returns:
+            The (N, K, n) solutions, padded with NaN, and the (N,) numbers of solutions.
+        """
         options = seed, ignore_limits, position_tolerance, orientation_tolerance
         query = self.query(np.eye(4), *options)
         return self._solver_in(scene).batch(self._kinematics.task.to_poses(targets), query)

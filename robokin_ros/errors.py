@@ -2,13 +2,17 @@
 
 
 class RobokinError(Exception):
-    """Base class of every error that this package raises on purpose."""
+    """The base class of every error that this package raises on purpose.
 
-    waypoint: int | None = None  # Which one an error of the planner is about (internal).
+    Attributes:
+        waypoint: Which one an error of the planner is about (internal).
+    """
+
+    waypoint: int | None = None
 
 
 class ModelError(RobokinError):
-    """A robot description, DH table or config cannot be used."""
+    """A robot description, mesh, DH table, config or program file cannot be used."""
 
 
 class MissingSymbolsError(ModelError):

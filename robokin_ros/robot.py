@@ -46,7 +46,7 @@ def load(
             folder of a package that holds one robot.
         config: The path of a config or of a MoveIt config package, or the content as a mapping.
             For a built-in robot its entries override those of the config that comes with it.
-        args: Model arguments whose names collide with a keyword of this function.
+        args: Arguments of the description whose names collide with a keyword of this function.
         **model_args: Xacro arguments, or values for the symbols of a DH table.
 
     Raises:
@@ -60,12 +60,15 @@ def load(
 
 
 class Robot(RobotModel):
-    """An immutable robot model. Get one from `load` or `Robot.from_urdf`.
+    """An immutable robot: a description with its config. Get one from `load` or `Robot.from_urdf`.
 
     Arrays follow the order of `joint_names`, in radians or metres, and seconds.
+
+    Attributes:
+        dh_frames: The frames that `with_dh_frames` has added (internal).
+        original: The robot without them (internal).
     """
 
-    # Set by `with_dh_frames`: the frames that it added, and the robot without them (internal).
     dh_frames: DHFrames | None = None
     original: Robot | None = None
 
@@ -134,12 +137,13 @@ class Robot(RobotModel):
         """Return the chain between two links. What is left out comes from the config.
 
         Args:
-            base: Any link, also one on another branch. By default the root.
-            tip: By default `tool0`, or the only leaf, or else the end of the arm. Either end may
-                also be a frame of the DH table, from `frame0` to `frameN`.
+            base: The link from which poses are seen, which may be on another branch. By default it
+                is the root.
+            tip: The link whose pose is meant. By default it is `tool0`, or the only leaf, or else
+                the end of the arm. Either end may also be a DH frame, from `frame0` to `frameN`.
             task: The coordinates of the tip that matter. By default `pose`.
-            lock: Joints to hold at a value [rad or m].
-            limits: Joints with `(lower, upper)` limits to use instead of the URDF's.
+            lock: The value [rad or m] at which to hold each joint, by name.
+            limits: `(lower, upper)` by joint name, in place of the robot's position limits.
             group: A group or a limb, which supplies `base`, `tip` and `task`.
             tool: Where the chain ends in the tip's frame: x y z [m], those and roll pitch yaw
                 [rad], or a 4x4 pose.

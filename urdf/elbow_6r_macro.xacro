@@ -1,6 +1,8 @@
 <?xml version="1.0"?>
-<!-- d1, a1: shoulder height and offset. a2: upper arm, upright at zero. a3: elbow offset.
-     d4: forearm, along x at zero. d6: wrist centre to tip. -->
+<!-- A six-joint industrial arm with a spherical wrist. The shoulder is d1 high and a1 from the
+     first axis. The upper arm has the length a2, and stands upright at zero. The elbow has the
+     offset a3. The forearm has the length d4, and lies along x at zero. The tip is d6 from the
+     wrist centre. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

@@ -1,5 +1,6 @@
 <?xml version="1.0"?>
-<!-- l1, l2: upper arm and forearm. -->
+<!-- The classic two-link arm. The upper arm has the length l1, and the forearm l2. At zero, both
+     lie along x. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

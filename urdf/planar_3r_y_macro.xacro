@@ -1,5 +1,6 @@
 <?xml version="1.0"?>
-<!-- l1, l2, l3: upper arm, forearm and hand. -->
+<!-- A planar arm whose upper arm, forearm and hand have the lengths l1, l2 and l3. At zero it lies
+     along y, so its yaw is then a quarter turn. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

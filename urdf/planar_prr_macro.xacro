@@ -1,5 +1,5 @@
 <?xml version="1.0"?>
-<!-- L: length of both links. -->
+<!-- A two-link arm on a rail along x. Both links have the length L, and lie along x at zero. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

@@ -1,5 +1,6 @@
 <?xml version="1.0"?>
-<!-- l1: upper arm. joint3 is the signed distance from the elbow to the tip. -->
+<!-- A planar arm whose forearm slides. The upper arm has the length l1, and lies along x at zero.
+     The third joint's value is the signed distance from the elbow to the tip. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

@@ -1,5 +1,6 @@
 <?xml version="1.0"?>
-<!-- l1: axis to sleeve. l2: sleeve to tip when retracted. q2max: stroke. Lies along y at zero. -->
+<!-- A polar arm, which lies along y at zero. The sleeve is l1 from the axis, the retracted tip is
+     l2 beyond the sleeve, and the stroke is q2max. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

@@ -1,5 +1,6 @@
 <?xml version="1.0"?>
-<!-- l3: the crank, hanging down at zero. l4: its distance from the prismatic axes, along y. -->
+<!-- Two prismatic joints, along z and x, carry a crank that turns about the negative y axis. The
+     crank has the length l3, and hangs down at zero. It is l4 from the prismatic axes, along y. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

@@ -1,5 +1,6 @@
 <?xml version="1.0"?>
-<!-- a1, a2: upper arm and forearm. d1: their height. d4: wrist to tip. Axes 3 and 4 point down. -->
+<!-- A SCARA, which lies along x at zero. The upper arm and the forearm have the lengths a1 and a2,
+     at the height d1. The tip is d4 below the wrist. The third and fourth axes point down. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

@@ -1,5 +1,6 @@
 <?xml version="1.0"?>
-<!-- l1: shoulder height. l2: shoulder to the prismatic axis, which points down at zero. -->
+<!-- A spherical arm with an offset, like the first three joints of the Stanford arm. The shoulder
+     is l1 high. The prismatic axis is l2 from it, and points down at zero. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

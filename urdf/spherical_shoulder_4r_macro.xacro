@@ -1,5 +1,7 @@
 <?xml version="1.0"?>
-<!-- d1: shoulder height. d3, a4: upper arm and forearm. Every joint turns about its own z axis. -->
+<!-- An arm with a spherical shoulder at the height d1, and an elbow. At zero the upper arm, of the
+     length d3, points down, and the forearm, of the length a4, lies along x. Every joint turns
+     about its own z axis. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

@@ -1,5 +1,7 @@
 <?xml version="1.0"?>
-<!-- L0: torso. Lr1, Lr2: right upper arm and forearm. Ll1, Ll2: the left ones. -->
+<!-- A planar torso of the length L0 with two arms. The right upper arm and forearm have the lengths
+     Lr1 and Lr2, and the left ones Ll1 and Ll2. At zero, all lie along x. The default chain ends at
+     the right hand. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="inc/parts.xacro"/>
 

@@ -73,8 +73,8 @@ def iterate_ik(
         method: `newton` or `gradient`.
         step: By default 1 for Newton's method, and 0.1 for the gradient method.
         iterations: The most steps to take. By default 100.
-        position_tolerance: Stop once the error in position [m] is within this,
-        orientation_tolerance: and that in the other coordinates [rad] within this.
+        position_tolerance: Stop once the error in position [m] is within this.
+        orientation_tolerance: The error in the other coordinates [rad] must be within this too.
 
     Raises:
         InputError: An argument does not fit the chain, or is out of range.

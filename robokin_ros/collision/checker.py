@@ -34,7 +34,12 @@ _FIRST_RADIUS, _GROWTH = 0.01, 1.5  # [m] Of the search for the nearest pair.
 
 
 class Clearance(NamedTuple):
-    """The least distance [m], which is at most 0 in a contact, and between which two it is."""
+    """How near a configuration is to a collision.
+
+    Attributes:
+        distance: The least distance [m], which is at most 0 in a contact.
+        pair: The names of the two links or obstacles that are this near.
+    """
 
     distance: float
     pair: Pair | None

@@ -77,13 +77,14 @@ class Scene:
         padding: float | None = None,
         allowed: Collection[Sequence[str]] = (),
     ) -> None:
-        """Add to what the robot's config has under `collisions`.
+        """Make a scene, which starts from what the robot's config has under `collisions`.
 
         Args:
-            robot: From `load`.
+            robot: The robot, from `load`.
             obstacles: Shapes by name. One replaces the config's of that name, and None removes it.
-            self_collision: By default the config's `self`, or else True.
-            padding: By default the config's, or else 0.
+            self_collision: Whether links are checked against each other. By default the config's
+                `self`, or else True.
+            padding: How far [m] to stay from obstacles. By default the config's, or else 0.
             allowed: More pairs of links or obstacles that may touch.
 
         Raises:

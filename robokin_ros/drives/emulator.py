@@ -22,7 +22,12 @@ VELOCITY_WINDOW = 0.05  # [s]; a longer one gives smoother velocities, and more 
 
 
 class Truth(NamedTuple):
-    """The true joint state [rad or m, and per second], in the order of `joint_names`."""
+    """The true joint state, in the order of the robot's `joint_names`.
+
+    Attributes:
+        positions: The joint values [rad or m].
+        velocities: Their rates [rad/s or m/s].
+    """
 
     positions: list[float]
     velocities: list[float]
@@ -32,6 +37,7 @@ class Tick(NamedTuple):
     """One instant of the emulator.
 
     Attributes:
+        truth: Where the joints really are.
         readings: Those that arrive now: this instant's own, unless faults delay or drop it.
         motors: The state of each motor that is not ideal, by joint name.
     """
@@ -42,7 +48,11 @@ class Tick(NamedTuple):
 
 
 class Emulator:
-    """Emulates every drive of a robot. It has no clock: each call says what time it is [s]."""
+    """Emulates every drive of a robot. It has no clock: each call says what time it is [s].
+
+    Attributes:
+        robot: The robot.
+    """
 
     def __init__(
         self,

@@ -21,15 +21,16 @@ from robokin_ros.wording import unknown
 
 
 class Reading(NamedTuple):
-    """The encoders' readings at `time` [s], in the order of the robot's `joint_names`.
+    """The encoders' readings at one instant, in the order of the robot's `joint_names`.
 
     In `counts`, `index_pulses` and `homed`, any second encoders follow those of the joints.
 
     Attributes:
-        positions: From the counts [rad or m].
-        velocities: From the counts [rad/s or m/s].
-        efforts: At the joints [N m or N]; empty if all motors are ideal.
-        counts: As the hardware shows them.
+        time: When they were taken [s].
+        positions: The joint values [rad or m] that the counts give.
+        velocities: The joint velocities [rad/s or m/s] that the counts give.
+        efforts: The efforts at the joints [N m or N]; empty if all motors are ideal.
+        counts: The counts, as the hardware shows them.
         index_pulses: Whether an index pulse passed since the tick before.
         homed: Whether each count is referenced to the joint's zero; for a coupled joint, whether
             all the counts are that its position comes from.

@@ -40,12 +40,14 @@ class MotorLoad:
     """The magnitudes that one motor has to give. An RMS is taken over the whole duration.
 
     Attributes:
-        peak_speed: [rad/s]
-        peak_torque: At its shaft [N m]. Without a rated motor, that leaves out the rotor.
-        rms_torque: Likewise.
-        peak_voltage: [V]; NaN unless the torque constant and the resistance are given.
-        peak_effort: At the joint [N m or N], with its damping and friction.
-        rms_effort: Likewise.
+        peak_speed: Its greatest speed [rad/s].
+        peak_torque: The greatest torque at its shaft [N m]. Without a rated motor, that leaves out
+            the rotor.
+        rms_torque: The RMS of that torque.
+        peak_voltage: Its greatest voltage [V]; NaN unless the torque constant and the resistance
+            are given.
+        peak_effort: The greatest effort at the joint [N m or N], with its damping and friction.
+        rms_effort: The RMS of that effort.
         limits: By the name of a figure above, those that the config or the URDF gives. The joint's
             effort limit is among them only where the motor's peak torque is unknown.
         assumed: The defaults that the torques rest on: `transmission`, `inertia` or `friction`.
@@ -67,7 +69,7 @@ class MotorLoad:
 
     @property
     def strong_enough(self) -> bool | None:
-        """Whether it keeps its `limits`; None if it does, but none is on the peak it can give."""
+        """False if a limit is exceeded; otherwise True, or None if the peak has no known limit."""
         if self.exceeded:
             return False
         return True if self.limits.keys() & {"peak_torque", "peak_effort"} else None

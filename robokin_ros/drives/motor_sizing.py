@@ -60,7 +60,7 @@ def size_motor(stages: Any = None, **given: float) -> dict[str, Any]:
 
     Args:
         stages: As for `transmission_ratio`, in place of `ratio`. One value may be `"x"`.
-        **given: Any of the quantities in docs/sizing.md, in SI units.
+        **given: The options of `robokin drive motor` as keywords, in SI units.
 
     Returns:
         The quantities that are given or follow, by name; `assumed`, what was taken to hold;

@@ -23,8 +23,8 @@ class TipError(NamedTuple):
     """The largest difference between two tip poses with the same encoder counts.
 
     Attributes:
-        distance: Between the positions [m].
-        angle: Between the orientations [rad].
+        distance: The distance between the positions [m].
+        angle: The angle between the orientations [rad].
         by_joint: The distance that each joint's own error allows [m], shape (n,).
     """
 
@@ -37,8 +37,8 @@ class TipSpeed(NamedTuple):
     """The greatest speed of the tip, and how the joints give it.
 
     Attributes:
-        speed: [m/s]; inf if joints without a limit give any speed.
-        joint_velocities: [rad/s or m/s], shape (n,); NaN if the speed is inf or an upper bound.
+        speed: That speed [m/s]; inf if joints without a limit give any speed.
+        joint_velocities: (n,) [rad/s or m/s]; NaN if the speed is inf or an upper bound.
     """
 
     speed: float
@@ -59,7 +59,7 @@ def tip_error(
 
     Args:
         chain: The chain.
-        q: [rad or m], shape (n,).
+        q: The (n,) joint values [rad or m].
         direction: In the base frame: x y z, or only those that the task has. If given, the
             distances are the components along it.
         steps: How far each joint may be off [rad or m], in place of what its drive allows.
@@ -109,9 +109,9 @@ def tip_speed(
 
     Args:
         chain: The chain.
-        q: [rad or m], shape (n,).
+        q: The (n,) joint values [rad or m].
         direction: As for `tip_error`; the tip moves exactly along it. By default, any.
-        limits: Each joint's greatest speed [rad/s or m/s], in place of those of `speed_limits`.
+        limits: Each joint's greatest speed [rad/s or m/s], in place of the robot's own.
         hold_orientation: Keep the angles of the task as they are. This needs a direction.
     """
     given = None if limits is None else _bounds(chain, limits, "limits")

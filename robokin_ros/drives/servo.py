@@ -11,7 +11,16 @@ COMMAND_TIMEOUT = 0.25  # [s] without a command, after which an ideal motor coun
 
 
 class MotorState(NamedTuple):
-    """A simulated motor at its shaft [rad/s, V, A, N m], and its effort at the joint [N m or N]."""
+    """The state of a simulated motor.
+
+    Attributes:
+        speed: The speed of its shaft [rad/s].
+        voltage: The voltage across its armature [V].
+        current: The current in its armature [A].
+        torque: The torque at its shaft [N m].
+        saturated: Whether the voltage or the current is at its limit.
+        effort: The effort at the joint [N m or N].
+    """
 
     speed: float
     voltage: float

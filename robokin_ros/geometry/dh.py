@@ -22,7 +22,14 @@ from robokin_ros.geometry.transforms import invert, rigid, rpy_to_matrix, wrap
 
 
 class DHParameters(NamedTuple):
-    """Link twist [rad], link length [m], link offset [m] and joint angle [rad]."""
+    """The four parameters of one DH row.
+
+    Attributes:
+        alpha: The link twist [rad].
+        a: The link length [m].
+        d: The link offset [m].
+        theta: The joint angle [rad].
+    """
 
     alpha: float
     a: float

@@ -39,10 +39,11 @@ class IKResult:
     Attributes:
         q: (k, n) joint values, one row per branch, nearest to the seed first.
         complete: Whether the method lists every isolated solution, modulo full turns.
+        colliding: How many isolated solutions a scene has ruled out (internal).
     """
 
     __slots__ = ("_chain", "_diagnosis", "_forgiving", "_freedom", "_hidden", "complete", "q")
-    colliding = 0  # How many isolated solutions a scene has ruled out (internal).
+    colliding = 0
 
     def __init__(
         self,
@@ -75,7 +76,7 @@ class IKResult:
 
     @property
     def freedom(self) -> IntArray:
-        """For each row, the dimension of the self-motion through it; 0 if it is isolated."""
+        """For each row, the dimension of the family that it lies on; 0 if it is isolated."""
         if self._freedom is None and self._is_clearly_regular():
             self._freedom = np.full(len(self.q), self.q.shape[1] - self._chain.generic_rank)
         if self._freedom is None:
@@ -94,7 +95,7 @@ class IKResult:
 
     @property
     def angle(self) -> float:
-        """How far [rad] the tip is turned from the target, likewise."""
+        """How far [rad] the tip is turned from the target, in the same configuration."""
         return self._error[1]
 
     @property
@@ -106,7 +107,7 @@ class IKResult:
 
     @property
     def message(self) -> str:
-        """The outcome in words."""
+        """The outcome in words, with the number of solutions that the joint limits hide."""
         if self._diagnosis:
             return self._diagnosis.message
         isolated, sampled = int(np.sum(self.freedom == 0)), int(np.sum(self.freedom > 0))

@@ -19,7 +19,13 @@ _SIGNIFICANT = 0.1  # An axis with less of the longest projection is too noisy t
 
 
 class VelocitySolution(NamedTuple):
-    """The joint velocities of least norm among those that come nearest to a task velocity."""
+    """The joint velocities of least norm among those that come nearest to a task velocity.
+
+    Attributes:
+        feasible: Whether they give that velocity, to within 1e-6 of its size.
+        joint_velocities: (n,) [rad/s or m/s]. They ignore the joints' limits.
+        achieved: The task velocity that they give.
+    """
 
     feasible: bool
     joint_velocities: FloatArray
@@ -27,7 +33,13 @@ class VelocitySolution(NamedTuple):
 
 
 class AccelerationSolution(NamedTuple):
-    """The joint accelerations of least norm among those that come nearest to a task's."""
+    """The joint accelerations of least norm among those that come nearest to a task's.
+
+    Attributes:
+        feasible: Whether they give that acceleration, to within 1e-6 of its size.
+        joint_accelerations: (n,) [rad/s² or m/s²].
+        achieved: The task acceleration that they give.
+    """
 
     feasible: bool
     joint_accelerations: FloatArray

@@ -59,7 +59,11 @@ class Shape:
 
 @dataclass(frozen=True, eq=False)
 class Box(Shape):
-    """A box whose `size` [m] is its length along its x, y and z axes."""
+    """A box.
+
+    Attributes:
+        size: Its lengths [m] along its x, y and z axes.
+    """
 
     size: Sequence[float]
 
@@ -75,7 +79,12 @@ class Box(Shape):
 
 @dataclass(frozen=True, eq=False)
 class Cylinder(Shape):
-    """A cylinder with a `radius` [m], and a `length` [m] along its z axis."""
+    """A cylinder.
+
+    Attributes:
+        radius: Its radius [m].
+        length: Its length [m], which lies along its z axis.
+    """
 
     radius: float
     length: float
@@ -92,7 +101,11 @@ class Cylinder(Shape):
 
 @dataclass(frozen=True, eq=False)
 class Sphere(Shape):
-    """A sphere with a `radius` [m]."""
+    """A sphere.
+
+    Attributes:
+        radius: Its radius [m].
+    """
 
     radius: float
 

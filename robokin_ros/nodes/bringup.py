@@ -39,18 +39,22 @@ OPTIONS = {
         "Empty: attach to a running robot.",
     ),
     "config": Option("", "The robot's YAML config, or the folder of a MoveIt config package."),
-    "namespace": Option("", "Namespace of every node, topic and service, TF included."),
+    "namespace": Option("", "The namespace of every node, topic and service, TF included."),
     "nodes": Option(
         "",
         "The nodes to start, separated by commas. Empty: all, but for encoder_emulator where "
         "another robot or controller supplies the joint states.",
     ),
-    "view": Option("true", "Start the visualizer and its viewer."),
-    "host": Option("127.0.0.1", "Address that the browser view listens on."),
-    "port": Option("8080", "Port of the browser view; 0 takes any free one."),
-    "rate": Option("100", "Rate of the joint commands and the encoder feed [Hz]."),
+    "view": Option(
+        "true",
+        "Start the visualizer: with the browser view under `robokin up`, and with RViz under "
+        "`ros2 launch`.",
+    ),
+    "host": Option("127.0.0.1", "The address that the browser view listens on."),
+    "port": Option("8080", "The port of the browser view. 0 takes any free one."),
+    "rate": Option("100", "The rate of the joint commands and the encoder feed [Hz]."),
     "motor_model": Option(
-        "", "ideal, dc_motor or rigid_body for every joint. Empty: as in the config."
+        "", "The model of every motor: ideal, dc_motor or rigid_body. Empty: as in the config."
     ),
     "controller": Option("", "A FollowJointTrajectory controller that executes the moves."),
     "use_sim_time": Option("false", "Follow /clock instead of the wall clock."),
@@ -58,15 +62,27 @@ OPTIONS = {
 
 # These came later, so a model's argument of the same name comes first.
 LATER_OPTIONS = {
-    "base": Option("", "First link of the default chain. Empty: as in the config, or the root."),
-    "tip": Option("", "Its last link. Empty: as in the config, or the end of the arm."),
-    "task": Option("", "Its task, such as position. Empty: as in the config, or pose."),
+    "base": Option(
+        "", "The first link of the default chain. Empty: as in the config, or the root."
+    ),
+    "tip": Option(
+        "", "The last link of the default chain. Empty: as in the config, or the end of the arm."
+    ),
+    "task": Option(
+        "", "The task of the default chain, such as position. Empty: as in the config, or pose."
+    ),
     "velocity_method": Option(
         "", "How the emulator gets velocities from counts: window or edges. Empty: window."
     ),
     "collisions": Option(
         "", "true also checks self-collision, and false checks nothing. Empty: as in the config."
     ),
+}
+
+# Any other argument has one of these forms.
+PATTERNS = {
+    "NODE.NAME": Option("", "Any parameter of a node, as in encoder_emulator.faults.noise:=0.001."),
+    "NAME": Option("", "An argument of the description, as in L:=0.4. arg.NAME means the same."),
 }
 
 _NAMESPACE = re.compile(r"(/[A-Za-z_]\w*)*", re.ASCII)

@@ -44,9 +44,10 @@ def plain_axes(
     Args:
         count: How many axes there are.
         angular: Whether an axis counts in radians, and not in metres.
-        velocity_limits: [m/s or rad/s]
-        acceleration_limits: [m/s² or rad/s²]
-        jerk_limits: [m/s³ or rad/s³]. By default the acceleration limit is reached in 0.1 s.
+        velocity_limits: The greatest speed [m/s or rad/s].
+        acceleration_limits: The greatest acceleration [m/s² or rad/s²].
+        jerk_limits: The greatest jerk [m/s³ or rad/s³]. By default the acceleration limit is
+            reached in 0.1 s.
     """
     if not isinstance(count, int | np.integer) or not 1 <= count <= MAX_JOINTS:
         raise InputError(f"count is {count!r}, but must be a whole number from 1 to {MAX_JOINTS}")

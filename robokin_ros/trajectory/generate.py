@@ -56,10 +56,10 @@ def plan(
         profile: "cubic", "quintic", "trapezoid", "4-3-4", "jerk_limited" or "optimal".
         path: "joint" moves in joint space. "line" and "arc" move the tip along those, and stay on
             the branch of the start. "free" looks for a way round the obstacles.
-        duration: Of the whole motion [s]; 0 takes the shortest.
+        duration: How long the whole motion takes [s]; 0 takes the shortest.
         speed: A fraction of full speed. The shortest motion takes 1 / speed times as long.
         position_tolerance: How far [m] the tip may stay from a target, as in `Chain.ik`.
-        orientation_tolerance: Likewise [rad].
+        orientation_tolerance: How far [rad] the tip may be turned from a target.
         blend: The distance [m] from a waypoint within which the tip may leave the path, so that
             it need not stop there.
         tool_speed: A bound on the tip's speed [m/s].

@@ -16,7 +16,13 @@ from robokin_ros.trajectory.splines.sampling import dense_times
 
 
 class Samples(NamedTuple):
-    """Joint values and their derivatives: each (joints,) for one time, or (times, joints)."""
+    """Joint values and their derivatives: each (joints,) for one time, or (times, joints).
+
+    Attributes:
+        positions: The joint values [rad or m].
+        velocities: Their rates [rad/s or m/s].
+        accelerations: The rates of those [rad/s² or m/s²].
+    """
 
     positions: FloatArray
     velocities: FloatArray
@@ -24,9 +30,13 @@ class Samples(NamedTuple):
 
 
 class ToolSamples(NamedTuple):
-    """The tip's 4x4 pose in the base frame, and its rates: for one time, or stacked for several.
+    """The motion of the tip: for one time, or stacked for several.
 
-    A rate has six entries, in base axes: the linear ones [m/s or m/s²], then the angular ones.
+    Attributes:
+        poses: Its 4x4 pose in the base frame.
+        velocities: Six values in base axes: the linear velocity [m/s], then the angular one.
+        accelerations: Six values in base axes: the linear acceleration [m/s²], then the angular
+            one.
     """
 
     poses: FloatArray

@@ -31,9 +31,9 @@ class Waypoint:
     Attributes:
         joints: Joint values [rad or m], taken as they are and never wrapped; or a pose's name.
         target: The task's coordinates, or a 4x4 pose, of the tip in the chain's base frame.
-        velocities: Of the joints [rad/s or m/s]. By default the planner chooses them, and they
-            are zero at the start and at the last waypoint.
-        accelerations: Likewise [rad/s² or m/s²].
+        velocities: The joint velocities there [rad/s or m/s]. By default the planner chooses them,
+            and they are zero at the start and at the last waypoint.
+        accelerations: The joint accelerations there [rad/s² or m/s²], with the same default.
         time: When to be there [s], from the start of the motion; 0 leaves it to the planner.
         path: "joint", "line", "arc" or "free".
         via: A point [m] of the arc between its ends, in the base frame.

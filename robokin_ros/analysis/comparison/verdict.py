@@ -34,7 +34,8 @@ class Comparison:
         offsets: (n,) the other's joint values [rad or m] where the chain's are zero.
         base: The 4x4 pose of the other's base in the chain's base.
         tool: The 4x4 rotation of the other's tool in the chain's tool.
-        distance: With `angle`, what rounding leaves between the two [m, rad].
+        distance: The distance [m] that rounding leaves between the two.
+        angle: The angle [rad] that it leaves.
     """
 
     same: bool

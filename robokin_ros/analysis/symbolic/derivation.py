@@ -35,7 +35,10 @@ _ROUND_OFF = 1e-8  # relative to the chain's size: a larger error comes from a r
 
 @dataclass(frozen=True, eq=False)
 class Derivation(Formulas):
-    """A chain's formulas, which print as a worked solution. `Formulas` lists the attributes."""
+    """The formulas of a chain in SymPy, which print as a worked solution. Get one from `derive`.
+
+    What was too long to derive is None or empty, and `notes` says so.
+    """
 
     def text(self) -> str:
         """Return the worked solution as plain text."""

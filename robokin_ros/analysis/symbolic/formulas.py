@@ -76,8 +76,8 @@ class Formulas:
         determinant: `det J`; for more joints than rows `det(J Jᵀ)`, for fewer `det(Jᵀ J)`.
         singularities: The cases in which the rank falls; in each, formulas that are all zero.
         null_space: A basis of N(J) away from singularities.
-        range_space: Likewise of R(J), if the rank is below both the rows and the columns.
-        left_null_space: Likewise of N(Jᵀ).
+        range_space: A basis of R(J) there, if the rank is below both the rows and the columns.
+        left_null_space: A basis of N(Jᵀ), on the same condition.
         at_singularities: The Jacobian and its subspaces in those cases, unless `at_joints` is set.
         at_joints: The same at the joint values that were given, with velocities and forces.
         inverse: The inverse kinematics in closed form.

@@ -12,15 +12,19 @@ class Shape:
     """A disc, a shell, a cylinder or the like. A dimension that it does not have is None.
 
     Attributes:
-        kind: Its name, such as "annulus". With `azimuths` or `elevations` it is a sector of that.
-        frame: 4x4 in the chain's base. The origin is its centre, and z is its axis.
-        radii: [m] From the centre of a disc or a ball, the axis of a cylinder, or a torus's ring.
-        heights: [m] Along the axis, from the frame's origin.
-        azimuths: [rad] About the axis, from the frame's x; None for a full turn.
-        elevations: [rad] Above the frame's x y plane; None from pole to pole.
-        ring_radius: [m] Of the circle that runs through the middle of a torus.
-        sides: [m] Of a rectangle or a box, along the frame's axes.
-        is_partial: Only a part of it is meant, which its dimensions do not describe.
+        kind: `point`, `segment`, `axis`, `plane`, `circle`, `disc`, `annulus`, `rectangle`, `box`,
+            `cylinder`, `hollow cylinder`, `cylindrical surface`, `ball`, `spherical shell`,
+            `sphere`, `torus`, `hollow torus`, `toroidal surface`, `solid of revolution` or `surface
+            of revolution`. With `azimuths` or `elevations`, it is a sector of that.
+        frame: Its 4x4 frame in the chain's base. The origin is its centre, and z is its axis.
+        radii: The least and the greatest distance [m] from the centre of a disc or a ball, from the
+            axis of a cylinder, or from the ring of a torus.
+        heights: The least and the greatest height [m] along the axis, from the frame's origin.
+        azimuths: The range [rad] about the axis, from the frame's x; None for a full turn.
+        elevations: The range [rad] above the frame's x y plane; None from pole to pole.
+        ring_radius: The radius [m] of the circle that runs through the middle of a torus.
+        sides: The lengths [m] of a segment, a rectangle or a box, along the frame's axes.
+        is_partial: Whether only a part of it is meant, which its dimensions do not describe.
         lines: For a singular set, (k, 3) lines in the base frame that trace what is reached.
     """
 
@@ -52,10 +56,10 @@ class Edge:
 
     Attributes:
         start: The corner [m] in the base frame at which it begins.
-        end: That at which it ends; for a whole circle, the same point.
-        centre: [m] None for a segment, as are the next two.
-        radius: [m]
-        angle: [rad] Through which it turns, counterclockwise about the plane's z axis.
+        end: The corner at which it ends; for a whole circle, the same point.
+        centre: The centre [m] of an arc; None for a segment.
+        radius: The radius [m] of an arc; None for a segment.
+        angle: How far [rad] an arc turns, anticlockwise about the plane's z axis.
     """
 
     start: FloatArray

@@ -114,7 +114,8 @@ class VelocityResult:
     """The answer of `Chain.ik_velocity`.
 
     Attributes:
-        joint_velocities: (n,) [rad/s or m/s], within the limits.
+        joint_velocities: (n,) [rad/s or m/s]. They keep the velocity limits, and a joint on or
+            beyond a position limit does not move further out.
         scale: The share of the velocity that they achieve, from 0 to 1.
     """
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from robokin_ros.errors import InputError
 from robokin_ros.input_limits import MAX_OBSTACLE_VALUE, MAX_OBSTACLES
+from robokin_ros.model.config import keys
 from robokin_ros.model.config.frames import read_values
 from robokin_ros.model.shapes import SHAPES, Shape
 from robokin_ros.model.tree import Tree
@@ -16,8 +17,6 @@ from robokin_ros.parsing.quantities import ANGLE, LENGTH, PLAIN
 from robokin_ros.parsing.yaml_document import Section
 from robokin_ros.wording import match_name, shorten, unknown
 
-_KEYS = ("self", "padding", "allowed", "obstacles")
-_PLACE_KEYS = ("type", "xyz", "rpy", "link")
 # The keys that each type needs. They also tell the type, where it is left out.
 _SHAPE_KEYS = {
     "box": ("size",),
@@ -63,7 +62,7 @@ class Collisions:
 
 def read_collisions(section: Section, tree: Tree) -> Collisions:
     """Read the section. A mesh's file is read only when a scene needs it."""
-    section = section.keyed("key in collisions:", _KEYS)
+    section = section.keyed("key in collisions:", keys.COLLISIONS)
     listed = section.section("obstacles")
     names = (name for name in listed if listed[name] is not None)
     obstacles = {name: _read_obstacle(listed, name, tree) for name in names}
@@ -92,7 +91,7 @@ def read_pairs(given: Any, names: Collection[str]) -> frozenset[frozenset[str]]:
 
 def with_absolute_paths(section: Section, folder: Path) -> Section:
     """Return the section with its meshes' paths read from a folder, so that any node finds them."""
-    section = section.keyed("key in collisions:", _KEYS)
+    section = section.keyed("key in collisions:", keys.COLLISIONS)
     listed, obstacles = section.section("obstacles"), Section(section.location_of("obstacles"))
     obstacles.locations = listed.locations
     for name, given in listed.items():
@@ -104,16 +103,15 @@ def with_absolute_paths(section: Section, folder: Path) -> Section:
 
 
 def _keyed(listed: Section, name: str) -> Section:
-    keys = (*_PLACE_KEYS, "size", "radius", "length", "filename", "scale")
-    return listed.section(name).keyed(f"key in obstacle {shorten(name)}:", keys)
+    return listed.section(name).keyed(f"key in obstacle {shorten(name)}:", keys.OBSTACLE)
 
 
 def _read_obstacle(listed: Section, name: str, tree: Tree) -> Shape:
     entries, owner = _keyed(listed, name), f"obstacle {shorten(name)}"
     kind = _read_type(entries, owner)
-    keys = (*_PLACE_KEYS, *_SHAPE_KEYS[kind], *["scale"] * (kind == "mesh"))
+    known = (*keys.OBSTACLE_PLACE, *_SHAPE_KEYS[kind], *["scale"] * (kind == "mesh"))
     fields: dict[str, Any] = {}
-    for key in entries.keyed(f"key in {owner} (type {kind}):", keys):
+    for key in entries.keyed(f"key in {owner} (type {kind}):", known):
         label, is_number = f"{key} of {owner}", key in ("radius", "length")
         unit = {"rpy": ANGLE, "scale": PLAIN}.get(key, LENGTH)
         if key in ("link", "filename"):
@@ -132,7 +130,7 @@ def _read_obstacle(listed: Section, name: str, tree: Tree) -> Shape:
 
 
 def _read_type(entries: Section, owner: str) -> str:
-    complete = [kind for kind, keys in _SHAPE_KEYS.items() if all(key in entries for key in keys)]
+    complete = [kind for kind, needs in _SHAPE_KEYS.items() if set(needs) <= set(entries)]
     word = entries.text("type") or "".join(complete[-1:])
     if not word:
         entries.refuse("", f"{owner} needs a size, a radius, a radius and a length, or a filename")

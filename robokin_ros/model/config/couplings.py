@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robokin_ros.arrays import FloatArray, frozen
+from robokin_ros.model.config import keys
 from robokin_ros.model.config.drive_section import DriveSection
 from robokin_ros.model.config.drives import DriveConfig
 from robokin_ros.model.config.joint_limits import value_kind
@@ -31,7 +32,7 @@ def read_couplings(
     """Read one coupling or a list of them. Their drives and encoders must determine the joints."""
     couplings: list[Coupling] = []
     for entry in DriveSection(settings, "").listed("couplings") if "couplings" in settings else []:
-        entry.allow(("joints", "matrix"))
+        entry.allow(keys.COUPLING)
         joints = _read_joints(entry, tree, {name for each in couplings for name in each.joints})
         coupling = Coupling(tuple(joint.name for joint in joints), _read_matrix(entry, joints))
         _check_mounts(entry, coupling, drives)

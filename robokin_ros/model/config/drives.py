@@ -31,17 +31,19 @@ class MotorConfig:
     """A DC motor and its servo. The fields are the config's keys and defaults.
 
     Attributes:
-        model: One of `MOTOR_MODELS`.
-        resistance: Of the armature [Ω].
-        inductance: Of the armature [H].
-        torque_constant: [N m/A], which is also the back-EMF constant [V s/rad].
-        inertia: Of the rotor [kg m²].
-        friction: Viscous, at the motor [N m s/rad].
-        voltage_limit: [V].
-        current_limit: [A].
-        position_gain: Of the position loop [1/s].
-        link_inertia: The load at the joint [kg m² or kg]; None to compute it from the URDF.
-        continuous_current: The RMS current [A] that does not overheat it; None if it is unknown.
+        model: `ideal`, `dc_motor` or `rigid_body`.
+        resistance: The armature's resistance R [Ω].
+        inductance: The armature's inductance L [H].
+        torque_constant: The constant k [N m/A], which is also the back-EMF constant [V s/rad].
+        inertia: The rotor's inertia Jm [kg m²].
+        friction: The viscous friction F at the motor [N m s/rad].
+        voltage_limit: The most that the supply gives [V].
+        current_limit: The most that the amplifier gives [A]. With 0, the motor is off.
+        position_gain: The gain of the position loop [1/s], up to 500. It is lowered where the
+            inductance would make the loops oscillate.
+        link_inertia: The load Jl at the joint [kg m² or kg]. By default it is all that the joint
+            carries at `home`.
+        continuous_current: The RMS current [A] that the motor can bear. Only sizing reads it.
     """
 
     model: str = "ideal"

@@ -24,7 +24,25 @@ _RANGES = {
 
 @dataclass(frozen=True)
 class EncoderConfig:
-    """An encoder. The fields are the config's keys and defaults, described in docs/drives.md."""
+    """An encoder. The fields are the config's keys and defaults.
+
+    Attributes:
+        type: `absolute`, `multi_turn` or `incremental`. The key `pulses` implies the last.
+        mount: Where it sits: on the `motor`, or on the `joint`.
+        direction: With -1, it counts the other way.
+        travel_per_turn: On a prismatic joint with `mount: joint`, the travel [m] that counts as one
+            turn.
+        tracks: The bits for one turn of an `absolute` or a `multi_turn` encoder.
+        turn_bits: The further bits with which a `multi_turn` encoder counts its turns.
+        gray: Whether the count of those two types is a Gray code.
+        pulses: The pulses in one turn of an `incremental` encoder.
+        quadrature: Whether it makes four counts of each pulse.
+        index: Whether it gives an index pulse once in each turn.
+        counter_bits: The length of its counter, which rolls over.
+        homed: Whether it is referenced at power-up. Otherwise it reads zero until it is homed.
+        zero_count: The count at the joint's zero, before any Gray code. It is often 2048 on a hobby
+            servo, and it does not change the positions.
+    """
 
     type: str = "multi_turn"
     mount: str = "motor"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from robokin_ros.arrays import FloatArray, frozen
 from robokin_ros.geometry.transforms import rigid, rpy_to_matrix
 from robokin_ros.input_limits import MAX_JOINTS, MAX_MODEL_VALUE
+from robokin_ros.model.config import keys
 from robokin_ros.model.tree import Joint, Tree
 from robokin_ros.parsing.quantities import ANGLE, LENGTH, Kind
 from robokin_ros.parsing.yaml_document import Section
@@ -31,7 +32,7 @@ def read_frames(section: Section, tree: Tree) -> tuple[Joint, ...]:
 def _read_frame(section: Section, name: str, tree: Tree, names: dict[str, None]) -> Joint:
     if name in tree.links or name.split() != [name]:
         section.refuse(name, f"frame {name!r} needs a name that no link has, without spaces")
-    frame = section.section(name).keyed(f"key in frame {name}:", ("parent", "xyz", "rpy"))
+    frame = section.section(name).keyed(f"key in frame {name}:", keys.FRAME)
     given = frame.text("parent") or section.refuse(name, f"frame {name!r} needs a parent link")
     parent = given if given in names else match_name(given, names)
     if parent is None:

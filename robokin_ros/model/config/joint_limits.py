@@ -10,7 +10,6 @@ from robokin_ros.parsing.yaml_document import Section
 from robokin_ros.wording import shorten, unknown
 
 RATES = ("velocity", "acceleration", "jerk", "effort")
-LIMIT_KEYS = ("position_limits", *(f"{rate}_limits" for rate in RATES))
 _UNLIMITED = ("inf", ".inf", "none")
 
 

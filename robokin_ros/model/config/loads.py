@@ -7,6 +7,7 @@ import numpy as np
 
 from robokin_ros.arrays import FloatArray, frozen
 from robokin_ros.input_limits import MAX_MODEL_VALUE
+from robokin_ros.model.config import keys
 from robokin_ros.model.config.frames import read_origin, read_values
 from robokin_ros.model.tree import Inertial, Tree
 from robokin_ros.parsing.quantities import INERTIA, LINEAR_ACCELERATION, MASS
@@ -41,8 +42,7 @@ def read_payloads(settings: Section, tree: Tree, tip: str | None) -> tuple[Paylo
         if not isinstance(entries, Section):
             items = entries if isinstance(entries, Mapping) else {"mass": entries}
             entries = Section(settings.location_of("payload"), items)
-        keys = ("mass", "frame", "xyz", "rpy", "inertia")
-        payloads.append(_read_payload(entries.keyed("key in payload:", keys), tree, tip))
+        payloads.append(_read_payload(entries.keyed("key in payload:", keys.PAYLOAD), tree, tip))
     return tuple(payloads)
 
 

@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 from robokin_ros.arrays import FloatArray
+from robokin_ros.model.config import keys
 from robokin_ros.model.config.collisions import Collisions, read_collisions
 from robokin_ros.model.config.coordinate_map import CoordinateMap, read_coordinate_map
 from robokin_ros.model.config.couplings import Coupling, read_couplings
@@ -15,7 +16,7 @@ from robokin_ros.model.config.group import Group
 from robokin_ros.model.config.joint_limits import value_kind, with_limits
 from robokin_ros.model.config.loads import Payload, read_gravity, read_payloads
 from robokin_ros.model.config.poses import Pose, read_pose, read_poses, rounded_to_limits
-from robokin_ros.model.config.sources import CHAIN_KEYS, as_text, read_settings
+from robokin_ros.model.config.sources import as_text, read_settings
 from robokin_ros.model.config.srdf import Srdf, read_srdf
 from robokin_ros.model.limbs.finder import Limb, find_limbs
 from robokin_ros.model.tree import Joint, Tree
@@ -101,7 +102,7 @@ def _read_checked(described: Tree, settings: Section, warnings: list[str]) -> Co
     if home:
         states.pop("home", None)
     poses = read_poses(settings.section("poses"), tree, arms if len(arms) == 1 else [])
-    tolerances = settings.section("tolerances").keyed("tolerance", _TOLERANCE_KINDS)
+    tolerances = settings.section("tolerances").keyed("tolerance", keys.TOLERANCES)
     weight_kinds = {joint.name: value_kind(joint) ** -2 for joint in tree.independent_joints}
     group, tips = _read_group(settings, tree), [limb.tip for limb in limbs if limb.is_arm]
     drives = read_drives(settings.section("drives"), tree)
@@ -130,7 +131,7 @@ def _read_checked(described: Tree, settings: Section, warnings: list[str]) -> Co
 
 
 def _read_groups(section: Section, tree: Tree) -> dict[str, Group]:
-    groups = ((name, section.section(name).keyed("key", CHAIN_KEYS)) for name in section)
+    groups = ((name, section.section(name).keyed("key", keys.CHAIN)) for name in section)
     return {name: _read_group(group, tree) for name, group in groups}
 
 

@@ -10,22 +10,14 @@ import yaml
 
 from robokin_ros.errors import InputError, ModelError
 from robokin_ros.input_limits import MAX_TABLE_BYTES
+from robokin_ros.model.config import keys
 from robokin_ros.model.config.collisions import with_absolute_paths
-from robokin_ros.model.config.joint_limits import LIMIT_KEYS
 from robokin_ros.model.config.moveit_package import package_settings, read_joint_limits, srdf_files
 from robokin_ros.model.config.srdf import SrdfText
 from robokin_ros.model.packages import resolve_resource
 from robokin_ros.parsing.files import read_text
 from robokin_ros.parsing.yaml_document import VERSION, Section, parse_yaml
 from robokin_ros.wording import match_name, shorten
-
-CHAIN_KEYS = ("base", "tip", "task")
-_PER_JOINT_KEYS = ("home", *LIMIT_KEYS, "weights", "drives")
-_KEYS = (
-    *("version", *CHAIN_KEYS, "groups", "frames", "poses", *_PER_JOINT_KEYS, "couplings"),
-    *("soft_limits", "tolerances", "srdf", "joint_limits", "textbook", "gravity", "payload"),
-    "collisions",
-)
 
 
 def read_settings(
@@ -41,9 +33,9 @@ def read_settings(
     merged = Section("config")
     for source in sources:
         entries, folder = _parse(source, arguments)
-        settings = entries.keyed("config key", _KEYS)
+        settings = entries.keyed("config key", keys.TOP)
         settings.check_version()
-        for key in _PER_JOINT_KEYS:
+        for key in keys.PER_JOINT:
             if key in settings:
                 settings[key] = settings.section(key).keyed(f"joint in {key}:", joints)
         _read_named_files(settings, folder, arguments)
@@ -70,7 +62,7 @@ def looks_like_config(source: str) -> bool:
         keys = list(_parse_text(text, "config"))
     except ModelError:
         keys = re.findall(r"^(\w+)\s*:", text, re.MULTILINE) or [""]
-    return not keys or 2 * sum(match_name(key, _KEYS) is not None for key in keys) > len(keys)
+    return not keys or 2 * sum(match_name(key, keys.TOP) is not None for key in keys) > len(keys)
 
 
 def _parse(source: Any, arguments: Mapping[str, str]) -> tuple[Section, Path]:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from robokin_ros.model.config import keys
 from robokin_ros.model.config.drive_section import LARGEST, DriveSection
 from robokin_ros.parsing.quantities import ANGLE, LENGTH, PLAIN
 from robokin_ros.parsing.yaml_document import Section
@@ -54,10 +55,9 @@ def read_transmission(drive: DriveSection) -> tuple[Stage, ...]:
 
 
 def _read_stage(stage: DriveSection) -> Stage:
-    common = ("type", "direction", "backlash")
-    stage.allow([*common, *(key for keys in _STAGE_KEYS.values() for key in keys)])
+    stage.allow(keys.STAGE)
     kind = stage.choice("type", _STAGE_KEYS, default="ratio" if "ratio" in stage else "")
-    stage.allow([*common, *_STAGE_KEYS[kind]], kind)
+    stage.allow([*keys.STAGE_OF_ANY_TYPE, *_STAGE_KEYS[kind]], kind)
     reverses = kind in ("gears", "harmonic")
     direction = stage.direction(default=-1 if reverses else 1)
     linear = kind in ("screw", "rack")

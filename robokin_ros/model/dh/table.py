@@ -18,14 +18,22 @@ MOVING_COLUMN: dict[RowKind, str] = {"revolute": "theta", "prismatic": "d"}
 
 @dataclass(frozen=True)
 class DHRow:
-    """One row, with its parameters [rad, m] at the joint value zero.
+    """One row of a DH table, with its parameters at the joint value zero.
 
     Attributes:
+        alpha: The link twist [rad].
+        a: The link length [m].
+        d: The link offset [m].
+        theta: The joint angle [rad].
+        kind: `revolute`, `prismatic` or `fixed`.
         joint: The joint whose value moves the row. Rows that share one mimic each other.
         factor: `theta` or `d` grows by `factor` times the joint value.
-        lower: With `upper`, `velocity` and `effort`, the limits of the joint value.
+        lower: The least joint value [rad or m].
+        upper: The greatest joint value [rad or m].
+        velocity: The limit of the joint's speed.
+        effort: The limit of the joint's effort.
         formulas: For a row from a file, alpha, a, d and theta in terms of its symbols (internal).
-        acceleration: The limit of the joint's acceleration.
+        acceleration: The limit of the joint's acceleration (internal).
     """
 
     alpha: float
@@ -43,7 +51,7 @@ class DHRow:
     acceleration: float = inf
 
     def at(self, value: float) -> DHParameters:
-        """Return the four parameters at a joint value [rad or m]."""
+        """Return the four parameters at a joint value [rad or m] (internal)."""
         d = self.d + (self.factor * value if self.kind == "prismatic" else 0.0)
         theta = self.theta + (self.factor * value if self.kind == "revolute" else 0.0)
         return DHParameters(self.alpha, self.a, d, theta)
@@ -55,7 +63,7 @@ class DHTable:
 
     Attributes:
         name: The robot's name.
-        rows: From base to tip.
+        rows: Its rows, from base to tip.
         joint_names: The order of the joint values.
         modified: Whether the rows follow the modified convention instead of the standard one.
         base: The 4x4 pose of frame 0 in the base link.

@@ -22,11 +22,15 @@ _HOUSEKEEPING_PERIOD = 0.25  # [s]
 
 _FAULTS = {  # Each parameter's default and description.
     "seed": (0, "The same seed gives the same noise and the same drops."),
-    "joints": ("", "Comma-separated joints with noise, offset or a stuck encoder; empty for all."),
-    "noise": (0.0, "Standard deviation of the encoders' noise [rad or m]."),
-    "offset": (0.0, "Added to what the encoders see [rad or m]."),
-    "stuck": (False, "The encoders keep their last count."),
-    "latency": (0.0, "How late the readings are published [s]."),
+    "joints": (
+        "",
+        "The joints that noise, offset and stuck apply to, separated by commas. Empty: all. "
+        "JOINT/motor or JOINT/joint names a second encoder alone.",
+    ),
+    "noise": (0.0, "The standard deviation of Gaussian noise before counting [rad or m]."),
+    "offset": (0.0, "An error that is added before counting [rad or m]."),
+    "stuck": (False, "The encoders keep their last count. They are right again once freed."),
+    "latency": (0.0, "How late the readings are published [s]. They keep their own stamps."),
     "drop": (0.0, "The probability that a reading is not published."),
 }
 
@@ -36,7 +40,9 @@ class EncoderEmulator(RobotNode):
 
     def __init__(self) -> None:
         super().__init__("encoder_emulator")
-        self._rate = self.parameter("rate", 100.0, "Readings a second.", limits=RATE_RANGE)
+        self._rate = self.parameter(
+            "rate", 100.0, "The rate of the readings [Hz].", limits=RATE_RANGE
+        )
         self._start = self.parameter(
             "start", "home", "Where the joints are at power-up.", choices=("home", "ready")
         )
@@ -86,7 +92,7 @@ class EncoderEmulator(RobotNode):
             "motor_model": self.parameter(
                 "motor_model",
                 "",
-                "The motor model of all joints; empty for what the config says.",
+                "The model of every motor. Empty: as in the config.",
                 choices=("", *MOTOR_MODELS),
             ),
             "velocity_method": self.parameter(
@@ -98,7 +104,7 @@ class EncoderEmulator(RobotNode):
             "velocity_window": self.parameter(
                 "velocity_window",
                 VELOCITY_WINDOW,
-                "Velocities are estimated from the counts of this long [s]; 0 for the last tick.",
+                "The time [s] over which velocities are estimated; 0 for the last tick.",
                 limits=(0.0, 10.0),
             ),
         }

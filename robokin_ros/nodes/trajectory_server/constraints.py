@@ -11,12 +11,16 @@ from robokin_ros.nodes.common.robot_node import RobotNode
 def declare_constraints(node: RobotNode, joint_names: Sequence[str]) -> None:
     """Declare those of a robot's joints, and the two that hold for all."""
     descriptions = {
-        "goal_time": "How long [s] the goal tolerances may take; 0 for ever.",
-        "stopped_velocity_tolerance": "On each velocity at the end; 0 for none.",
+        "goal_time": "How long [s] the joints may take to meet the goal tolerances; 0 for ever.",
+        "stopped_velocity_tolerance": "How fast a joint may move at the end; 0 for no check.",
     }
     for name in joint_names:
-        descriptions[f"{name}.trajectory"] = "On the position while moving; 0 for none."
-        descriptions[f"{name}.goal"] = "On the position at the end; 0 for none."
+        descriptions[f"{name}.trajectory"] = (
+            "How far the joint may be from its command while it moves; 0 for no check."
+        )
+        descriptions[f"{name}.goal"] = (
+            "How far the joint may be from its goal at the end; 0 for no check."
+        )
     for name, description in descriptions.items():
         node.parameter(
             f"constraints.{name}", 0.0, description, limits=(0, 1e6), on_change=lambda _: None

@@ -65,13 +65,15 @@ class TrajectoryInterfaces:
 
     def __init__(self, node: RobotNode, runner: Runner) -> None:
         self._node, self._runner = node, runner
-        self._chosen = node.parameter("joints", [], "The controller's joints. Empty: all.")
+        self._chosen = node.parameter(
+            "joints", [], "The joints of the controller interfaces. Empty: all."
+        )
         for name, description in _OPTIONS.items():
             node.parameter(name, False, description, on_change=lambda _: None)
         method = node.parameter(
             "interpolation_method",
             "splines",
-            "none jumps to each point.",
+            "How to get from point to point. With none, the command jumps.",
             choices=("splines", "none"),
         )
         self._interpolates = method == "splines"

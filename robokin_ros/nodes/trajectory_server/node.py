@@ -123,9 +123,14 @@ class TrajectoryServer(RobotNode):
         return {**values, "jog": self._jog.status if machine else ""}
 
     def _declare_settings(self) -> Settings:
-        period = 1 / self.parameter("rate", 100.0, "Of joint_commands [Hz].", limits=RATE_RANGE)
+        period = 1 / self.parameter(
+            "rate",
+            100.0,
+            "The rate of joint_commands and controller_state [Hz].",
+            limits=RATE_RANGE,
+        )
         feedback_rate = self.parameter(
-            "action_monitor_rate", 20.0, "Of action feedback [Hz].", limits=(0.1, 1000)
+            "action_monitor_rate", 20.0, "The rate of action feedback [Hz].", limits=(0.1, 1000)
         )
         return Settings(
             period=period,
@@ -134,13 +139,15 @@ class TrajectoryServer(RobotNode):
             joint_states_timeout=self.parameter(
                 "joint_states_timeout",
                 max(1.0, _PERIODS_OF_SILENCE * period),
-                "How long [s] joint_states may be silent before a goal aborts; 0 waits for ever.",
+                "How long [s] joint_states may be silent before a goal aborts; 0 waits for ever. "
+                "The default is three periods of the rate if that is longer.",
                 limits=_NO_BOUND,
             ),
             start_tolerance=self.parameter(
                 "start_tolerance",
                 0.01,
-                "A resting joint whose reading changes by more [rad or m] was moved by others.",
+                "If the reading of a resting joint changes by more than this [rad or m], and by "
+                "more than its noise, something else has moved it.",
                 limits=_NO_BOUND,
             ),
             arrival_tolerance=self.parameter(

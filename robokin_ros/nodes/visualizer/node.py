@@ -40,7 +40,7 @@ class Visualizer(RobotNode):
         self._scene: Scene | None = None
         self._target_is_placed = False
         self._group = self.parameter(
-            "group", "", "The config's chain to show. Empty: the default.", on_change=self._on_group
+            "group", "", "The group to show. Empty: the default chain.", on_change=self._on_group
         )
         self._shared = SceneCopy(self)
         self._policy: Policy | None = None  # That of the obstacles which are shown.
@@ -74,10 +74,15 @@ class Visualizer(RobotNode):
             self._browser.close()
 
     def _start_browser(self) -> "BrowserView | None":
-        wanted = self.parameter("browser", False, "Serve the scene to web browsers.")
-        host = self.parameter("host", "127.0.0.1", "Address that the browser view listens on.")
+        wanted = self.parameter(
+            "browser", False, "Serve the browser view. `robokin up` turns this on."
+        )
+        host = self.parameter("host", "127.0.0.1", "The address that the browser view listens on.")
         port = self.parameter(
-            "port", 8080, "Its port, or the next free one. 0: any.", limits=(0, 65535)
+            "port",
+            8080,
+            "The browser view's port, or the next free one. 0 takes any.",
+            limits=(0, 65535),
         )
         if not wanted:
             return None

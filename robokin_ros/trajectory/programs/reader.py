@@ -1,7 +1,7 @@
 """Reads a program from its YAML file. Every error names the line, and the segment if it has one."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,6 +25,7 @@ from robokin_ros.parsing.quantities import (
 from robokin_ros.parsing.vectors import DECIMAL_COMMA, is_pose_name, split_vector
 from robokin_ros.parsing.yaml_document import Items, Section, parse_yaml
 from robokin_ros.trajectory.profiles import PROFILES
+from robokin_ros.trajectory.programs import keys
 from robokin_ros.trajectory.programs.program import SEGMENT_PATHS, Program, segment_name
 from robokin_ros.trajectory.request import check_magnitude
 from robokin_ros.wording import match_name, shorten, unknown
@@ -33,11 +34,6 @@ _CHOICES = {"profile": PROFILES, "path": SEGMENT_PATHS}
 _KINDS = MOTION_KINDS | {"angle": ANGLE, "time": TIME, "wait": TIME}
 _MAY_BE_ZERO = ("blend", "duration", "smoothing", "time", "wait")
 _JOINT_VECTORS = ("joints", "velocities", "accelerations")
-_PROGRAM_KEYS = ("version", "segments", "limit_efforts", *_CHOICES, *MOTION_KINDS)
-_SEGMENT_KEYS = (
-    *("label", "joints", "target", "path", "via", "centre", "axis", "angle", "blend", "wait"),
-    *("speed", "tool_speed", "tool_acceleration", "time", "velocities", "accelerations"),
-)
 _LIST = re.compile(r"\[[^][]*\]")
 
 
@@ -74,7 +70,7 @@ def read_program(path: PathLike, kinds: ChainKinds, settings: Mapping[str, Any])
     if not isinstance(document, Section):
         raise ModelError(f"{path}:1: a program needs 'version: 1' and a list under 'segments:'")
     document.check_version()  # First, since a later version may have other keys.
-    top = _keyed(document, _PROGRAM_KEYS)
+    top = _keyed(document, keys.PROGRAM)
     top.check_version()
     sections, suspects = _segments_of(top), _decimal_commas(text, str(path))
     labels = [_label_of(section, number) for number, section in enumerate(sections, 1)]
@@ -88,9 +84,9 @@ def read_program(path: PathLike, kinds: ChainKinds, settings: Mapping[str, Any])
     return replace(program, labels=labels, locations=locations)
 
 
-def _keyed(written: Section, keys: Sequence[str]) -> Section:
+def _keyed(written: Section, known: Iterable[str]) -> Section:
     """Unlike a config, refuse an empty entry: a forgotten speed must not mean full speed."""
-    section = written.keyed("key", keys)
+    section = written.keyed("key", known)
     for key in section.locations:
         if key not in section and key != "label":
             section.refuse(key, f"{key} has no value")
@@ -141,7 +137,7 @@ def _read_segment(
     for key in (key for key, value in written.items() if isinstance(value, list)):
         if found := suspects.get(written.location_of(key)):
             named.refuse(key, f"{shorten(found)} seems to have decimal commas; write points")
-    section = _keyed(named, _SEGMENT_KEYS)
+    section = _keyed(named, keys.SEGMENT)
     section.pop("label", None)
     if section.keys() == {"wait"}:
         section.refuse("wait", "a wait is a key of the segment before it, so leave out its '- '")
