@@ -40,6 +40,7 @@ if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
   ament_add_pytest_test(bringup test/bringup TIMEOUT 900)
   ament_add_pytest_test(integration test/integration TIMEOUT 900)
+  ament_add_pytest_test(manual test/test_manual.py TIMEOUT 1800)
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

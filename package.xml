@@ -59,12 +59,16 @@
   <test_depend>python3-pytest</test_depend>
   <test_depend>rclcpp</test_depend>
   <test_depend>ros2action</test_depend>
+  <test_depend>ros2param</test_depend>
+  <test_depend>ros2run</test_depend>
   <test_depend>ros2service</test_depend>
+  <test_depend>ros2topic</test_depend>
   <test_depend>tf2_ros_py</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 
   <export>
     <build_type>ament_cmake</build_type>
+    <rosdoc2>rosdoc2.yaml</rosdoc2>
   </export>
 </package>

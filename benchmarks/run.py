@@ -14,10 +14,9 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from comparison import ROOT, Figure, table
+from comparison import ROOT, table
 
 FOLDER, PAGE = Path(__file__).parent, ROOT / "docs" / "performance.md"
-CHART = ROOT / "docs" / "images" / "speed.png"
 RUNS = 3  # Ratios move by a tenth from one to the next.
 PARTS = ("comparison", "growth", "idle", "kinematics", "run", "trajectories")  # Of the tables.
 NEEDS = {
@@ -36,7 +35,6 @@ def speed() -> tuple[str, bool]:
     jobs = [*kinematics.jobs(), *trajectories.jobs()]
     runs = [[job.measure() for job in jobs] for _ in range(RUNS)]
     figures = [sorted(each, key=lambda f: f.ratio)[RUNS // 2] for each in zip(*runs, strict=True)]
-    draw(figures)
     return table(figures), not any(figure.is_missed for figure in figures)
 
 
@@ -66,28 +64,6 @@ TABLES: dict[str, Callable[[], tuple[str, bool]]] = {
 }
 
 
-def draw(figures: list[Figure]) -> None:
-    """Draw each ratio as a bar from 1, on a logarithmic scale."""
-    from matplotlib.figure import Figure as Canvas
-
-    canvas = Canvas(figsize=(9, 1 + 0.3 * len(figures)), layout="constrained")
-    axes, rows = canvas.subplots(), range(len(figures))
-    colours = ["#2a6f97" if figure.ratio < 1 else "#c8823c" for figure in figures]
-    axes.barh(rows, [figure.ratio - 1 for figure in figures], 0.6, left=1, color=colours)
-    aims = [figure.bar or float("nan") for figure in figures]
-    axes.plot(aims, rows, "|", color="black", markersize=15, markeredgewidth=1.5)
-    for row, figure in zip(rows, figures, strict=True):
-        side = 1 if figure.ratio < 1 else -1
-        place = {"xytext": (8 * side, 0), "textcoords": "offset points", "va": "center"}
-        axes.annotate(f"{figure.ratio:.2g}", (1, row), ha="left" if side > 0 else "right", **place)
-    axes.set_yticks(rows, [f"{figure.name} ({figure.peer})".replace("`", "") for figure in figures])
-    label = "Our time / the peer's time. The black marks are the aims."
-    axes.set(xscale="log", ylim=(len(figures) - 0.4, -0.6), xlabel=label)
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.axvline(1, color="grey", linewidth=0.8)
-    canvas.savefig(CHART, dpi=100)
-
-
 def run(name: str, *arguments: str) -> bool:
     """Run one benchmark, and return whether it meets its aims."""
     print(f"\n## {name}\n", flush=True)
@@ -99,6 +75,10 @@ def run(name: str, *arguments: str) -> bool:
     if text:
         place = re.compile(rf"(?<=<!-- {name} -->\n\n)(\|.*\n)*")
         PAGE.write_text(place.sub(lambda _: f"{text}\n", PAGE.read_text("utf-8")), "utf-8")
+    if name == "speed":
+        subprocess.run(
+            [sys.executable, "-m", "docs.generate", "figures", name], cwd=ROOT, check=True
+        )
     return is_met
 
 

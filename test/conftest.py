@@ -45,5 +45,5 @@ def _children_hear_hang_ups():
 
 def pytest_collection_modifyitems(items):
     """Start the files that take longest first, so that no worker is left with one at the end."""
-    longest = ("test_colcon_build", "test_load_and_faults", "test_browser_view")
+    longest = ("test_colcon_build", "test_load_and_faults", "test_manual", "test_browser_view")
     items.sort(key=lambda item: item.path.stem not in longest)

@@ -1,7 +1,6 @@
 """The launch file that users run, with upstream robot_state_publisher: every interface, once."""
 
 import math
-import re
 from pathlib import Path
 
 from support.ros import Client
@@ -31,7 +30,6 @@ from robokin_ros.msg import EncoderCounts, Status, Waypoint
 from robokin_ros.nodes.common.conversions import to_duration
 from robokin_ros.srv import GetJacobian, SolveFK, SolveIK
 from support.installed import require_packages
-from support.processes import ROOT, Process
 from support.transforms import latest_reading_with_tf, pose_in_root, pose_matrix
 
 require_packages("robokin_ros", "robot_state_publisher")
@@ -76,14 +74,6 @@ def reach(client, joints):
     states = client.listen(JointState, "joint_states")
     client.until(lambda: states and np.allclose(states[-1].position, joints, atol=1e-3), "arrival")
     return states[-1]
-
-
-def printed_ros_commands():
-    """Return the `ros2 service call` and `ros2 action send_goal` lines of the manual."""
-    pages = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-    text = "\n".join(page.read_text("utf-8") for page in pages).replace("\\\n", "")
-    pattern = r"^(?:\$ )?(ros2 (?:service call|action send_goal) .*)"
-    return list(dict.fromkeys(re.findall(pattern, text, re.MULTILINE)))
 
 
 @pytest.mark.launch(fixture=stack)
@@ -163,19 +153,6 @@ def test_every_node_reports_on_diagnostics(client):
         return {s.name.lstrip("/") for r in reports for s in r.status if s.level == s.OK}
 
     assert client.until(lambda: healthy() >= NODES, "a good report from each node")
-
-
-@pytest.mark.launch(fixture=stack)
-def test_the_commands_of_the_manual_work_as_printed():
-    require_packages("ros2service", "ros2action")
-    commands = printed_ros_commands()
-    assert {command.split()[1] for command in commands} == {"service", "action"}
-    for command in commands:
-        with Process("bash", "-o", "pipefail", "-c", command) as process:
-            assert process.wait() == 0, process.output
-        success = r"\bsuccess=True\b" if "std_srvs/srv/Trigger" in command else r"\bcode(=|: )1\b"
-        assert re.search(success, process.output), process.output
-        assert len(process.output.splitlines()) < 24, "the outcome scrolls away"
 
 
 @pytest.mark.launch(fixture=stack, shutdown=True)

@@ -3,7 +3,7 @@
 import pytest
 
 from support import surface
-from support.release import each_release, entries, lost, stored_robots
+from support.release import each_release, entries, lost, stored_programs, stored_robots
 
 pytest.importorskip("griffe")
 
@@ -44,6 +44,8 @@ def test_the_verbs_and_flags_are_kept(release):
 
 @pytest.mark.parametrize(("release", "line", "facts"), entries("json_keys.json"))
 def test_the_json_keys_are_kept(release, line, facts):
+    if line.startswith(("collisions", "init")):
+        pytest.importorskip("coal")
     assert set(facts) <= surface.json_facts(line)
 
 
@@ -55,3 +57,11 @@ def test_the_launch_arguments_are_kept(release):
 @pytest.mark.parametrize(("release", "name", "facts"), entries("robots.json"))
 def test_a_stored_file_loads_to_the_same_robot(release, name, facts):
     surface.assert_same_robot(surface.robot_facts(*stored_robots(release)[name]), facts)
+
+
+@pytest.mark.parametrize(("release", "name", "facts"), entries("programs.json"))
+def test_a_stored_program_makes_the_same_motion(release, name, facts):
+    now = surface.program_facts(*stored_programs(release)[name])
+    # A better planner may time it a little differently, and so pass a blend elsewhere.
+    assert now["times"] == pytest.approx(facts["times"], rel=0.02)
+    assert now["points"] == pytest.approx(facts["points"], abs=1e-3)

@@ -7,10 +7,15 @@ from pathlib import Path
 import pytest
 
 
-def is_installed(package):
+def share_of(package):
+    """Return a package's folder in share/, or None."""
     prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
     index = Path("share", "ament_index", "resource_index", "packages", package)
-    return any((prefix / index).exists() for prefix in prefixes)
+    return next((Path(p, "share", package) for p in prefixes if (p / index).exists()), None)
+
+
+def is_installed(package):
+    return share_of(package) is not None
 
 
 def require_packages(*packages):

@@ -25,17 +25,24 @@ def entries(name):
     return [
         pytest.param(release, key, value, id=f"{release.name}: {key[:60]}")
         for release in RELEASES
+        if (release / name).exists()  # The first release had no programs.
         for key, value in json.loads((release / name).read_text("utf-8")).items()
     ]
 
 
 def stored_robots(release):
     """Return each model in stored/ with its config, which is called NAME.config.yaml."""
-    files = sorted((release / "stored").iterdir())
+    files = [p for p in sorted((release / "stored").glob("*.*")) if ".program" not in p.name]
     configs = {
         path.name.removesuffix(".config.yaml"): path for path in files if ".config" in path.name
     }
     return {p.name: (p, configs.get(p.stem)) for p in files if p not in configs.values()}
+
+
+def stored_programs(release):
+    """Return each program in stored/, called ROBOT.program.yaml, with that built-in robot."""
+    files = sorted((release / "stored").glob("*.program.yaml"))
+    return {path.name: (path.name.partition(".")[0], path) for path in files}
 
 
 def move_keys(stack):

@@ -14,7 +14,8 @@ import typer
 import robokin_ros as rk
 from robokin_ros.cli.main import VERBS, _app_of
 from robokin_ros.drives import Emulator
-from robokin_ros.nodes.bringup import OPTIONS
+from robokin_ros.nodes.bringup import LATER_OPTIONS, OPTIONS
+from robokin_ros.trajectory import plan_program
 from support.command import robokin
 
 
@@ -54,7 +55,7 @@ def key_paths(value, prefix=""):
 
 
 def launch_facts():
-    return {f"{name}:={option.default}" for name, option in OPTIONS.items()}
+    return {f"{name}:={option.default}" for name, option in (OPTIONS | LATER_OPTIONS).items()}
 
 
 def interface_facts():
@@ -123,7 +124,7 @@ def nodes_of(stack):
 
 
 def robot_facts(model, config=None):
-    """What a stored description and config amount to, by the public API alone."""
+    """What a stored description and config amount to."""
     robot = rk.load(model, config=config)
     arrays = ("lower", "upper", "velocity_limits", "acceleration_limits", "home")
     q = robot.home + np.linspace(0.05, 0.2, len(robot.home))
@@ -144,7 +145,39 @@ def robot_facts(model, config=None):
         tick = emulator.tick(time)
         facts[f"positions at {time} s"] = list(map(float, tick.truth.positions))
         facts[f"counts at {time} s"] = list(map(int, tick.readings[0].counts))
-    return facts | {"steps": list(map(float, emulator.steps))}
+    return facts | {"steps": list(map(float, emulator.steps))} | _setting_facts(robot, q)
+
+
+def _setting_facts(robot, q):
+    """The settings that show only in a search or in a collision check, as they were read."""
+    config, joints = robot.config, robot.tree.independent_joints
+    collisions, allowed = config.collisions, sorted(map(sorted, config.collisions.allowed))
+    facts = {
+        "poses": {name: dict(pose) for name, pose in config.poses.items()},
+        "weights": dict(config.weights),
+        "tolerances": dict(config.tolerances),
+        "jerk and effort limits": [str(limit) for j in joints for limit in (j.jerk, j.effort)],
+        "collisions": [str(collisions.self_collision), collisions.padding, str(allowed)],
+        "obstacles": {name: _shape_facts(shape) for name, shape in collisions.obstacles.items()},
+    }
+    if config.payloads:
+        arm = robot.chain()
+        at = [q[robot.joint_names.index(name)] for name in arm.joint_names]
+        facts["efforts"] = arm.inverse_dynamics(at, np.ones(len(at)), np.ones(len(at))).tolist()
+    return facts
+
+
+def _shape_facts(shape):
+    sizes = (getattr(shape, key, []) for key in ("xyz", "rpy", "size", "radius", "length", "scale"))
+    mesh = Path(getattr(shape, "filename", "")).name
+    return [type(shape).__name__, str(shape.link), mesh, *np.hstack(list(sizes)).tolist()]
+
+
+def program_facts(robot, path):
+    """Where and when a stored program takes the tip."""
+    motion = plan_program(rk.load(robot).chain(), path)
+    points = motion.sample_tool(motion.waypoint_times).poses[:, :3, 3]
+    return {"times": motion.waypoint_times.tolist(), "points": points.ravel().tolist()}
 
 
 def assert_same_robot(facts, recorded):
