@@ -59,10 +59,10 @@ def looks_like_config(source: str) -> bool:
     except ModelError:
         return False
     try:
-        keys = list(_parse_text(text, "config"))
+        given = list(_parse_text(text, "config"))
     except ModelError:
-        keys = re.findall(r"^(\w+)\s*:", text, re.MULTILINE) or [""]
-    return not keys or 2 * sum(match_name(key, keys.TOP) is not None for key in keys) > len(keys)
+        given = re.findall(r"^(\w+)\s*:", text, re.MULTILINE) or [""]
+    return not given or 2 * sum(match_name(key, keys.TOP) is not None for key in given) > len(given)
 
 
 def _parse(source: Any, arguments: Mapping[str, str]) -> tuple[Section, Path]:

@@ -33,6 +33,12 @@ _OFF_AT_FIRST = ("DH frames",)
 _TASKS = ("position", "pointing", "pose")
 _PLOT_PERIOD = 0.1  # [s]
 _SAME_VIEW = 0.01  # [rad] A smaller change of the field of view is not worth a message.
+# On a phone, viser lays its controls over the lower 60% of the canvas, which hides the robot.
+_CANVAS_ABOVE_CONTROLS = """<style>@media (max-width: 36em) {
+  body:has(.mantine-ScrollArea-content > div > [aria-hidden=false]) [data-dock-root] {
+    height: 40% !important;
+  }
+}</style>"""
 
 
 class Page:
@@ -62,6 +68,7 @@ class Page:
         self._canvas = Canvas(server.scene)
         self._gizmo = Gizmo(server.scene, scene, self._actions)
         self._controls = Controls(gui, scene, mover, self._actions)
+        gui.add_html(_CANVAS_ABOVE_CONTROLS)
 
         side = gui.add_panel()
         with side.add_tab("View"):

@@ -70,6 +70,18 @@ def test_it_is_served_on_loopback_and_loads_nothing_from_elsewhere(stack, view):
     assert {url.startswith(address) for url in view.requests if url.startswith("http")} == {True}
 
 
+def test_on_a_phone_the_controls_leave_the_scene_in_sight(browser, stack):
+    with View(browser, address_of(stack.process), width=390, height=750) as phone:
+        canvas, name = (
+            phone.page.locator("canvas[data-engine]"),
+            phone.page.get_by_text("planar_prr"),
+        )
+        expect(canvas).to_have_css("height", "300px")
+        assert name.bounding_box()["y"] > 300
+        name.click()  # That folds them away.
+        expect(canvas).to_have_css("height", "750px")
+
+
 def test_set_a_target_press_move_and_the_joints_arrive(stack, view):
     solutions = ARM.ik(list(TARGET.values()), seed=ARM.home).q
     view.type(TARGET)
