@@ -2,4 +2,4 @@
 
 float64[] joints  # [rad or m], in the order of the response's joint_names.
 bool singular     # The task Jacobian loses rank here.
-uint32 freedom    # Dimension of the continuum of solutions through this one; 0 if isolated.
+uint32 freedom    # The dimension of the family of solutions that it lies on; 0 if it is isolated.

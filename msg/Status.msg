@@ -8,7 +8,7 @@ uint8 NOT_FOUND=5      # A search failed, which proves nothing.
 uint8 SINGULAR=6       # The path meets a singularity.
 uint8 NOT_READY=7      # The description is missing, the joint states cannot be trusted, or the arm is in use.
 uint8 PREEMPTED=8      # A newer goal took over.
-uint8 CANCELED=9
+uint8 CANCELED=9       # The client cancelled.
 uint8 FAILED=10        # Anything else.
 uint8 IN_COLLISION=11  # A link would hit an obstacle, or another link.
 

@@ -101,6 +101,14 @@ def test_the_ros2_commands_work(page):
     run_with_nodes(steps)
 
 
+def test_the_include_in_a_launch_file_works():
+    require_packages("robokin_ros", "ros2launch", "ros2service", "launch_xml")
+    (group,) = (block for _, block in blocks(PAGES["docs/integration.md"]) if "<include" in block)
+    Path("cell.launch.xml").write_text(f"<launch>{group}</launch>")
+    call = "ros2 service call /left/solve_fk robokin_ros/srv/SolveFK"
+    run_with_nodes(commands(f"```bash\nros2 launch cell.launch.xml\n{call}\n```"))
+
+
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if "```py" in text])
 def test_the_python_prints_what_the_page_shows(page, capsys):
     require_coal(page)

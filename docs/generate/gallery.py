@@ -53,8 +53,8 @@ def _entry(name: str, robot: rk.Robot) -> Iterator[str]:
     ).strip()
     yield f"![The DH frames of {name}](images/gallery/{name}_frames.png)"
     primary, secondary = primary_workspace(chain), secondary_workspace(chain)
-    yield f"The primary workspace is {primary.description}."
-    yield f"The secondary workspace is {secondary.description}."
+    other = "the same" if secondary.description == primary.description else secondary.description
+    yield f"The primary workspace is {primary.description}. The secondary one is {other}."
     yield f"![The workspace of {name}](images/gallery/{name}_workspace.png)"
 
 

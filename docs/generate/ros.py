@@ -25,10 +25,11 @@ _LAUNCH = """\
 as `NAME:=VALUE`. If the robot's description has an argument called {later}, the value goes to
 the description. To give it an argument with any other name in this table, write `arg.NAME`."""
 _NODES = """\
-Every name is relative to the namespace, except `/diagnostics`. Set a parameter at the start as
-`NODE.NAME:=VALUE`. Those marked as *live* can also be set while the node runs. A few
+Every name is relative to the namespace, except `/diagnostics`, and `~` stands for the node's name.
+Set a parameter at the start as `NODE.NAME:=VALUE`.
+Those marked as *live* can also be set while the node runs. A few
 interfaces [appear only when they are needed](../ros-interfaces.md#the-nodes)."""
-_ROLES = {"publishes": "Publishes", "subscribes": "Subscribes to", "serves": "Service"}
+_ROLES = {"publishes": "Publishes", "subscribes": "Subscribes", "serves": "Service"}
 _OF_THE_ROBOT = ("config", "model_folder")  # Their values come from the launch.
 _OF_RCLPY = ("use_sim_time", "start_type_description_service")
 _OPTIONAL_PACKAGE = "moveit_msgs/"
@@ -66,8 +67,12 @@ def _interfaces(node: str, facts: Iterable[str]) -> str:
             found["Action"].add((name.split("/_action")[0], _type(kind.removesuffix("_SendGoal"))))
         elif "/_action/" not in name:
             found[_ROLES[verb]].add((name, _type(kind) + ", latched" * ("TRANSIENT_LOCAL" in qos)))
-    order = ("Service", "Action", "Publishes", "Subscribes to")
-    rows = ((role, code(name), kind) for role in order for name, kind in sorted(found[role]))
+    order = ("Service", "Action", "Publishes", "Subscribes")
+    rows = (
+        (role, code(re.sub(f"^{node}/", "~/", name)), kind)
+        for role in order
+        for name, kind in sorted(found[role])
+    )
     return table(["Role", "Name", "Type"], rows)
 
 

@@ -14,12 +14,14 @@ from docs.generate import DOCS
 IMAGES = DOCS / "images"
 SHADED = 200  # colours, for a picture of a 3D scene
 _FLAT = 48  # colours, for a plot
+_Size = tuple[int, int]
+_USUAL, UNSHRUNK = (1200, 620), (1600, 1200)
 
 
-def store(name: str, image: Image.Image, width: int = 1000, colours: int = _FLAT) -> None:
-    """Write NAME.png, no wider than `width`."""
+def store(name: str, image: Image.Image, size: _Size = _USUAL, colours: int = _FLAT) -> None:
+    """Write NAME.png, shrunk to fit a width and a height in pixels."""
     image, path = image.convert("RGB"), IMAGES / f"{name}.png"
-    image.thumbnail((width, 10 * width), Image.Resampling.LANCZOS)
+    image.thumbnail(size, Image.Resampling.LANCZOS)
     path.parent.mkdir(exist_ok=True)
     _with_palette(image, _palette(image, colours)).save(path, optimize=True)
     print(path)
@@ -45,17 +47,17 @@ def decoded(png: bytes) -> Image.Image:
 
 
 @contextmanager
-def plotted(name: str, width: int = 1000) -> Iterator[Path]:
+def plotted(name: str, size: _Size = _USUAL) -> Iterator[Path]:
     """Yield the path of a PNG file to write, which then becomes the picture of this name."""
     with TemporaryDirectory() as folder:
         yield (path := Path(folder, f"{Path(name).name}.png"))
-        store(name, Image.open(path), width)
+        store(name, Image.open(path), size)
 
 
 @contextmanager
 def diagram(name: str, width: float, height: float) -> Iterator[Figure]:
     """Yield a figure of a size in inches, which then becomes the picture of this name."""
-    with plotted(name) as path:
+    with plotted(name, UNSHRUNK) as path:
         yield (figure := Figure((width, height), dpi=110, layout="constrained"))
         figure.savefig(path)
 

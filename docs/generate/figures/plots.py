@@ -11,8 +11,8 @@ from support.command import robokin
 from support.processes import Process
 
 
-def _plot(name: str, line: str, width: int = 1000) -> None:
-    with plotted(name, width) as path:
+def _plot(name: str, line: str) -> None:
+    with plotted(name) as path:
         outcome = robokin(f"{line} --plot {path}")
         assert outcome.status == 0, outcome
 
@@ -20,26 +20,26 @@ def _plot(name: str, line: str, width: int = 1000) -> None:
 def gallery_plots() -> None:
     """Draw the DH frames and the workspace of each built-in robot."""
     for name in names():
-        _plot(f"gallery/{name}_frames", f"dh {name}", 800)
-        _plot(f"gallery/{name}_workspace", f"workspace {name}", 800)
+        _plot(f"gallery/{name}_frames", f"dh {name}")
+        _plot(f"gallery/{name}_workspace", f"workspace {name}")
 
 
 def exam() -> None:
     """Draw the answers of the first tutorial."""
     arm = "examples/exam/arm.yaml --task position"
-    _plot("exam_frames", "dh examples/exam/second_try.csv d1=0.4 a2=0.5 a3=0.3", 800)
-    _plot("exam_solutions", f"ik {arm} --target '0.4, 0.3, 0.7'", 1200)
+    _plot("exam_frames", "dh examples/exam/second_try.csv d1=0.4 a2=0.5 a3=0.3")
+    _plot("exam_solutions", f"ik {arm} --target '0.4, 0.3, 0.7'")
 
 
 def branches() -> None:
     """Draw the two solutions of a planar arm."""
-    _plot("branches", "ik planar_prr --target '0.3, 0.7, pi/3'", 700)
+    _plot("branches", "ik planar_prr --target '0.3, 0.7, pi/3'")
 
 
 def corners() -> None:
     """Draw a workspace that the joint limits shape."""
     limits = "joint1=0:pi/2 joint2=-pi/2:pi/2"
-    _plot("corners", f"workspace planar_2r l1=1 l2=0.5 --limits '{limits}'", 700)
+    _plot("corners", f"workspace planar_2r l1=1 l2=0.5 --limits '{limits}'")
 
 
 def program() -> None:

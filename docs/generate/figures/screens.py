@@ -10,7 +10,7 @@ from support.ros import Client, Stack
 import numpy as np
 from PIL import Image, ImageGrab
 
-from docs.generate.figures.images import SHADED, decoded, store, store_animation
+from docs.generate.figures.images import SHADED, UNSHRUNK, decoded, store, store_animation
 from docs.generate.gallery import names
 from support.browser import View, address_of, chromium
 from support.installed import require_packages, require_programs
@@ -59,7 +59,7 @@ def gallery_views() -> None:
             for layer in ("Solutions", "Beyond limits", "Ellipsoid"):
                 view.field(layer).click()
             stack.spin(3)
-            store(f"gallery/{name}", _round_the_robot(_scene(view)), 480, SHADED)
+            store(f"gallery/{name}", _round_the_robot(_scene(view)), (480, 360), SHADED)
 
 
 def browser() -> None:
@@ -72,7 +72,7 @@ def browser() -> None:
         # Drawing is slow without a graphics card, so the page gets its full size last.
         view.page.set_viewport_size({"width": 1400, "height": 820})
         stack.spin(10)
-        store("browser", decoded(view.page.screenshot()), 1400, SHADED)
+        store("browser", decoded(view.page.screenshot()), UNSHRUNK, SHADED)
 
 
 def animation() -> None:
@@ -138,4 +138,4 @@ def rviz() -> None:
         client.processes.append(Process(*launch, env=os.environ | {"DISPLAY": display}))
         client.until(lambda: client.node.count_subscribers(f"{client.namespace}/markers"), "RViz")
         client.spin(30)
-        store("rviz", ImageGrab.grab(xdisplay=display), 1280, SHADED)
+        store("rviz", ImageGrab.grab(xdisplay=display), UNSHRUNK, SHADED)
