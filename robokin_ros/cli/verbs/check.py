@@ -7,6 +7,7 @@ from robokin_ros.cli.options import AsJson, ChainOptions, with_shared_options
 from robokin_ros.cli.output import print_fields, print_json, print_table
 from robokin_ros.errors import ModelError, RobokinError, SetupError
 from robokin_ros.model.config.group import Group
+from robokin_ros.model.packages import resolve_resource
 from robokin_ros.wording import list_names
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ def _robot_facts(robot: "Robot") -> dict[str, Any]:
         "notes": [
             *_unused_soft_limits(robot),
             *unused_ratios(robot, robot.joint_names),
+            *_missing_visuals(robot),
             *_doubts_of_inertias(robot),
             *_doubts_of_collisions(robot),
         ],
@@ -75,6 +77,16 @@ def _unused_soft_limits(robot: "Robot") -> list[str]:
     ]
     remedy = "set soft_limits: true in a config"
     return [f"the soft limits of {list_names(names)} are not in use; {remedy}"] if names else []
+
+
+def _missing_visuals(robot: "Robot") -> list[str]:
+    visuals = (visual for link in robot.tree.links.values() for visual in link.visuals)
+    files = dict.fromkeys(visual.filename for visual in visuals if visual.shape == "mesh")
+    missing = [file for file in files if not resolve_resource(file, robot.folder)]
+    if not missing:
+        return []
+    others = f" and {len(missing) - 1} more" if missing[1:] else ""
+    return [f"the viewers draw a skeleton in place of {missing[0]}{others}, which cannot be found"]
 
 
 def _doubts_of_inertias(robot: "Robot") -> tuple[str, ...]:

@@ -167,3 +167,14 @@ def test_explain_needs_values_for_symbols_only_with_a_target(tmp_path):
     answer = robokin(f"{line} --json").json
     assert (answer["determinant"], answer["dimensions"]) == ("l1*l2*sin(q2)", {"l2": 0.3})
     assert "no value for l1" in refusal(f"{line} --target '0.5 0'")
+
+
+def test_check_names_a_visual_mesh_that_is_missing(tmp_path):
+    visuals = (f'<visual><geometry><mesh filename="{n}.stl"/></geometry></visual>' for n in "abc")
+    (tmp_path / "a.stl").touch()
+    (tmp_path / "arm.urdf").write_text(
+        f'<robot name="r"><link name="base"/><link name="arm">{"".join(visuals)}</link>'
+        '<joint name="j" type="continuous"><parent link="base"/><child link="arm"/></joint></robot>'
+    )
+    (note,) = robokin(f"check {tmp_path / 'arm.urdf'} --json").json["notes"]
+    assert "in place of b.stl and 1 more" in note
