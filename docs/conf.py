@@ -17,12 +17,13 @@ language = "en"
 
 extensions = ["myst_parser"]
 include_patterns = ["index.rst", "*.md", "reference/*.md", "tutorials/*.md"]
-exclude_patterns = ["README.md"]  # rosdoc2 copies it here.
+exclude_patterns = ["CONTRIBUTING.md", "README.md"]  # rosdoc2 copies them here.
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 smartquotes = False  # Options begin with two hyphens.
 
 html_theme = "furo"
+html_theme_options = {}  # Those that rosdoc2 presets belong to another theme.
 html_title = project
 html_static_path = ["static"]
 html_css_files = ["manual.css"]
