@@ -58,9 +58,11 @@ class Bench(Node):
         parameters = [Parameter(f"faults.{name}", value=value) for name, value in values.items()]
         rclpy.spin_until_future_complete(self, self._emulator.set_parameters(parameters))
 
-    def swing(self) -> None:
+    def swing(self, faults: dict) -> None:
         """Let the earlier trial's messages pass, and then record the joint's way out and back."""
+        self.set_faults({})
         self._follow(lambda _: 0.0, REST)
+        self.set_faults(faults)
         for record in (self.alarms, self.truth, self.readings):
             record.clear()
         self._follow(lambda t: math.sin(math.pi * t / DURATION) ** 2, DURATION)
@@ -94,8 +96,7 @@ def main() -> None:
     try:
         grid = figure.subplots(2, 3, sharex=True, sharey=True)
         for axes, (name, faults) in zip(grid.flat, TRIALS.items(), strict=True):
-            bench.set_faults(faults)
-            bench.swing()
+            bench.swing(faults)
             verdict = ", ".join(sorted(bench.alarms)) or "no alarm"
             print(f"{name:<14} {verdict}", flush=True)
             axes.plot(*curve(bench.truth, bench.truth[0]), color="silver", lw=4, label="true")

@@ -71,9 +71,8 @@ def _formula(value: object) -> str:
 def _placed(frame: str, pose: tuple, parent: str) -> str:
     """Say where a frame is, unless it coincides with the link `parent` or the last DH frame."""
     xyz, rpy = (f"({', '.join(map(_formula, part))})" for part in (pose[:3], pose[3:]))
-    parts = [f"the position {xyz}"] * any(pose[:3]) + [f"the roll, pitch and yaw {rpy}"] * any(
-        pose[3:]
-    )
+    parts = [f"the position {xyz}"] * any(pose[:3])
+    parts += [f"the roll, pitch and yaw {rpy}"] * any(pose[3:])
     where = code(parent) or "the last frame"
     return f"{frame} has {' and '.join(parts)} in {where}." if parts else ""
 

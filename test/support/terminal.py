@@ -18,6 +18,12 @@ _PROGRAMS = {
     "robokin": (sys.executable, "-m", "robokin_ros"),
     ".venv/bin/python": (sys.executable,),
 }
+# A busy machine needs more patience than a reader's, and other tests may be serving a view.
+_MORE = {
+    ("robokin", "up"): ("port:=0", "trajectory_server.joint_states_timeout:=60"),
+    ("robokin", "move"): ("--timeout", "120"),
+    ("ros2", "param"): ("--no-daemon", "--spin-time", "5"),  # A daemon would outlive the test.
+}
 _SETTLING = 5  # [s] in which a program that announces nothing would have refused its arguments
 
 
@@ -38,10 +44,10 @@ class Terminals:
         if command.words[0] == "git":  # The tests have no internet, so take the installed package.
             require_packages(command.words[-1])
             Path(command.words[-1]).symlink_to(share_of(command.words[-1]))
-        elif command.keeps_running:
-            self._start(command)
-        else:
-            self._call(command)
+            return
+        if not (self._running or _starts_a_robot(command)):
+            self._start(_USUAL_START)
+        (self._start if command.keeps_running else self._call)(command)
 
     def stop(self):
         """Press Ctrl-C in each terminal, and fail if a program had failed or does so now."""
@@ -54,9 +60,9 @@ class Terminals:
     def _start(self, command):
         words = command.words
         is_up = "up" in words[:3]
-        if (is_up or "launch" in words) and not any("namespace:=" in word for word in words):
+        if _starts_a_robot(command) and not any("namespace:=" in word for word in words):
             self.stop()
-        process = self._spawn((*words, "port:=0") if is_up else words)
+        process = self._spawn(words)
         self._running.append(process)
         if is_up:
             process.wait_for("Ready:", 4 * TIMEOUT)  # It may have to compile.
@@ -67,8 +73,6 @@ class Terminals:
             wait_until(lambda p=pattern: re.search(p, process.output), lambda: process.output)
 
     def _call(self, command):
-        if not self._running:
-            self._start(_USUAL_START)
         process = self._spawn(command.words)
         status, report = process.wait(), f"`{shlex.join(command.words)}` prints:\n{process.output}"
         if command.shown is not None:
@@ -83,11 +87,16 @@ class Terminals:
         env = {k: v for k, v in os.environ.items() if "DISPLAY" not in k}  # So, without RViz.
         # No test may reach another machine, so a page's own discovery range is left out.
         words = [word for word in words if not word.startswith("ROS_AUTOMATIC_DISCOVERY_RANGE=")]
+        words += _MORE.get(tuple(words[:2]), ())
         words = (*_PROGRAMS.get(words[0], words[:1]), *words[1:])
         line = "|".join(shlex.join(part) for part in _split_at_pipes(words))
         command = ("bash", "-o", "pipefail", "-c", line) if "|" in words else words
         self._client.processes.append(Process(*command, env=env, cwd=Path.cwd()))
         return self._client.processes[-1]
+
+
+def _starts_a_robot(command):
+    return bool({"up", "launch"} & set(command.words[:3]))
 
 
 def _split_at_pipes(words):
