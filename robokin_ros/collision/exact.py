@@ -21,8 +21,8 @@ def import_coal() -> ModuleType:
     except ImportError as error:
         raise SetupError(
             f"collision checks need coal, which cannot be imported ({error}). With ROS, run "
-            f"'sudo apt install ros-$ROS_DISTRO-coal'; else '{sys.executable} -m pip install "
-            "coal', as the extra robokin_ros[collision] does"
+            "'sudo apt install ros-$ROS_DISTRO-coal'; else "
+            f"\"{sys.executable} -m pip install 'robokin_ros[collision]'\""
         ) from None
     return coal
 
