@@ -1,6 +1,7 @@
 """Compiles message, service and action definitions with the generators from PyPI."""
 
 import os
+import select
 import shutil
 import subprocess
 import sys
@@ -14,6 +15,7 @@ DEFINITIONS = Path(__file__).with_name("definitions")
 CMAKE_LISTS = DEFINITIONS / "CMakeLists.txt"
 
 _LINES_SHOWN = 20  # of the log, when a build fails
+_HELPERS_TIMEOUT = 10.0  # [s] for what an interrupted tool has started to end
 _MANIFEST = """<?xml version="1.0"?>
 <package format="3">
   <name>{name}</name>
@@ -91,19 +93,25 @@ def _run(tool: str, arguments: list[str], log: Path) -> None:
         "CMAKE_PREFIX_PATH": sys.prefix,
         "PATH": os.pathsep.join([scripts, os.environ.get("PATH", "")]),
     }
-    with log.open("a") as output:
+    reader, writer = os.pipe()  # Each helper that the tool starts holds the writer until it ends.
+    with log.open("a") as output, os.fdopen(reader) as helpers, os.fdopen(writer, "w") as own_end:
         process = subprocess.Popen(
             [tool, *arguments],
             env=environment,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.STDOUT,
+            pass_fds=[writer],
         )
         try:
             status = process.wait()
-        finally:
+        except BaseException:
             process.terminate()  # Not kill: Ninja must get the chance to end its compilers.
             process.wait()
+            own_end.close()
+            # CMake leaves its helpers running, which would write into the folder as it is deleted.
+            select.select([helpers], [], [], _HELPERS_TIMEOUT)
+            raise
     if status:
         end = log.read_text(errors="replace").splitlines()[-_LINES_SHOWN:]
         print(*(f"  {line}" for line in end), sep="\n", file=sys.stderr)

@@ -147,3 +147,16 @@ def test_a_read_only_install_and_home_still_run(tmp_path):
     with Process("unshare", "--mount", *script, env=env) as process:
         process.wait_for("Ready:")
         assert process.stop() == 0
+
+
+def test_an_interrupted_step_waits_for_what_its_tool_has_started(tmp_path):
+    """CMake leaves its helpers running, and they would write into the folder that is deleted."""
+    script = (
+        "import sys, pathlib; from robokin_ros.standalone.interface_build import _run; "
+        "_run('sh', ['-c', 'sleep 2 & wait'], pathlib.Path(sys.argv[1]))"
+    )
+    with Process(sys.executable, "-c", script, tmp_path / "log") as process:
+        wait_until(lambda: "sleep 2" in process.members().values())
+        os.kill(process.pid, signal.SIGINT)
+        process.wait()
+        assert process.members() == {}
