@@ -87,10 +87,13 @@ class MoveAction:
         Reading can be slow too: it prepares the chain, and may wait for TF.
         """
         node, deadline = self._node, monotonic() + _FIRST_READING_TIMEOUT
+
+        def is_early() -> bool:
+            return node.awaits_joint_states or self._scenes.shared.is_awaited
+
         while True:
             with self._runner.event():
-                is_early = node.awaits_joint_states or self._scenes.shared.is_awaited
-                may_wait = is_early and monotonic() < deadline
+                was_early = is_early()
             try:
                 request = await pool.run(partial(kind.read, node, handle.request))
                 self._require_robot_of(request)
@@ -98,6 +101,8 @@ class MoveAction:
                 if not request.goal.start and not node.joint_states.has(request.chain.joint_names):
                     node.joint_states.get(request.chain.joint_names)  # Raises, naming the joints.
             except NotReadyError:
+                # The kinematics node may have appeared while the goal was read.
+                may_wait = (was_early or is_early()) and monotonic() < deadline
                 if not may_wait or handle.is_cancel_requested:
                     raise
                 await self._runner.pause()

@@ -46,7 +46,7 @@ def test_untouched_sliders_cause_no_step_and_every_node_names_them(bench):
     bench.until_reported("trajectory_server", "two publishers of joint_states disagree")
     for number in range(60):
         status = bench.move(waypoint([1 + 0.02 * number, 0, 0])).status
-        assert (status.code, "disagree" in status.message) == (Status.NOT_READY, True)
+        assert status.code == Status.NOT_READY and "disagree" in status.message, status
     assert not bench.commands
     for node in NODES:
         bench.until_reported(node, "one has j1 at 0 rad and the other at 1 rad")
