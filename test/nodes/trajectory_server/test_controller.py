@@ -155,6 +155,7 @@ def test_feedback_and_state_give_desired_minus_actual(sim):
 def test_the_topic_replaces_the_trajectory_of_a_goal_but_preempts_a_move(sim):
     topic = sim.publisher(JointTrajectory, "trajectory_server/joint_trajectory")
     sim.until(topic.get_subscription_count)
+    sim.sync("trajectory_server")  # It drops what comes before it has discovered the publisher.
     handle = sim.follow(trajectory(NAMES, (600, [1, 1, 1])))
     topic.publish(trajectory(NAMES))
     topic.publish(trajectory(NAMES, (0.2, [0.1] * 3)))
