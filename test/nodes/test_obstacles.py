@@ -1,5 +1,7 @@
 """The scene in the running nodes: its services, moves among it, and restarts."""
 
+from functools import partial
+
 from support.ros import Stack
 
 import numpy as np
@@ -159,8 +161,11 @@ def test_the_obstacles_survive_the_restart_of_either_node():
         cell.kinematics = cell.restart("kinematics")
         cell.kinematics.wait_for("took back the scene")
         assert cell.update() == before
+        backups = partial(cell.node.count_publishers, f"{cell.namespace}/scene_backup")
         cell.server.stop()
+        cell.until(lambda: not backups())
         cell.server = cell.restart("trajectory_server")
+        cell.until(backups, "its copy")  # It may discover the client before the scene's owner.
         cell.wait_until_ready()
         assert "(0.01 m) of ball" in cell.move(waypoint(ASIDE), plan_only=True).status.message
         assert cell.move(waypoint(BEYOND), plan_only=True).status.code == Status.OK
