@@ -1,5 +1,6 @@
 """Starts viser's web server for this user's own pages only, on a port that is free."""
 
+import asyncio
 import contextlib
 import errno
 import io
@@ -30,6 +31,8 @@ class Server(viser.ViserServer):
         with contextlib.redirect_stdout(io.StringIO()), self._requests_checked():
             super().__init__(host, port, verbose=False)
         self._websock_server.on_client_connect(self._refuse_other_sites)
+        self._websock_server.on_client_connect(_wake_only_from_its_loop)
+        _wake_only_from_its_loop(self._websock_server)
 
     @property
     def address(self) -> str:
@@ -83,6 +86,24 @@ class Server(viser.ViserServer):
             await connection.close(_POLICY_VIOLATION, _REFUSAL)
             async for _ in connection:  # Discard what it sent before the close.
                 pass
+
+
+def _wake_only_from_its_loop(connection: Any) -> None:
+    """Keep our thread from setting the asyncio event that announces a message, as viser has it do.
+
+    That races with the event loop, and can raise. viser also has the loop set it, which is enough.
+    """
+    buffer = connection.get_message_buffer()
+    wake = buffer.message_event.set
+
+    def set_if_safe() -> None:
+        try:
+            asyncio.get_running_loop()
+        except RuntimeError:
+            return
+        wake()
+
+    buffer.message_event.set = set_if_safe
 
 
 def _is_loopback(name: str) -> bool:

@@ -1,5 +1,7 @@
+import asyncio
 import http.client
 import socket
+import threading
 from contextlib import closing, contextmanager
 
 import pytest
@@ -12,7 +14,7 @@ from websockets.sync.client import connect
 
 from robokin_ros.errors import InputError
 from robokin_ros.view.browser.server import Server
-from support.processes import TIMEOUT
+from support.processes import TIMEOUT, wait_until
 
 
 @contextmanager
@@ -77,3 +79,19 @@ def test_every_name_of_loopback_is_served_on_any_forwarded_port(host):
     with serving() as server:
         assert status_of_page(server, host) == 200
         assert first_message(server, f"http://{host}", host)
+
+
+def test_a_message_wakes_the_server_only_from_its_own_thread(monkeypatch):
+    """An asyncio event is not safe across threads, and an error in it would end the node."""
+    threads, real_set = [], asyncio.Event.set
+
+    def noting_set(event):
+        threads.append(threading.current_thread())
+        real_set(event)
+
+    monkeypatch.setattr(asyncio.Event, "set", noting_set)
+    with serving() as server:
+        threads.clear()
+        server.gui.add_checkbox("a", True)
+        wait_until(lambda: threads, "the wake")
+        assert threading.current_thread() not in threads
