@@ -37,7 +37,10 @@ def stack(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def view(stack):
-    return MarkerView(stack)
+    view = MarkerView(stack)
+    stack.sync("visualizer")  # It must have discovered us, or the first drag is lost.
+    stack.until(lambda: view.layer("target"))
+    return view
 
 
 @pytest.fixture(scope="module")
