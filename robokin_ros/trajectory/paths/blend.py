@@ -8,10 +8,11 @@ Generation for Sensor-Driven and Time-Varying Tasks", International Journal of R
 """
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from robokin_ros.arrays import FloatArray
+from robokin_ros.arrays import FloatArray, frozen
 from robokin_ros.chain import Chain
 from robokin_ros.trajectory.request import Request
 from robokin_ros.trajectory.splines.composition import chain_rule
@@ -59,13 +60,18 @@ def blend(
     return None
 
 
+@cache
+def _transition() -> FloatArray:
+    """Return its states at the knots. As a constant, it would run a kernel on import."""
+    return frozen(integrated(_TRANSITION, length=0.5).sample(_U))
+
+
 def _superposed(
     chain: Chain, paths: tuple[Spline, Spline], reach: float, is_cartesian: bool
 ) -> Spline:
     before, after = paths
     knots, corner = 2 * reach * _U, before.end
-    transition = integrated(_TRANSITION, length=0.5)
-    leaving = transition.sample(_U) * (2 * reach) ** np.array([1.0, 0, -1])[:, None, None]
+    leaving = _transition() * (2 * reach) ** np.array([1.0, 0, -1])[:, None, None]
     arriving = -leaving  # The speeds along both paths add up to 1.
     arriving[VELOCITY] += 1
     arriving[POSITION, :, 0] += before.duration - reach + knots
