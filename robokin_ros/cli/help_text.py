@@ -5,20 +5,12 @@ from typing import Any
 from typer.core import TyperCommand
 
 CHAIN = "The robot and its chain"
-_FLAGS_IN = {
-    CHAIN: ("--config", "--base", "--tip", "--group", "--task", "--tool", "--lock", "--limits"),
-    "Output": (
-        "--degrees",
-        "--exact",
-        "--latex",
-        "--csv",
-        "--json",
-        "--plot",
-        "--mesh",
-        "--output",
-    ),
+CHAIN_OPTIONS = ("config", "base", "tip", "group", "task", "tool", "lock", "limits")
+_OPTIONS_IN = {
+    CHAIN: CHAIN_OPTIONS,
+    "Output": ("degrees", "exact", "latex", "csv", "json", "plot", "mesh", "output"),
 }
-_SECTION_OF = {flag: title for title, flags in _FLAGS_IN.items() for flag in flags}
+_SECTION_OF = {f"--{name}": title for title, names in _OPTIONS_IN.items() for name in names}
 
 
 class Verb(TyperCommand):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from robokin_ros.cli import parsing
 from robokin_ros.cli.app import Argument
+from robokin_ros.cli.help_text import CHAIN_OPTIONS
 from robokin_ros.cli.motion_options import MotionOptions, boundary_conditions, flag_of
 from robokin_ros.cli.options import ChainOptions, at_most_one, text_option
 from robokin_ros.cli.output import print_note
@@ -66,7 +67,6 @@ JerkLimits = Annotated[
 ]
 
 _LIMITS = ("velocity_limits", "acceleration_limits", "jerk_limits")
-_OF_A_ROBOT = ("config", "base", "tip", "group", "task", "tool", "lock", "limits")
 _LIKELY_DEGREES = 10  # An angle of this many radians is likely meant in degrees.
 
 
@@ -131,7 +131,7 @@ class PlanOptions(MotionOptions, ChainOptions):
     def _plain_axes(self, degrees: bool) -> "Chain":
         from robokin_ros.trajectory import plain_axes
 
-        if unused := [flag_of(key) for key in _OF_A_ROBOT if getattr(self, key)]:
+        if unused := [flag_of(key) for key in CHAIN_OPTIONS if getattr(self, key)]:
             raise InputError(f"{unused[0]} describes a robot, but none is named")
         keys = ("start", "joints", "start_target", "target", "centre")
         if not (positions := self._vectors(keys)):
