@@ -16,6 +16,7 @@ class MarkerView:
         client.node.create_subscription(MarkerArray, "markers", self._apply, 100)
         self._feedback = client.publisher(Feedback, "target/feedback")
         client.until(self._feedback.get_subscription_count, "the visualizer")
+        client.sync("visualizer")  # It must have discovered us too, or the first feedback is lost.
 
     def layer(self, name):
         return [marker for (namespace, _), marker in self.markers.items() if namespace == name]

@@ -38,7 +38,6 @@ def stack(tmp_path_factory):
 @pytest.fixture(scope="module")
 def view(stack):
     view = MarkerView(stack)
-    stack.sync("visualizer")  # It must have discovered us, or the first drag is lost.
     stack.until(lambda: view.layer("target"))
     return view
 
