@@ -57,5 +57,6 @@ def _keys(meanings: Mapping[str, str]) -> str:
 
 
 def _fields(kind: type) -> str:
-    rows = ((code(f.name), code(f.default), members(kind)[f.name]) for f in fields(kind))
+    meanings = members(kind)
+    rows = ((code(f.name), code(f.default), meanings[f.name]) for f in fields(kind))
     return table(["Key", "Default", "Meaning"], rows)

@@ -42,10 +42,10 @@ def _entry(name: str, robot: rk.Robot) -> Iterator[str]:
     dimensions = ", ".join(code(f"{key}:={value}") for key, value in robot.arguments.items())
     yield f"Its default task is `{chain.task}`, and its dimensions are {dimensions}."
     dh = read_table(chain)
-    columns = chain.joint_names, dh.rows, chain.lower, chain.upper
+    columns = chain.joint_names, dh.rows, chain.kinematics.angular, chain.lower, chain.upper
     rows = (
-        (code(joint), *map(_formula, row), _range(row, lower, upper))
-        for joint, row, lower, upper in zip(*columns, strict=True)
+        (code(joint), *map(_formula, row), _range(is_angular, lower, upper))
+        for joint, row, is_angular, lower, upper in zip(*columns, strict=True)
     )
     yield table(["Joint", "α", "a", "d", "θ", "Limits"], rows)
     yield " ".join(
@@ -77,9 +77,9 @@ def _placed(frame: str, pose: tuple, parent: str) -> str:
     return f"{frame} has {' and '.join(parts)} in {where}." if parts else ""
 
 
-def _range(row: tuple, lower: float, upper: float) -> str:
+def _range(is_angular: bool, lower: float, upper: float) -> str:
     if math.isinf(lower):
         return "none"
-    if any(symbol.name.startswith("q") for symbol in row.theta.free_symbols):
+    if is_angular:
         return _formula(f"{math.degrees(lower):.0f}° to {math.degrees(upper):.0f}°")
     return _formula(f"{lower:g} to {upper:g} m")

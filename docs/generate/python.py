@@ -42,8 +42,11 @@ def _results(value: Any) -> list[type]:
     if not inspect.isclass(value):
         return api.results(source)
     named = (source.all_members[key] for key in api.members(value) if key in source.all_members)
-    found = (kind for member in named for kind in api.results(member))
-    return [kind for kind in found if not _is_base_of_exports(kind)]
+    return [kind for member in named for kind in _listed_results(member)]
+
+
+def _listed_results(member: Any) -> list[type]:
+    return [kind for kind in api.results(member) if not _is_base_of_exports(kind)]
 
 
 def _is_base_of_exports(kind: type) -> bool:
@@ -92,11 +95,9 @@ def _signature(name: str, function: Any) -> str:
 
 
 def _see(member: Any, owner: str) -> str:
-    kinds = (
-        [kind for kind in api.results(member) if not _is_base_of_exports(kind)] if member else []
-    )
+    kinds = _listed_results(member) if member else []
     names = [kind.__name__ for kind in kinds if kind.__name__ != owner]
-    return "".join(f"See [`{name}`](#{name.lower()})." for name in names[:1])
+    return f"See [`{names[0]}`](#{names[0].lower()})." if names else ""
 
 
 def _docstring(source: Any) -> Iterator[str]:

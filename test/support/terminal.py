@@ -89,7 +89,7 @@ class Terminals:
         words = [word for word in words if not word.startswith("ROS_AUTOMATIC_DISCOVERY_RANGE=")]
         words += _MORE.get(tuple(words[:2]), ())
         words = (*_PROGRAMS.get(words[0], words[:1]), *words[1:])
-        line = "|".join(shlex.join(part) for part in _split_at_pipes(words))
+        line = " ".join(word if word == "|" else shlex.quote(word) for word in words)
         command = ("bash", "-o", "pipefail", "-c", line) if "|" in words else words
         self._client.processes.append(Process(*command, env=env, cwd=Path.cwd()))
         return self._client.processes[-1]
@@ -97,7 +97,3 @@ class Terminals:
 
 def _starts_a_robot(command):
     return bool({"up", "launch"} & set(command.words[:3]))
-
-
-def _split_at_pipes(words):
-    return [part.split("\0") for part in "\0".join(words).split("\0|\0")]
